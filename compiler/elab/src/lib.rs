@@ -1,0 +1,1 @@
+//! Type inference for Standard ML and its elaboration to System F.

@@ -1,0 +1,31 @@
+//! The IR of `mlc`: explicitly typed, call-by-value System F with data types, records, existentials,
+//! references and exceptions.
+//!
+//! A [`Program`] is a list of [`Decl`]s and the tables they point into. [`Term`]s live in an [`Arena`];
+//! [`Type`]s are hash-consed in [`Types`]. Nothing here decides whether a program is well typed: that is
+//! the job of `mlc-check`.
+
+mod names;
+mod prim;
+mod program;
+mod substitute;
+mod term;
+mod types;
+
+pub use bumpalo::Bump as Arena;
+pub use names::{Label, Name, Names};
+pub use prim::{Class, Effect, Prim, PrimInfo, PrimType};
+pub use program::{
+    Constructor, ConstructorInfo, Data, DataInfo, Decl, Feature, Features, File, Position, Program, Var,
+    VarInfo,
+};
+pub use term::{Arm, Binding, Definition, Field, Literal, Pattern, Term};
+pub use types::{Builtin, Head, Kind, Kinds, Shape, Type, TypeVar, Types};
+
+/// Runs `work`, on a new stack segment if this one is nearly full.
+///
+/// Terms and types nest without bound, so every recursive walk over them goes through here.
+#[inline]
+pub fn with_stack<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 16 << 20, work)
+}

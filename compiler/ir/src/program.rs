@@ -1,0 +1,269 @@
+//! A whole program: its declarations, and the tables that they point into.
+
+use std::ops::{Index, IndexMut};
+
+use crate::{Binding, Builtin, Head, Name, Names, Type, Types};
+
+macro_rules! handle {
+    ($(#[$doc:meta])* $handle:ident => $table:ident: $entry:ty) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $handle(u32);
+
+        impl $handle {
+            /// A dense index, for side tables.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Index<$handle> for Program<'_> {
+            type Output = $entry;
+
+            #[inline]
+            fn index(&self, handle: $handle) -> &$entry {
+                &self.$table[handle.index()]
+            }
+        }
+
+        impl IndexMut<$handle> for Program<'_> {
+            fn index_mut(&mut self, handle: $handle) -> &mut $entry {
+                &mut self.$table[handle.index()]
+            }
+        }
+    };
+}
+
+handle! {
+    /// A term variable.
+    Var => vars: VarInfo
+}
+handle! {
+    /// A data type.
+    Data => datas: DataInfo
+}
+handle! {
+    /// A constructor of a data type.
+    Constructor => constructors: ConstructorInfo
+}
+handle! {
+    /// A source file. Its entry is its path, which may be any bytes.
+    File => files: Vec<u8>
+}
+
+/// The exceptions that primitives and failed matches raise. Each is a `tag unit`, in scope everywhere.
+impl Var {
+    pub const MATCH: Var = Var(0);
+    pub const BIND: Var = Var(1);
+    pub const OVERFLOW: Var = Var(2);
+    pub const DIV: Var = Var(3);
+    pub const SUBSCRIPT: Var = Var(4);
+    pub const SIZE: Var = Var(5);
+    pub const PREDEFINED: &[Var] =
+        &[Var::MATCH, Var::BIND, Var::OVERFLOW, Var::DIV, Var::SUBSCRIPT, Var::SIZE];
+}
+
+/// The data types that every program has without declaring them.
+impl Data {
+    pub const BOOL: Data = Data(0);
+    pub const LIST: Data = Data(1);
+    pub const PREDEFINED: &[Data] = &[Data::BOOL, Data::LIST];
+}
+
+impl Constructor {
+    pub const FALSE: Constructor = Constructor(0);
+    pub const TRUE: Constructor = Constructor(1);
+    pub const NIL: Constructor = Constructor(2);
+    pub const CONS: Constructor = Constructor(3);
+}
+
+/// A place in a source file. Lines and columns count from 1, columns in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    pub file: File,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    /// For code that comes from no source.
+    pub const NONE: Position = Position { file: File(0), line: 0, column: 0 };
+
+    pub fn is_known(self) -> bool {
+        self.line != 0
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct VarInfo {
+    pub name: Name,
+    pub ty: Type,
+    pub position: Position,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DataInfo {
+    pub name: Name,
+    pub arity: u32,
+    pub constructors: Vec<Constructor>,
+    pub position: Position,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ConstructorInfo {
+    pub name: Name,
+    pub data: Data,
+    /// Its place among the constructors of `data`.
+    pub index: u32,
+    /// The data type's parameter `i` appears as `Head::Bound(i)`.
+    pub payload: Option<Type>,
+}
+
+/// A top-level declaration, in scope in those after it. Running a program evaluates them in order.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Decl<'a> {
+    /// Mutually recursive data types.
+    Data(&'a [Data]),
+    /// A value or exception tag that the Basis Library supplies, known by its name and type.
+    Extern(Var),
+    Binding(Binding<'a>),
+}
+
+/// Something beyond xML, the fragment that plain Standard ML needs, which a back end may refuse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Feature {
+    /// `forall` anywhere but outermost in the type of a `let`, a type abstraction anywhere but as a `let`'s
+    /// value, or a polymorphic variable that is not at once applied to types.
+    HigherRank,
+    /// `exists`, `pack` and `unpack`.
+    Existentials,
+}
+
+impl Feature {
+    pub const ALL: &[Feature] = &[Feature::HigherRank, Feature::Existentials];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Feature::HigherRank => "higher_rank",
+            Feature::Existentials => "existentials",
+        }
+    }
+}
+
+/// The features that a program's header declares.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Features(u32);
+
+impl Features {
+    pub fn contains(self, feature: Feature) -> bool {
+        self.0 & 1 << feature as u32 != 0
+    }
+
+    pub fn insert(&mut self, feature: Feature) {
+        self.0 |= 1 << feature as u32;
+    }
+
+    pub fn remove(&mut self, feature: Feature) {
+        self.0 &= !(1 << feature as u32);
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Feature> {
+        Feature::ALL.iter().copied().filter(move |&feature| self.contains(feature))
+    }
+}
+
+/// A program whose terms live in an arena of lifetime `'a`. Index it by a handle to get that handle's entry.
+///
+/// The tables may hold entries that no declaration mentions; they are not part of the program.
+#[derive(Clone, Debug)]
+pub struct Program<'a> {
+    pub features: Features,
+    pub decls: Vec<Decl<'a>>,
+    pub types: Types,
+    pub names: Names,
+    vars: Vec<VarInfo>,
+    datas: Vec<DataInfo>,
+    constructors: Vec<ConstructorInfo>,
+    files: Vec<Vec<u8>>,
+}
+
+impl Default for Program<'_> {
+    fn default() -> Self {
+        let mut program = Program {
+            features: Features::default(),
+            decls: Vec::new(),
+            types: Types::default(),
+            names: Names::default(),
+            vars: Vec::new(),
+            datas: Vec::new(),
+            constructors: Vec::new(),
+            files: Vec::new(),
+        };
+        program.predefine();
+        program
+    }
+}
+
+impl Program<'_> {
+    fn predefine(&mut self) {
+        let tag = self.types.builtin(Builtin::Tag, &[Type::UNIT]);
+        for name in ["Match", "Bind", "Overflow", "Div", "Subscript", "Size"] {
+            let name = self.names.intern(name);
+            self.add_var(name, tag, Position::NONE);
+        }
+        let element = self.types.make(Head::Bound(0), &[]);
+        let list = self.types.make(Head::Data(Data::LIST), &[element]);
+        let cell = self.types.tuple(&[element, list]);
+        for (name, arity, constructors) in
+            [("bool", 0, [("false", None), ("true", None)]), ("list", 1, [("nil", None), ("::", Some(cell))])]
+        {
+            let name = self.names.intern(name);
+            let data = self.add_data(name, arity, Position::NONE);
+            for (name, payload) in constructors {
+                let name = self.names.intern(name);
+                self.add_constructor(data, name, payload);
+            }
+        }
+    }
+
+    pub fn add_var(&mut self, name: Name, ty: Type, position: Position) -> Var {
+        self.vars.push(VarInfo { name, ty, position });
+        Var(self.vars.len() as u32 - 1)
+    }
+
+    /// Adds a data type with no constructors yet, so that their payloads can mention it.
+    pub fn add_data(&mut self, name: Name, arity: u32, position: Position) -> Data {
+        self.datas.push(DataInfo { name, arity, constructors: Vec::new(), position });
+        Data(self.datas.len() as u32 - 1)
+    }
+
+    pub fn add_constructor(&mut self, data: Data, name: Name, payload: Option<Type>) -> Constructor {
+        let constructor = Constructor(self.constructors.len() as u32);
+        let index = self[data].constructors.len() as u32;
+        self.constructors.push(ConstructorInfo { name, data, index, payload });
+        self[data].constructors.push(constructor);
+        constructor
+    }
+
+    pub fn add_file(&mut self, path: Vec<u8>) -> File {
+        self.files.push(path);
+        File(self.files.len() as u32 - 1)
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.vars.len()
+    }
+
+    pub fn data_count(&self) -> usize {
+        self.datas.len()
+    }
+
+    pub fn constructor_count(&self) -> usize {
+        self.constructors.len()
+    }
+}

@@ -1,0 +1,189 @@
+//! Terms. Evaluation is call by value, left to right, and types erase.
+//!
+//! A binder is a [`Var`]; its name, type and position stand in the [`Program`](crate::Program). Each `Var`
+//! and each [`TypeVar`] is bound at one place only.
+
+use crate::{Builtin, Constructor, Label, Name, Position, Prim, Type, TypeVar, Var};
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Term<'a> {
+    Var(Var),
+    Literal(Literal<'a>),
+    Lambda {
+        param: Var,
+        body: &'a Term<'a>,
+    },
+    Apply {
+        function: &'a Term<'a>,
+        argument: &'a Term<'a>,
+    },
+    /// The body is non-expansive, so erasing the abstraction changes nothing.
+    TypeLambda {
+        params: &'a [TypeVar],
+        body: &'a Term<'a>,
+    },
+    /// Supplies all the parameters of one `forall`.
+    TypeApply {
+        term: &'a Term<'a>,
+        arguments: &'a [Type],
+    },
+    /// Each binding is in scope in those after it and in the body.
+    Let {
+        bindings: &'a [Binding<'a>],
+        body: &'a Term<'a>,
+    },
+    /// The fields are in the order of evaluation, which need not be that of the type.
+    Record {
+        fields: &'a [Field<'a>],
+    },
+    Select {
+        record: &'a Term<'a>,
+        label: Label,
+    },
+    /// `ty` is the type of the result: the constructor's data type at its type arguments.
+    Construct {
+        constructor: Constructor,
+        ty: Type,
+        argument: Option<&'a Term<'a>>,
+    },
+    /// One level deep and exhaustive, with at least one arm. No two arms test for the same thing.
+    Case {
+        scrutinee: &'a Term<'a>,
+        arms: &'a [Arm<'a>],
+    },
+    /// A saturated call. `position` is where an exception that it raises comes from.
+    Prim {
+        prim: Prim,
+        types: &'a [Type],
+        arguments: &'a [Term<'a>],
+        position: Position,
+    },
+    /// The exception value with this tag and payload.
+    Exception {
+        tag: Var,
+        argument: &'a Term<'a>,
+    },
+    /// `ty` is the type that the context expects. A handler that passes an exception on has no `position`,
+    /// and the exception keeps the one it had.
+    Raise {
+        exception: &'a Term<'a>,
+        ty: Type,
+        position: Position,
+    },
+    Handle {
+        body: &'a Term<'a>,
+        exception: Var,
+        handler: &'a Term<'a>,
+    },
+    /// Hides `witnesses` in `value`; `ty` is the existential type of the result.
+    Pack {
+        witnesses: &'a [Type],
+        value: &'a Term<'a>,
+        ty: Type,
+    },
+}
+
+impl Term<'_> {
+    pub const UNIT: Term<'static> = Term::Record { fields: &[] };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Literal<'a> {
+    /// Of type `int`, `int32` or `int64`.
+    Int {
+        ty: Builtin,
+        value: i64,
+    },
+    /// Decimal digits without leading zeros, after a `-` if negative.
+    IntInf(&'a str),
+    /// Of type `word`, `word8`, `word32` or `word64`.
+    Word {
+        ty: Builtin,
+        value: u64,
+    },
+    /// As [`f64::to_bits`] gives it.
+    Real {
+        bits: u64,
+    },
+    Char(u8),
+    String(&'a [u8]),
+}
+
+impl Literal<'_> {
+    pub fn ty(self) -> Builtin {
+        match self {
+            Literal::Int { ty, .. } | Literal::Word { ty, .. } => ty,
+            Literal::IntInf(_) => Builtin::IntInf,
+            Literal::Real { .. } => Builtin::Real,
+            Literal::Char(_) => Builtin::Char,
+            Literal::String(_) => Builtin::String,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field<'a> {
+    pub label: Label,
+    pub value: Term<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Definition<'a> {
+    pub var: Var,
+    pub value: &'a Term<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Binding<'a> {
+    Value(Definition<'a>),
+    /// Mutually recursive functions: each value is a `Lambda`, possibly under a `TypeLambda`.
+    Recursive(&'a [Definition<'a>]),
+    /// Makes a new exception each time it is evaluated. `tag` has type `tag t`, with `t` being `unit` if the
+    /// exception carries nothing; `name` is what `exn_name` answers.
+    Exception {
+        tag: Var,
+        name: Name,
+    },
+    /// Opens an existential package. The `types` may not occur in the type of the enclosing `Let`.
+    Unpack {
+        types: &'a [TypeVar],
+        var: Var,
+        package: &'a Term<'a>,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arm<'a> {
+    pub pattern: Pattern<'a>,
+    pub body: Term<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Pattern<'a> {
+    /// The payload, if the constructor has one, may be left unbound.
+    Constructor { constructor: Constructor, payload: Option<Var> },
+    /// Any literal but a real.
+    Literal(Literal<'a>),
+    /// Arms are tried in order, since two variables may hold one tag.
+    Exception { tag: Var, payload: Option<Var> },
+    /// Everything else; only as the last arm. A `Case` on literals or exceptions always has one.
+    Default,
+}
+
+#[cfg(test)]
+mod tests {
+    use std::mem::needs_drop;
+
+    use super::*;
+
+    #[test]
+    fn nodes_are_small_and_need_no_destructor() {
+        assert!(size_of::<Term>() <= 48);
+        assert!(size_of::<Binding>() <= 32);
+        assert!(!needs_drop::<Term>() && !needs_drop::<Binding>() && !needs_drop::<Arm>());
+    }
+}

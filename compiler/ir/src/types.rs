@@ -1,0 +1,335 @@
+//! Kinds and hash-consed types.
+//!
+//! # Locally nameless
+//!
+//! A variable bound by a term (`/\a`, `unpack`) is a [`TypeVar`]. A variable bound inside a type (`forall`,
+//! `exists`, a data type's parameters) is an index, [`Head::Bound`]: parameter `i` of the nearest quantifier
+//! is `Bound(i)`, and those of the quantifier around it follow after. Types that differ only in the names
+//! of bound variables are therefore the same [`Type`], and substitution cannot capture.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::substitute::Memo;
+use crate::{Data, Label, Names};
+
+/// What a type variable ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Any type.
+    Type,
+    /// The types that admit equality.
+    Eq,
+}
+
+/// A type. Two types of one [`Types`] table are equal exactly when their handles are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Type(u32);
+
+/// A type variable bound by a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TypeVar(u32);
+
+/// The labels of a record type, in the order of [`Names::compare`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shape(u32);
+
+/// The kinds of a quantifier's parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kinds(u32);
+
+/// The outermost form of a type. [`Types::args`] gives the types under it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Head {
+    Var(TypeVar),
+    /// A variable bound by a quantifier or a data type; see "Locally nameless" in the source of this module.
+    Bound(u32),
+    Builtin(Builtin),
+    Data(Data),
+    /// Over the parameter and the result.
+    Arrow,
+    /// Over one type for each label.
+    Record(Shape),
+    /// Over the body.
+    Forall(Kinds),
+    /// Over the body.
+    Exists(Kinds),
+}
+
+/// The type constructors that the primitives work on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Builtin {
+    /// 63 bits, signed.
+    Int,
+    Int32,
+    Int64,
+    /// Integers of any size.
+    IntInf,
+    /// 63 bits, unsigned.
+    Word,
+    Word8,
+    Word32,
+    Word64,
+    /// IEEE binary64.
+    Real,
+    /// One byte.
+    Char,
+    /// Immutable bytes.
+    String,
+    Exn,
+    Ref,
+    Array,
+    Vector,
+    /// `tag t` is the run-time name of an exception that carries a `t`.
+    Tag,
+}
+
+impl Builtin {
+    pub const ALL: &[Builtin] = {
+        use Builtin::*;
+        &[
+            Int, Int32, Int64, IntInf, Word, Word8, Word32, Word64, Real, Char, String, Exn, Ref, Array,
+            Vector, Tag,
+        ]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Builtin::Int => "int",
+            Builtin::Int32 => "int32",
+            Builtin::Int64 => "int64",
+            Builtin::IntInf => "intinf",
+            Builtin::Word => "word",
+            Builtin::Word8 => "word8",
+            Builtin::Word32 => "word32",
+            Builtin::Word64 => "word64",
+            Builtin::Real => "real",
+            Builtin::Char => "char",
+            Builtin::String => "string",
+            Builtin::Exn => "exn",
+            Builtin::Ref => "ref",
+            Builtin::Array => "array",
+            Builtin::Vector => "vector",
+            Builtin::Tag => "tag",
+        }
+    }
+
+    pub fn arity(self) -> usize {
+        usize::from(matches!(self, Builtin::Ref | Builtin::Array | Builtin::Vector | Builtin::Tag))
+    }
+
+    /// The width of an integer or word type of fixed size.
+    pub fn bits(self) -> Option<u32> {
+        match self {
+            Builtin::Word8 => Some(8),
+            Builtin::Int32 | Builtin::Word32 => Some(32),
+            Builtin::Int | Builtin::Word => Some(63),
+            Builtin::Int64 | Builtin::Word64 => Some(64),
+            _ => None,
+        }
+    }
+}
+
+impl Type {
+    pub const UNIT: Type = Type(0);
+    pub const BOOL: Type = Type(1);
+    pub const INT: Type = Type(2);
+    pub const STRING: Type = Type(3);
+    pub const EXN: Type = Type(4);
+
+    /// A dense index, for side tables. A type's parts have lower indices than the type.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl TypeVar {
+    /// A dense index, for side tables.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    head: Head,
+    first_arg: u32,
+    arg_count: u32,
+    /// One more than the highest `Bound` index that points out of this type.
+    loose: u32,
+    newest_var: Option<TypeVar>,
+}
+
+/// The types of one program. Constructors intern what they are given; `mlc-check` decides if it is well formed.
+#[derive(Clone, Debug)]
+pub struct Types {
+    nodes: Vec<Node>,
+    args: Vec<Type>,
+    /// Each entry keeps its hash, so that growing the table does not revisit the nodes.
+    interned: HashTable<(Type, u32)>,
+    shapes: IndexSet<Box<[Label]>, FxBuildHasher>,
+    kinds: IndexSet<Box<[Kind]>, FxBuildHasher>,
+    var_kinds: Vec<Kind>,
+    pub(crate) memo: Memo,
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        let mut types = Types {
+            nodes: Vec::new(),
+            args: Vec::new(),
+            interned: HashTable::new(),
+            shapes: IndexSet::default(),
+            kinds: IndexSet::default(),
+            var_kinds: Vec::new(),
+            memo: Memo::default(),
+        };
+        types.tuple(&[]);
+        types.make(Head::Data(Data::BOOL), &[]);
+        for builtin in [Builtin::Int, Builtin::String, Builtin::Exn] {
+            types.builtin(builtin, &[]);
+        }
+        types
+    }
+}
+
+impl Types {
+    /// The one type with this head and these arguments.
+    pub fn make(&mut self, head: Head, args: &[Type]) -> Type {
+        let hash = FxBuildHasher.hash_one((head, args)) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let same =
+            |&(ty, other): &(Type, u32)| other == hash && self.head(ty) == head && self.args(ty) == args;
+        if let Some(&(ty, _)) = self.interned.find(spread(hash), same) {
+            return ty;
+        }
+        let inner = args.iter().map(|&arg| self.loose(arg)).max().unwrap_or(0);
+        let loose = match head {
+            Head::Bound(index) => index.saturating_add(1),
+            _ => inner.saturating_sub(self.binds(head)),
+        };
+        let newest_var = match head {
+            Head::Var(var) => Some(var),
+            _ => args.iter().filter_map(|&arg| self.newest_var(arg)).max(),
+        };
+        let ty = Type(self.nodes.len() as u32);
+        let (first_arg, arg_count) = (self.args.len() as u32, args.len() as u32);
+        self.nodes.push(Node { head, first_arg, arg_count, loose, newest_var });
+        self.args.extend_from_slice(args);
+        self.interned.insert_unique(spread(hash), (ty, hash), |&(_, hash)| spread(hash));
+        ty
+    }
+
+    #[inline]
+    pub fn head(&self, ty: Type) -> Head {
+        self.nodes[ty.index()].head
+    }
+
+    #[inline]
+    pub fn args(&self, ty: Type) -> &[Type] {
+        let node = &self.nodes[ty.index()];
+        &self.args[node.first_arg as usize..][..node.arg_count as usize]
+    }
+
+    /// How many distinct types there are.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// How many enclosing bound variables `ty` needs; zero for any type that a term may mention.
+    #[inline]
+    pub fn loose(&self, ty: Type) -> u32 {
+        self.nodes[ty.index()].loose
+    }
+
+    /// The most recently made of the type variables in `ty`.
+    #[inline]
+    pub fn newest_var(&self, ty: Type) -> Option<TypeVar> {
+        self.nodes[ty.index()].newest_var
+    }
+
+    /// How many variables `head` binds in its arguments.
+    pub fn binds(&self, head: Head) -> u32 {
+        match head {
+            Head::Forall(kinds) | Head::Exists(kinds) => self.kinds(kinds).len() as u32,
+            _ => 0,
+        }
+    }
+
+    pub fn new_var(&mut self, kind: Kind) -> TypeVar {
+        self.var_kinds.push(kind);
+        TypeVar(self.var_kinds.len() as u32 - 1)
+    }
+
+    pub fn var_kind(&self, var: TypeVar) -> Kind {
+        self.var_kinds[var.index()]
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.var_kinds.len()
+    }
+
+    pub fn var(&mut self, var: TypeVar) -> Type {
+        self.make(Head::Var(var), &[])
+    }
+
+    pub fn builtin(&mut self, builtin: Builtin, args: &[Type]) -> Type {
+        self.make(Head::Builtin(builtin), args)
+    }
+
+    pub fn arrow(&mut self, parameter: Type, result: Type) -> Type {
+        self.make(Head::Arrow, &[parameter, result])
+    }
+
+    pub fn tuple(&mut self, fields: &[Type]) -> Type {
+        let labels: SmallVec<[Label; 8]> = (1..=fields.len() as u32).map(Label::Index).collect();
+        let shape = self.shape(&labels);
+        self.make(Head::Record(shape), fields)
+    }
+
+    /// The record type with these fields, which it sorts.
+    pub fn record(&mut self, names: &Names, fields: &mut [(Label, Type)]) -> Type {
+        fields.sort_by(|left, right| names.compare(left.0, right.0));
+        let (labels, args): (SmallVec<[Label; 8]>, SmallVec<[Type; 8]>) = fields.iter().copied().unzip();
+        let shape = self.shape(&labels);
+        self.make(Head::Record(shape), &args)
+    }
+
+    /// Interns labels that are already in the order of [`Names::compare`].
+    pub fn shape(&mut self, labels: &[Label]) -> Shape {
+        let known = self.shapes.get_index_of(labels);
+        Shape(known.unwrap_or_else(|| self.shapes.insert_full(labels.into()).0) as u32)
+    }
+
+    pub fn labels(&self, shape: Shape) -> &[Label] {
+        &self.shapes[shape.0 as usize]
+    }
+
+    /// The place and type of a field, if `record` is a record type that has it.
+    pub fn field(&self, names: &Names, record: Type, label: Label) -> Option<(usize, Type)> {
+        let Head::Record(shape) = self.head(record) else { return None };
+        let labels = self.labels(shape);
+        let place = if labels.len() <= 16 {
+            labels.iter().position(|&other| other == label)?
+        } else {
+            labels.binary_search_by(|&other| names.compare(other, label)).ok()?
+        };
+        Some((place, *self.args(record).get(place)?))
+    }
+
+    pub fn intern_kinds(&mut self, kinds: &[Kind]) -> Kinds {
+        let known = self.kinds.get_index_of(kinds);
+        Kinds(known.unwrap_or_else(|| self.kinds.insert_full(kinds.into()).0) as u32)
+    }
+
+    pub fn kinds(&self, kinds: Kinds) -> &[Kind] {
+        &self.kinds[kinds.0 as usize]
+    }
+}

@@ -1,0 +1,1 @@
+//! A Standard ML front end that elaborates to verified System F.

@@ -1,0 +1,1 @@
+//! HM(X) constraints and their solver.

@@ -1,0 +1,11 @@
+//! The syntax tree. It lives in an arena, infix operators are resolved, and parentheses are gone.
+//!
+//! A tree that the parser returns obeys the Definition's syntactic restrictions (sections 2.9 and 3.5), but for
+//! those that depend on what is in scope: a variable twice in a pattern or in one `val`, a pattern that binds
+//! `=` or a special constructor, a type variable bound again, and a name specified twice in a signature.
+
+mod core;
+mod modules;
+
+pub use self::core::*;
+pub use self::modules::*;

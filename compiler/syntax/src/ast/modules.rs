@@ -1,0 +1,130 @@
+//! The Modules language, and whole files.
+
+use super::{ConstructorBind, Datatypes, Dec, Name, Ty, TypeBind};
+use crate::{Span, Symbol};
+
+/// One parsed source file.
+#[derive(Clone, Copy, Debug)]
+pub struct Unit<'a> {
+    pub decs: &'a [TopDec<'a>],
+    /// The structures, signatures and functors that it names, bound here or not, once each; of a long
+    /// identifier, the first part. They say which parts of the Basis Library to load.
+    pub modules: &'a [Symbol],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TopDec<'a> {
+    /// A top-level expression arrives as `val it = ...`.
+    Str(StrDec<'a>),
+    Signature(&'a [SigBind<'a>]),
+    Functor(&'a [FunctorBind<'a>]),
+    /// A semicolon at top level, which ends the context for overloading and flexible records.
+    Semicolon,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum StrDec<'a> {
+    /// Never a `DecKind::Local`: at this level `local` is always the form below.
+    Core(&'a Dec<'a>),
+    Structure(&'a [StrBind<'a>]),
+    Local(&'a [StrDec<'a>], &'a [StrDec<'a>]),
+}
+
+/// `structure S : SIG = e` arrives as `structure S = e : SIG`.
+#[derive(Clone, Copy, Debug)]
+pub struct StrBind<'a> {
+    pub name: Name,
+    pub body: StrExp<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct StrExp<'a> {
+    pub kind: StrExpKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum StrExpKind<'a> {
+    Struct(&'a [StrDec<'a>]),
+    Name(Symbol),
+    Ascribe {
+        body: &'a StrExp<'a>,
+        signature: &'a SigExp<'a>,
+        opaque: bool,
+    },
+    /// `F (decs)` arrives as `F (struct decs end)`.
+    Apply {
+        functor: Name,
+        argument: &'a StrExp<'a>,
+    },
+    Let(&'a [StrDec<'a>], &'a StrExp<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SigBind<'a> {
+    pub name: Name,
+    pub signature: SigExp<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SigExp<'a> {
+    pub kind: SigExpKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum SigExpKind<'a> {
+    Sig(&'a [Spec<'a>]),
+    Name(Symbol),
+    /// `where type ... and type ...`, to be applied in order. The names may be long.
+    Where(&'a SigExp<'a>, &'a [TypeBind<'a>]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spec<'a> {
+    pub kind: SpecKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum SpecKind<'a> {
+    Val(&'a [ValSpec<'a>]),
+    Type {
+        equality: bool,
+        types: &'a [TypeSpec<'a>],
+    },
+    Datatype(Datatypes<'a>),
+    Replication {
+        name: Name,
+        original: Name,
+    },
+    Exception(&'a [ConstructorBind<'a>]),
+    Structure(&'a [SigBind<'a>]),
+    Include(&'a [SigExp<'a>]),
+    /// `sharing type`, over the specifications before it in the same `sig`.
+    ShareTypes(&'a [Name]),
+    ShareStructures(&'a [Name]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ValSpec<'a> {
+    pub name: Name,
+    pub ty: Ty<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct TypeSpec<'a> {
+    pub params: &'a [Name],
+    pub name: Name,
+    pub definition: Option<&'a Ty<'a>>,
+}
+
+/// A result signature arrives as an ascription of the body.
+#[derive(Clone, Copy, Debug)]
+pub struct FunctorBind<'a> {
+    pub name: Name,
+    /// `None` for `functor F (specs)`, whose parameter is opened in the body.
+    pub param: Option<Name>,
+    pub signature: SigExp<'a>,
+    pub body: StrExp<'a>,
+}

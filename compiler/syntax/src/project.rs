@@ -1,0 +1,42 @@
+//! A whole program with all its files read and parsed: the command line's files, or an ML Basis project.
+
+use crate::ast::{Name, Unit};
+
+#[derive(Clone, Debug, Default)]
+pub struct Project<'a> {
+    /// For files on the command line, `Library` and then each file.
+    pub root: Vec<BasDec<'a>>,
+    /// The contents of each `.mlb` file, once. They form no cycle.
+    pub mlbs: Vec<Vec<BasDec<'a>>>,
+    /// The union of every unit's `modules` and of the names in `Module` bindings.
+    pub modules: Vec<crate::Symbol>,
+}
+
+/// A declaration of the ML Basis language. Annotations are dealt with while reading, and leave only their body.
+#[derive(Clone, Debug)]
+pub enum BasDec<'a> {
+    Source(Unit<'a>),
+    /// An index into [`Project::mlbs`]. It is elaborated at its first mention, in an empty environment.
+    Mlb(usize),
+    /// `$(SML_LIB)/basis/basis.mlb`
+    Library,
+    Local(Vec<BasDec<'a>>, Vec<BasDec<'a>>),
+    Basis(Vec<(Name, BasExp<'a>)>),
+    Open(Vec<Name>),
+    /// Pairs of a new name and an old one, as in `structure New = Old and Kept`.
+    Module(ModuleKind, Vec<(Name, Name)>),
+}
+
+#[derive(Clone, Debug)]
+pub enum BasExp<'a> {
+    Bas(Vec<BasDec<'a>>),
+    Name(Name),
+    Let(Vec<BasDec<'a>>, Box<BasExp<'a>>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModuleKind {
+    Structure,
+    Signature,
+    Functor,
+}

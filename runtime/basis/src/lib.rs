@@ -1,0 +1,1 @@
+//! The Standard ML Basis Library, written over mlc's primitives.

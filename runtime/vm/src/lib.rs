@@ -1,0 +1,1 @@
+//! A bytecode machine that runs mlc's IR.
