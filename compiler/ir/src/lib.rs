@@ -11,6 +11,7 @@ mod program;
 mod substitute;
 mod term;
 mod types;
+mod walk;
 
 pub use bumpalo::Bump as Arena;
 pub use names::{Label, Name, Names};

@@ -1,0 +1,74 @@
+//! The children of each form, in the order of evaluation.
+//!
+//! # Node numbers
+//!
+//! The terms of a declaration are numbered from 0 in pre-order: each term that [`Decl::for_each_term`] gives,
+//! followed by its children as [`Term::for_each_child`] gives them. The checker reports a fault by this
+//! number, and the readers turn it into a place in the file.
+
+use crate::{Binding, Decl, Term, with_stack};
+
+impl<'a> Term<'a> {
+    /// Visits the terms directly under this one.
+    #[inline]
+    pub fn for_each_child(&self, mut visit: impl FnMut(&'a Term<'a>)) {
+        match *self {
+            Term::Var(_) | Term::Literal(_) | Term::Construct { argument: None, .. } => {}
+            Term::Lambda { body: child, .. }
+            | Term::TypeLambda { body: child, .. }
+            | Term::TypeApply { term: child, .. }
+            | Term::Select { record: child, .. }
+            | Term::Construct { argument: Some(child), .. }
+            | Term::Exception { argument: child, .. }
+            | Term::Raise { exception: child, .. }
+            | Term::Pack { value: child, .. } => visit(child),
+            Term::Apply { function: first, argument: second }
+            | Term::Handle { body: first, handler: second, .. } => {
+                visit(first);
+                visit(second);
+            }
+            Term::Let { bindings, body } => {
+                bindings.iter().for_each(|binding| binding.for_each_term(&mut visit));
+                visit(body);
+            }
+            Term::Record { fields } => fields.iter().for_each(|field| visit(&field.value)),
+            Term::Case { scrutinee, arms } => {
+                visit(scrutinee);
+                arms.iter().for_each(|arm| visit(&arm.body));
+            }
+            Term::Prim { arguments, .. } => arguments.iter().for_each(visit),
+        }
+    }
+
+    /// Visits this term and every term under it, in pre-order.
+    pub fn walk(&'a self, visit: &mut impl FnMut(&'a Term<'a>)) {
+        visit(self);
+        if !matches!(self, Term::Var(_) | Term::Literal(_)) {
+            with_stack(|| self.for_each_child(|child| child.walk(visit)));
+        }
+    }
+}
+
+impl<'a> Binding<'a> {
+    /// Visits the terms directly under this binding.
+    #[inline]
+    pub fn for_each_term(&self, mut visit: impl FnMut(&'a Term<'a>)) {
+        match *self {
+            Binding::Value(definition) => visit(definition.value),
+            Binding::Recursive(definitions) => {
+                definitions.iter().for_each(|definition| visit(definition.value));
+            }
+            Binding::Exception { .. } => {}
+            Binding::Unpack { package, .. } => visit(package),
+        }
+    }
+}
+
+impl<'a> Decl<'a> {
+    /// Visits the terms directly under this declaration.
+    pub fn for_each_term(&self, visit: impl FnMut(&'a Term<'a>)) {
+        if let Decl::Binding(binding) = self {
+            binding.for_each_term(visit);
+        }
+    }
+}
