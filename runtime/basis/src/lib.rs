@@ -1,1 +1,23 @@
 //! The Standard ML Basis Library, written over mlc's primitives.
+//!
+//! The library is a list of small units. A program loads the prelude, the units whose names it mentions, and the
+//! earlier units that those mention in turn. Names that end in `_` are internal.
+
+/// One source file of the library.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Unit {
+    /// The name that messages and source positions give it.
+    pub path: &'static str,
+    pub text: &'static str,
+    /// Its top-level structures, signatures and functors.
+    pub defines: &'static [&'static str],
+}
+
+/// Every unit, after those that it depends on. The first is the prelude: the top-level environment.
+pub static UNITS: &[Unit] = include!(concat!(env!("OUT_DIR"), "/units.rs"));
+
+/// The index in [`UNITS`] of the unit that defines a structure, signature or functor.
+pub fn find(name: &str) -> Option<usize> {
+    include!(concat!(env!("OUT_DIR"), "/find.rs"))(name)
+}

@@ -1,0 +1,32 @@
+//! Turns `sml/units.txt` into the table of units, with the names that each defines.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::Path;
+use std::{env, fs};
+
+/// A top-level module declaration is one that starts in the first column.
+fn defined_name(line: &str) -> Option<&str> {
+    let rest = ["structure ", "signature ", "functor "].iter().find_map(|word| line.strip_prefix(word))?;
+    rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next()
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=sml");
+    let (mut units, mut arms) = (String::new(), String::new());
+    let list = fs::read_to_string("sml/units.txt")?;
+    let files = list.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    for (index, file) in files.enumerate() {
+        let text =
+            fs::read_to_string(Path::new("sml").join(file)).map_err(|error| format!("{file}: {error}"))?;
+        let defines: Vec<&str> = text.lines().filter_map(defined_name).collect();
+        writeln!(units, r#"Unit {{ path: "basis/{file}", text: {text:?}, defines: &{defines:?} }},"#)?;
+        for name in defines {
+            writeln!(arms, "{name:?} => Some({index}),")?;
+        }
+    }
+    let out = env::var("OUT_DIR")?;
+    fs::write(Path::new(&out).join("units.rs"), format!("&[\n{units}]"))?;
+    let find = format!("|name: &str| match name {{\n{arms}_ => None,\n}}");
+    Ok(fs::write(Path::new(&out).join("find.rs"), find)?)
+}
