@@ -1,1 +1,70 @@
-//! The type checker of mlc's IR.
+//! The type checker of mlc's IR. It shares no code with inference, and uses only substitution and equality.
+//!
+//! # What it proves
+//!
+//! A program that [`check`] accepts is well typed in call-by-value System F with data types, records,
+//! existentials, references and exceptions, so that running it with its types erased cannot get stuck:
+//!
+//! - every type is well formed, and every type argument is of the kind that its parameter asks for;
+//! - every variable, type variable, data type and constructor is used within the scope of its one binder;
+//! - every term has the type that its context needs;
+//! - the body of a type abstraction is non-expansive, and recursion is through functions only;
+//! - every `case` is exhaustive and tests for nothing twice;
+//! - no hidden type escapes from the `let` that unpacks it;
+//! - the program stays within xML but for the features that its header declares.
+//!
+//! [`Rule`] lists these one by one.
+//!
+//! # What it does not
+//!
+//! It does not prove that the IR means what its source meant, that it terminates, or that it raises no
+//! exception. It takes the type of an `extern` on trust, and ignores spellings and source positions. The
+//! names and record shapes in a program must have been interned in that program's own tables.
+//!
+//! # Example
+//!
+//! ```
+//! use mlc_ir::{Binding, Decl, Definition, Position, Program, Term, Type};
+//!
+//! let mut program = Program::default();
+//! let name = program.names.intern("x");
+//! let var = program.add_var(name, Type::INT, Position::NONE);
+//! program.decls.push(Decl::Binding(Binding::Value(Definition { var, value: &Term::UNIT })));
+//! assert_eq!(mlc_check::check(&mut program).unwrap_err().code(), "ir::mismatch");
+//!
+//! program[var].ty = Type::UNIT;
+//! assert!(mlc_check::check(&mut program).is_ok());
+//! ```
+
+mod bindings;
+mod cases;
+mod context;
+mod decls;
+mod equality;
+mod error;
+mod primitives;
+mod rule;
+mod terms;
+mod types;
+
+pub use error::Error;
+pub use rule::Rule;
+
+use context::Checker;
+use mlc_ir::Program;
+
+/// Checks a whole program, in time linear in its terms and distinct types. The only change that it makes is to
+/// intern the types that it computes.
+///
+/// # Errors
+///
+/// The first broken [`Rule`], in the order of the declarations.
+pub fn check(program: &mut Program<'_>) -> Result<(), Error> {
+    let mut checker = Checker::new(program);
+    checker.predefined().map_err(|fault| fault.into_error(0, None))?;
+    for index in 0..checker.program.decls.len() {
+        let decl = checker.program.decls[index];
+        checker.decl(decl).map_err(|fault| fault.into_error(index, Some(decl)))?;
+    }
+    Ok(())
+}

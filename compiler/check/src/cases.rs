@@ -1,0 +1,139 @@
+//! Constructors, patterns, and the coverage of a `case`.
+
+use mlc_ir::{Arm, Constructor, Head, Literal, Pattern, Term, Type, Var};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use crate::context::Checker;
+use crate::error::{Checked, refuse};
+
+/// What an arm tests for, other than a constructor.
+#[derive(PartialEq, Eq, Hash)]
+enum Test<'a> {
+    Literal(Literal<'a>),
+    Tag(Var),
+}
+
+impl<'a> Checker<'_, 'a> {
+    /// Demands that `constructor` belongs to the well-formed type `ty`.
+    #[inline]
+    pub fn constructor_of(&self, constructor: Constructor, ty: Type) -> Checked<'a, ()> {
+        if constructor.index() >= self.program.constructor_count() {
+            refuse!(Tables, "a constructor belongs to another program");
+        }
+        let info = &self.program[constructor];
+        let name = || self.name(info.name);
+        if !self.data_binders.get(info.data.index()).is_some_and(|&binder| self.stands(binder)) {
+            refuse!(UnboundConstructor, "the data type of `{}` has not been declared", name());
+        }
+        if self.program[info.data].constructors.get(info.index as usize) != Some(&constructor) {
+            refuse!(Tables, "`{}` is not listed by its data type", name());
+        }
+        if self.head(ty) != Head::Data(info.data) {
+            refuse!(WrongData, "`{}` is not a constructor of `{}`", name(), self.show(ty));
+        }
+        Ok(())
+    }
+
+    /// What `constructor` carries in a value of type `ty`, an instance of its data type.
+    pub fn payload(&mut self, constructor: Constructor, ty: Type) -> Option<Type> {
+        let payload = self.program[constructor].payload?;
+        let types = &mut self.program.types;
+        if types.loose(payload) == 0 {
+            return Some(payload);
+        }
+        Some(*self.payloads.entry((payload, ty)).or_insert_with(|| {
+            let arguments = SmallVec::<[Type; 8]>::from_slice(types.args(ty));
+            types.instantiate(payload, &arguments)
+        }))
+    }
+
+    pub fn no_payload<T>(&self, constructor: Constructor) -> Checked<'a, T> {
+        refuse!(Payload, "`{}` carries no payload", self.name(self.program[constructor].name))
+    }
+
+    pub fn case(
+        &mut self,
+        scrutinee: &'a Term<'a>,
+        arms: &'a [Arm<'a>],
+        expected: Option<Type>,
+    ) -> Checked<'a, Type> {
+        let ty = self.term(scrutinee, None)?;
+        self.coverage(ty, arms)?;
+        let mut result = expected;
+        for arm in arms {
+            let payload = self.bind_payload(arm.pattern, ty)?;
+            result = Some(self.term(&arm.body, result)?);
+            payload.into_iter().for_each(|var| self.unbind(var));
+        }
+        match result {
+            Some(result) if !arms.is_empty() => Ok(result),
+            _ => refuse!(Empty, "a `case` has no arm"),
+        }
+    }
+
+    /// Checks that the patterns test values of type `ty`, leave none out, and repeat no test.
+    #[inline(never)]
+    fn coverage(&mut self, ty: Type, arms: &[Arm<'a>]) -> Checked<'a, ()> {
+        self.case_count += 1;
+        let mut tests = FxHashSet::default();
+        for (number, arm) in (1..).zip(arms) {
+            let is_new = match arm.pattern {
+                Pattern::Constructor { constructor, .. } => {
+                    self.constructor_of(constructor, ty)?;
+                    std::mem::replace(&mut self.last_case[constructor.index()], self.case_count)
+                        != self.case_count
+                }
+                Pattern::Literal(Literal::Real { .. }) => {
+                    refuse!(RealPattern, "arm {number} tests for a real")
+                }
+                Pattern::Literal(literal) => {
+                    let found = self.literal(literal)?;
+                    self.expect("a literal pattern", found, ty)?;
+                    tests.insert(Test::Literal(literal))
+                }
+                Pattern::Exception { tag, .. } => {
+                    self.tag_payload(tag, self.lookup(tag, true)?)?;
+                    self.expect("an exception pattern", Type::EXN, ty)?;
+                    tests.insert(Test::Tag(tag))
+                }
+                Pattern::Default if number == arms.len() => return Ok(()),
+                Pattern::Default => refuse!(DefaultArm, "arm {number} is a default, but is not the last"),
+                _ => refuse!(Feature, "this checker does not know the pattern of arm {number}"),
+            };
+            if !is_new {
+                refuse!(DuplicateArm, "arm {number} repeats the test of an earlier arm");
+            }
+        }
+        let Head::Data(data) = self.head(ty) else {
+            refuse!(Inexhaustive, "a `case` on `{}` needs a default arm", self.show(ty));
+        };
+        // The arms are for distinct constructors, so this stops after no more steps than there are arms.
+        match self.program[data]
+            .constructors
+            .iter()
+            .find(|con| self.last_case[con.index()] != self.case_count)
+        {
+            Some(&missing) => {
+                refuse!(Inexhaustive, "a `case` has no arm for `{}`", self.name(self.program[missing].name))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Starts the scope of the variable in a pattern that has passed [`Checker::coverage`], if it has one.
+    fn bind_payload(&mut self, pattern: Pattern<'a>, ty: Type) -> Checked<'a, Option<Var>> {
+        let (var, payload) = match pattern {
+            Pattern::Constructor { constructor, payload: Some(var) } => match self.payload(constructor, ty) {
+                Some(payload) => (var, payload),
+                None => return self.no_payload(constructor),
+            },
+            Pattern::Exception { tag, payload: Some(var) } => {
+                (var, self.tag_payload(tag, self.program[tag].ty)?)
+            }
+            _ => return Ok(None),
+        };
+        self.bind_to(var, payload)?;
+        Ok(Some(var))
+    }
+}

@@ -1,0 +1,197 @@
+//! The checker's state: what is in scope, and what is already known of each type.
+//!
+//! # Levels
+//!
+//! The binders of types that are in scope (data declarations, type abstractions, unpackings) form a stack. A
+//! binder's *level* is its place in that stack, and its *stamp* tells it from all others that ever stand there.
+//! A well-formed type remembers the level and stamp of the innermost binder that it needs. While that binder
+//! stands, so do those below it, and the type needs no second look.
+
+use mlc_ir::{Builtin, Feature, Head, Name, Program, Type, TypeVar, Var};
+use rustc_hash::FxHashMap;
+
+use crate::equality::Equality;
+use crate::error::{Checked, refuse};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum VarState {
+    NotYetBound,
+    InScope,
+    /// In scope with a `forall` type, in a program where that obliges each use to supply types.
+    MustInstantiate,
+    OutOfScope,
+}
+
+/// See "Levels". The default is no binder: stamps start at 1.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Binder {
+    pub level: u32,
+    stamp: u32,
+}
+
+impl Binder {
+    /// Binds the predefined types.
+    pub const OUTERMOST: Binder = Binder { level: 0, stamp: 1 };
+}
+
+pub(crate) struct Checker<'p, 'a> {
+    pub program: &'p mut Program<'a>,
+    vars: Vec<VarState>,
+    /// The stamp at each level.
+    stamps: Vec<u32>,
+    last_stamp: u32,
+    pub type_var_binders: Vec<Binder>,
+    pub data_binders: Vec<Binder>,
+    /// For each type found well formed, the innermost binder that it needs.
+    pub type_binders: Vec<Binder>,
+    pub equality: Equality<'a>,
+    /// An expansive form met since the nearest abstraction began.
+    pub expansive: Option<&'static str>,
+    /// For each constructor, the number of the last `case` with an arm for it.
+    pub last_case: Vec<u32>,
+    pub case_count: u32,
+    /// The body of a quantified type at some arguments.
+    pub instances: FxHashMap<(Type, &'a [Type]), Type>,
+    /// A constructor's payload at an instance of its data type.
+    pub payloads: FxHashMap<(Type, Type), Type>,
+    /// The built-in types without arguments that have been asked for.
+    base_types: [Option<Type>; Builtin::ALL.len()],
+}
+
+impl<'p, 'a> Checker<'p, 'a> {
+    pub fn new(program: &'p mut Program<'a>) -> Self {
+        Checker {
+            vars: vec![VarState::NotYetBound; program.var_count()],
+            stamps: vec![Binder::OUTERMOST.stamp],
+            last_stamp: Binder::OUTERMOST.stamp,
+            type_var_binders: vec![Binder::default(); program.types.var_count()],
+            data_binders: vec![Binder::default(); program.data_count()],
+            type_binders: Vec::new(),
+            equality: Equality::new(program.data_count()),
+            expansive: None,
+            last_case: vec![0; program.constructor_count()],
+            case_count: 0,
+            instances: FxHashMap::default(),
+            payloads: FxHashMap::default(),
+            base_types: [None; Builtin::ALL.len()],
+            program,
+        }
+    }
+
+    #[inline]
+    pub fn head(&self, ty: Type) -> Head {
+        self.program.types.head(ty)
+    }
+
+    #[inline]
+    pub fn args(&self, ty: Type) -> &[Type] {
+        self.program.types.args(ty)
+    }
+
+    #[inline]
+    pub fn base_type(&mut self, builtin: Builtin) -> Type {
+        *self.base_types[builtin as usize].get_or_insert_with(|| self.program.types.builtin(builtin, &[]))
+    }
+
+    pub fn name(&self, name: Name) -> &str {
+        if name == Name::NONE { "_" } else { self.program.names.text(name) }
+    }
+
+    /// `ty` must be well formed.
+    pub fn show(&self, ty: Type) -> String {
+        format!("{ty:?}")
+    }
+
+    pub fn require(&self, feature: Feature, what: &str) -> Checked<'a, ()> {
+        if !self.program.features.contains(feature) {
+            refuse!(
+                Feature,
+                "{what} needs the feature `{}`, which the header does not declare",
+                feature.name()
+            );
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn stands(&self, binder: Binder) -> bool {
+        self.stamps.get(binder.level as usize) == Some(&binder.stamp)
+    }
+
+    /// How many binders of types stand.
+    pub fn depth(&self) -> usize {
+        self.stamps.len()
+    }
+
+    pub fn push_binder(&mut self) -> Binder {
+        self.last_stamp += 1;
+        self.stamps.push(self.last_stamp);
+        Binder { level: self.stamps.len() as u32 - 1, stamp: self.last_stamp }
+    }
+
+    /// Ends the scope of the types bound since [`Checker::depth`] gave `depth`.
+    pub fn pop_binders(&mut self, depth: usize) {
+        self.stamps.truncate(depth);
+    }
+
+    pub fn bind_type_vars(&mut self, vars: &[TypeVar]) -> Checked<'a, ()> {
+        if vars.is_empty() {
+            refuse!(Empty, "no type variable is bound here");
+        }
+        let binder = self.push_binder();
+        for var in vars {
+            match self.type_var_binders.get(var.index()) {
+                None => refuse!(Tables, "a type variable belongs to another program"),
+                Some(&old) if self.stands(old) => {
+                    refuse!(ReboundTypeVar, "a type variable is bound again while it is in scope")
+                }
+                Some(_) => self.type_var_binders[var.index()] = binder,
+            }
+        }
+        Ok(())
+    }
+
+    /// The type that a binder is annotated with, not yet checked.
+    #[inline]
+    pub fn annotation(&self, var: Var) -> Checked<'a, Type> {
+        if var.index() >= self.vars.len() {
+            refuse!(Tables, "a variable belongs to another program");
+        }
+        Ok(self.program[var].ty)
+    }
+
+    /// Starts the scope of a variable whose annotation has been checked.
+    #[inline]
+    pub fn bind(&mut self, var: Var) -> Checked<'a, ()> {
+        if self.vars[var.index()] != VarState::NotYetBound {
+            refuse!(ReboundVar, "`{}` is bound at more than one place", self.name(self.program[var].name));
+        }
+        let polymorphic = matches!(self.head(self.program[var].ty), Head::Forall(_));
+        let prenex = !self.program.features.contains(Feature::HigherRank);
+        self.vars[var.index()] =
+            if polymorphic && prenex { VarState::MustInstantiate } else { VarState::InScope };
+        Ok(())
+    }
+
+    #[inline]
+    pub fn unbind(&mut self, var: Var) {
+        self.vars[var.index()] = VarState::OutOfScope;
+    }
+
+    /// The type of a use of `var`, which is at once applied to types if `instantiated`.
+    #[inline]
+    pub fn lookup(&self, var: Var, instantiated: bool) -> Checked<'a, Type> {
+        let ty = self.annotation(var)?;
+        match self.vars[var.index()] {
+            VarState::InScope => {}
+            VarState::MustInstantiate if instantiated => {}
+            VarState::MustInstantiate => {
+                self.require(Feature::HigherRank, "a polymorphic variable that is not applied to types")?;
+            }
+            VarState::NotYetBound | VarState::OutOfScope => {
+                refuse!(UnboundVar, "`{}` is not in scope", self.name(self.program[var].name));
+            }
+        }
+        Ok(ty)
+    }
+}

@@ -1,0 +1,92 @@
+//! Top-level declarations, and the entries that every program starts with.
+
+use mlc_ir::{Builtin, Constructor, Data, Decl, Head, Name, Type, Var};
+
+use crate::context::{Binder, Checker};
+use crate::error::{Checked, refuse};
+
+impl<'a> Checker<'_, 'a> {
+    /// Brings the predefined entries into scope. Primitives rely on them, and a program's tables can be edited.
+    pub fn predefined(&mut self) -> Checked<'a, ()> {
+        let types = &mut self.program.types;
+        let tag = types.builtin(Builtin::Tag, &[Type::UNIT]);
+        let element = types.make(Head::Bound(0), &[]);
+        let list = types.make(Head::Data(Data::LIST), &[element]);
+        let cell = types.tuple(&[element, list]);
+        let program = &*self.program;
+        let is = |data: Data, arity: u32, constructors: [(Constructor, Option<Type>); 2]| {
+            let listed = program[data].constructors.iter().copied().eq(constructors.map(|(con, _)| con));
+            listed
+                && program[data].arity == arity
+                && constructors.iter().all(|&(con, payload)| program[con].payload == payload)
+        };
+        let intact = is(Data::BOOL, 0, [(Constructor::FALSE, None), (Constructor::TRUE, None)])
+            && is(Data::LIST, 1, [(Constructor::NIL, None), (Constructor::CONS, Some(cell))])
+            && Var::PREDEFINED.iter().all(|&var| program[var].ty == tag);
+        if !intact {
+            refuse!(Tables, "a predefined type or exception has been changed");
+        }
+        self.data_group(Data::PREDEFINED, Binder::OUTERMOST)?;
+        Var::PREDEFINED.iter().try_for_each(|&var| self.bind(var))
+    }
+
+    pub fn decl(&mut self, decl: Decl<'a>) -> Checked<'a, ()> {
+        match decl {
+            Decl::Data([]) => refuse!(Empty, "a data declaration declares nothing"),
+            Decl::Data(group) => {
+                let binder = self.push_binder();
+                self.data_group(group, binder)
+            }
+            Decl::Extern(var) => self.at(var, |this| this.external(var)),
+            Decl::Binding(binding) => self.binding(binding),
+            _ => refuse!(Feature, "this checker does not know this form of declaration"),
+        }
+    }
+
+    fn data_group(&mut self, group: &'a [Data], binder: Binder) -> Checked<'a, ()> {
+        for &data in group {
+            match self.data_binders.get(data.index()) {
+                None => refuse!(Tables, "a data type belongs to another program"),
+                Some(&old) if self.stands(old) => {
+                    refuse!(DuplicateData, "`{}` is declared twice", self.name(self.program[data].name))
+                }
+                Some(_) => self.data_binders[data.index()] = binder,
+            }
+        }
+        self.equality.declare(group);
+        group.iter().try_for_each(|&data| {
+            self.constructors(data).map_err(|fault| fault.near(self.program[data].position))
+        })
+    }
+
+    fn constructors(&mut self, data: Data) -> Checked<'a, ()> {
+        for place in 0..self.program[data].constructors.len() {
+            let constructor = self.program[data].constructors[place];
+            let known = constructor.index() < self.program.constructor_count();
+            let info = known.then(|| self.program[constructor]);
+            let Some(info) = info.filter(|info| info.data == data && info.index as usize == place) else {
+                refuse!(
+                    Tables,
+                    "`{}` lists a constructor that is not its own",
+                    self.name(self.program[data].name)
+                );
+            };
+            if let Some(payload) = info.payload {
+                self.type_under(payload, self.program[data].arity)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn external(&mut self, var: Var) -> Checked<'a, ()> {
+        let (name, ty) = (self.program[var].name, self.program[var].ty);
+        self.scheme(ty)?;
+        if name == Name::NONE {
+            refuse!(Extern, "an `extern` has no name");
+        }
+        if self.program.types.newest_var(ty).is_some() {
+            refuse!(Extern, "the type of the `extern` `{}` has a free type variable", self.name(name));
+        }
+        self.bind(var)
+    }
+}

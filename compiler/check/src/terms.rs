@@ -1,0 +1,205 @@
+//! The typing rules of terms.
+//!
+//! Every term has one type, which can be read off it. Where the context already knows what that type must be,
+//! it is passed down: a fault is then blamed on the smallest term, and functions and records need not build
+//! their types only to compare them.
+
+use mlc_ir::{Builtin, Constructor, Feature, Field, Head, Label, Term, Type, TypeVar, Var, with_stack};
+use smallvec::SmallVec;
+
+use crate::context::Checker;
+use crate::error::{Checked, refuse};
+
+impl<'a> Checker<'_, 'a> {
+    /// The type of `term`, which must be the `expected` one if that is given.
+    #[inline]
+    pub fn term(&mut self, term: &'a Term<'a>, expected: Option<Type>) -> Checked<'a, Type> {
+        let found = match *term {
+            Term::Var(var) => self.lookup(var, false),
+            _ => with_stack(|| self.form(term, expected)),
+        };
+        self.conclude(term, found, expected)
+    }
+
+    /// Compares what was found for `term` with what is expected, and blames `term` for any fault.
+    #[inline]
+    pub fn conclude(
+        &mut self,
+        term: &'a Term<'a>,
+        found: Checked<'a, Type>,
+        expected: Option<Type>,
+    ) -> Checked<'a, Type> {
+        let compared = found.and_then(|found| match expected {
+            Some(expected) => self.expect("this term", found, expected).map(|()| found),
+            None => Ok(found),
+        });
+        compared.map_err(|fault| fault.within(term))
+    }
+
+    /// One case for each form of term. The result is compared with `expected` afterwards.
+    fn form(&mut self, term: &'a Term<'a>, expected: Option<Type>) -> Checked<'a, Type> {
+        match *term {
+            Term::Var(var) => self.lookup(var, false),
+            Term::Literal(literal) => self.literal(literal),
+            Term::Lambda { param, body } => self.at(param, |this| this.lambda(param, body, expected)),
+            Term::Apply { function, argument } => {
+                self.expansive = Some("an application");
+                let ty = self.term(function, None)?;
+                let (Head::Arrow, &[parameter, result]) = (self.head(ty), self.args(ty)) else {
+                    refuse!(NotFunction, "a term of type `{}` is applied as a function", self.show(ty));
+                };
+                self.term(argument, Some(parameter))?;
+                Ok(result)
+            }
+            Term::TypeLambda { params, body } => {
+                self.require(Feature::HigherRank, "a type abstraction that is not the value of a `let`")?;
+                self.type_lambda(params, body, expected)
+            }
+            Term::TypeApply { term, arguments } => {
+                let ty = match *term {
+                    Term::Var(var) => self.lookup(var, true).map_err(|fault| fault.within(term))?,
+                    _ => self.term(term, None)?,
+                };
+                let Head::Forall(kinds) = self.head(ty) else {
+                    refuse!(NotPolymorphic, "a term of type `{}` is applied to types", self.show(ty));
+                };
+                self.instance(ty, kinds, arguments)
+            }
+            Term::Let { bindings, body } => self.let_in(bindings, body, expected),
+            Term::Record { fields } => self.record(fields, expected),
+            Term::Select { record, label } => {
+                let ty = self.term(record, None)?;
+                match self.program.types.field(&self.program.names, ty, label) {
+                    Some((_, field)) => Ok(field),
+                    None => refuse!(Field, "`{}` has no field `{}`", self.show(ty), self.label(label)),
+                }
+            }
+            Term::Construct { constructor, ty, argument } => self.construct(constructor, ty, argument),
+            Term::Case { scrutinee, arms } => self.case(scrutinee, arms, expected),
+            Term::Prim { prim, types, arguments, .. } => {
+                self.expansive = Some("a primitive");
+                self.prim(prim, types, arguments)
+            }
+            Term::Exception { tag, argument } => {
+                let payload = self.tag_payload(tag, self.lookup(tag, true)?)?;
+                self.term(argument, Some(payload))?;
+                Ok(Type::EXN)
+            }
+            Term::Raise { exception, ty, .. } => {
+                self.ty(ty)?;
+                self.term(exception, Some(Type::EXN))?;
+                Ok(ty)
+            }
+            Term::Handle { body, exception, handler } => {
+                self.expansive = Some("a handler");
+                let ty = self.term(body, expected)?;
+                self.bind_to(exception, Type::EXN)?;
+                self.term(handler, Some(ty))?;
+                self.unbind(exception);
+                Ok(ty)
+            }
+            Term::Pack { witnesses, value, ty } => {
+                self.ty(ty)?;
+                let Head::Exists(kinds) = self.head(ty) else {
+                    refuse!(NotExistential, "a package is given the type `{}`", self.show(ty));
+                };
+                let contents = self.instance(ty, kinds, witnesses)?;
+                self.term(value, Some(contents))?;
+                Ok(ty)
+            }
+            _ => refuse!(Feature, "this checker does not know this form of term"),
+        }
+    }
+
+    fn lambda(&mut self, param: Var, body: &'a Term<'a>, expected: Option<Type>) -> Checked<'a, Type> {
+        let parameter = self.annotation(param)?;
+        self.ty(parameter)?;
+        let expected_result = match expected.map(|ty| (self.head(ty), self.args(ty))) {
+            Some((Head::Arrow, &[wanted, result])) => self.same(parameter, wanted).then_some(result),
+            _ => None,
+        };
+        self.bind(param)?;
+        let outside = self.expansive;
+        let result = self.term(body, expected_result)?;
+        self.expansive = outside;
+        self.unbind(param);
+        Ok(expected_result.and(expected).unwrap_or_else(|| self.program.types.arrow(parameter, result)))
+    }
+
+    /// The body must be non-expansive: made of anything but applications, primitives, handlers and exception
+    /// declarations, except under a `Lambda`. Each of those four leaves a mark in `self.expansive`.
+    pub fn type_lambda(
+        &mut self,
+        params: &[TypeVar],
+        body: &'a Term<'a>,
+        expected: Option<Type>,
+    ) -> Checked<'a, Type> {
+        let depth = self.depth();
+        self.bind_type_vars(params)?;
+        let expected_body = expected.and_then(|ty| match self.head(ty) {
+            Head::Forall(kinds) if self.have_kinds(params, kinds) => Some(self.open(ty, params)),
+            _ => None,
+        });
+        let outside = self.expansive.take();
+        let ty = self.term(body, expected_body)?;
+        if let Some(form) = self.expansive {
+            refuse!(ValueRestriction, "the body of a type abstraction is expansive: it holds {form}");
+        }
+        self.expansive = outside;
+        self.pop_binders(depth);
+        Ok(expected_body.and(expected).unwrap_or_else(|| self.program.types.forall(params, ty)))
+    }
+
+    fn record(&mut self, fields: &'a [Field<'a>], expected: Option<Type>) -> Checked<'a, Type> {
+        if let Some(ty) = expected
+            && let Head::Record(shape) = self.head(ty)
+            && fields.iter().map(|field| &field.label).eq(self.program.types.labels(shape))
+        {
+            for (place, field) in fields.iter().enumerate() {
+                self.term(&field.value, Some(self.args(ty)[place]))?;
+            }
+            return Ok(ty);
+        }
+        self.build_record_type(fields)
+    }
+
+    #[inline(never)]
+    fn build_record_type(&mut self, fields: &'a [Field<'a>]) -> Checked<'a, Type> {
+        let mut typed = SmallVec::<[(Label, Type); 8]>::with_capacity(fields.len());
+        for field in fields {
+            typed.push((field.label, self.term(&field.value, None)?));
+        }
+        let ty = self.program.types.record(&self.program.names, &mut typed);
+        if let Head::Record(shape) = self.head(ty) {
+            self.label_count(shape)?;
+        }
+        Ok(ty)
+    }
+
+    fn construct(
+        &mut self,
+        constructor: Constructor,
+        ty: Type,
+        argument: Option<&'a Term<'a>>,
+    ) -> Checked<'a, Type> {
+        self.ty(ty)?;
+        self.constructor_of(constructor, ty)?;
+        match (self.payload(constructor, ty), argument) {
+            (Some(payload), Some(argument)) => self.term(argument, Some(payload)).map(|_| ty),
+            (None, None) => Ok(ty),
+            (Some(_), None) => {
+                refuse!(Payload, "`{}` needs a payload", self.name(self.program[constructor].name))
+            }
+            (None, Some(_)) => self.no_payload(constructor),
+        }
+    }
+
+    /// What the exceptions of `tag`, a variable of type `ty`, carry.
+    pub fn tag_payload(&self, tag: Var, ty: Type) -> Checked<'a, Type> {
+        let (Head::Builtin(Builtin::Tag), &[payload]) = (self.head(ty), self.args(ty)) else {
+            let name = self.name(self.program[tag].name);
+            refuse!(NotTag, "`{name}` is used as an exception's tag, but has type `{}`", self.show(ty));
+        };
+        Ok(payload)
+    }
+}

@@ -1,0 +1,184 @@
+//! Types: when they are well formed, when two are the same, and how quantifiers are instantiated.
+
+use mlc_ir::{Feature, Head, Kind, Kinds, Label, Shape, Type, TypeVar, with_stack};
+use smallvec::SmallVec;
+
+use crate::context::{Binder, Checker};
+use crate::error::{Checked, refuse};
+
+impl<'a> Checker<'_, 'a> {
+    /// Type equality. Every comparison goes through here; types are hash-consed, so it compares handles.
+    #[inline]
+    pub fn same(&mut self, left: Type, right: Type) -> bool {
+        left == right
+    }
+
+    /// Demands that `what`, whose type is `found`, has type `expected`.
+    #[inline]
+    pub fn expect(&mut self, what: &str, found: Type, expected: Type) -> Checked<'a, ()> {
+        if self.same(found, expected) { Ok(()) } else { self.mismatch(what, found, expected) }
+    }
+
+    #[cold]
+    fn mismatch(&self, what: &str, found: Type, expected: Type) -> Checked<'a, ()> {
+        refuse!(Mismatch, "{what} has type `{}`, but `{}` is expected", self.show(found), self.show(expected))
+    }
+
+    /// Checks a type that a term mentions.
+    #[inline]
+    pub fn ty(&mut self, ty: Type) -> Checked<'a, ()> {
+        self.type_under(ty, 0)
+    }
+
+    /// Checks the type of a `let` or an `extern`, where even xML allows one `forall`.
+    pub fn scheme(&mut self, ty: Type) -> Checked<'a, ()> {
+        if ty.index() < self.program.types.count()
+            && let (Head::Forall(kinds), &[body]) = (self.head(ty), self.args(ty))
+        {
+            let count = self.parameter_count(kinds)?;
+            return self.type_under(body, count);
+        }
+        self.ty(ty)
+    }
+
+    /// Checks a type in the scope of `bound` indices.
+    #[inline]
+    pub fn type_under(&mut self, ty: Type, bound: u32) -> Checked<'a, ()> {
+        self.innermost_binder(ty)?;
+        if self.program.types.loose(ty) > bound {
+            refuse!(LooseIndex, "a type has a bound index that nothing binds");
+        }
+        Ok(())
+    }
+
+    /// Checks all but the bound indices of `ty`, and gives the innermost binder that it needs.
+    #[inline]
+    pub fn innermost_binder(&mut self, ty: Type) -> Checked<'a, Binder> {
+        match self.type_binders.get(ty.index()) {
+            Some(&binder) if self.stands(binder) => Ok(binder),
+            _ => self.examine(ty),
+        }
+    }
+
+    fn examine(&mut self, ty: Type) -> Checked<'a, Binder> {
+        if ty.index() >= self.type_binders.len() {
+            self.type_binders.resize(self.program.types.count(), Binder::default());
+            if ty.index() >= self.type_binders.len() {
+                refuse!(Tables, "a type belongs to another program");
+            }
+        }
+        let (arity, mut innermost) = self.signature(self.head(ty))?;
+        let count = self.args(ty).len();
+        if count != arity {
+            let what = match self.head(ty) {
+                Head::Builtin(builtin) => format!("`{}`", builtin.name()),
+                Head::Data(data) => format!("`{}`", self.name(self.program[data].name)),
+                _ => "a type constructor".to_owned(),
+            };
+            refuse!(TypeArity, "{what} is given {count} type arguments, but takes {arity}");
+        }
+        with_stack(|| {
+            for place in 0..count {
+                innermost = innermost.max(self.innermost_binder(self.args(ty)[place])?);
+            }
+            self.type_binders[ty.index()] = innermost;
+            Ok(innermost)
+        })
+    }
+
+    /// How many arguments `head` takes, and what binds it.
+    fn signature(&self, head: Head) -> Checked<'a, (usize, Binder)> {
+        let arity = match head {
+            Head::Var(var) => match self.type_var_binders.get(var.index()) {
+                Some(&binder) if self.stands(binder) => return Ok((0, binder)),
+                _ => refuse!(UnboundTypeVar, "a type variable is not in scope"),
+            },
+            Head::Data(data) => match self.data_binders.get(data.index()) {
+                Some(&binder) if self.stands(binder) => {
+                    return Ok((self.program[data].arity as usize, binder));
+                }
+                Some(_) => {
+                    let name = self.name(self.program[data].name);
+                    refuse!(UnboundData, "the data type `{name}` has not been declared")
+                }
+                None => refuse!(Tables, "a data type belongs to another program"),
+            },
+            Head::Bound(_) => 0,
+            Head::Builtin(builtin) => builtin.arity(),
+            Head::Arrow => 2,
+            Head::Record(shape) => self.label_count(shape)?,
+            Head::Forall(kinds) => {
+                self.require(Feature::HigherRank, "a `forall` that is not outermost in the type of a `let`")?;
+                self.parameter_count(kinds).map(|_| 1)?
+            }
+            Head::Exists(kinds) => {
+                self.require(Feature::Existentials, "an `exists` type")?;
+                self.parameter_count(kinds).map(|_| 1)?
+            }
+            _ => refuse!(Feature, "this checker does not know the type {head:?}"),
+        };
+        Ok((arity, Binder::OUTERMOST))
+    }
+
+    /// Checks that labels are sorted and distinct.
+    pub fn label_count(&self, shape: Shape) -> Checked<'a, usize> {
+        let labels = self.program.types.labels(shape);
+        match labels.windows(2).find(|pair| self.program.names.compare(pair[0], pair[1]).is_ge()) {
+            Some(&[left, right]) if left == right => {
+                refuse!(Labels, "the label `{}` stands twice in a record", self.label(left))
+            }
+            Some(pair) => refuse!(Labels, "the label `{}` is out of order", self.label(pair[1])),
+            None => Ok(labels.len()),
+        }
+    }
+
+    pub fn label(&self, label: Label) -> String {
+        match label {
+            Label::Index(index) => index.to_string(),
+            Label::Name(name) => self.name(name).to_owned(),
+        }
+    }
+
+    fn parameter_count(&self, kinds: Kinds) -> Checked<'a, u32> {
+        match self.program.types.kinds(kinds).len() {
+            0 => refuse!(Empty, "a quantifier binds no type variable"),
+            count => Ok(count as u32),
+        }
+    }
+
+    pub fn has_kind(&mut self, ty: Type, kind: Kind) -> Checked<'a, ()> {
+        match kind {
+            Kind::Type => Ok(()),
+            Kind::Eq if self.admits_equality(ty) => Ok(()),
+            Kind::Eq => refuse!(Kind, "`{}` does not admit equality", self.show(ty)),
+            _ => refuse!(Feature, "this checker does not know the kind {kind:?}"),
+        }
+    }
+
+    /// The body of the quantified type `ty` at `arguments`, which it checks against `kinds`.
+    pub fn instance(&mut self, ty: Type, kinds: Kinds, arguments: &'a [Type]) -> Checked<'a, Type> {
+        let (wanted, given) = (self.program.types.kinds(kinds).len(), arguments.len());
+        if wanted != given {
+            refuse!(TypeArguments, "`{}` is given {given} types, but binds {wanted}", self.show(ty));
+        }
+        for (place, &argument) in arguments.iter().enumerate() {
+            self.ty(argument)?;
+            self.has_kind(argument, self.program.types.kinds(kinds)[place])?;
+        }
+        let types = &mut self.program.types;
+        let body = types.args(ty)[0];
+        Ok(*self.instances.entry((body, arguments)).or_insert_with(|| types.instantiate(body, arguments)))
+    }
+
+    pub fn have_kinds(&self, vars: &[TypeVar], kinds: Kinds) -> bool {
+        let types = &self.program.types;
+        vars.iter().map(|&var| types.var_kind(var)).eq(types.kinds(kinds).iter().copied())
+    }
+
+    /// The body of the quantified type `ty` at variables that have its kinds.
+    pub fn open(&mut self, ty: Type, vars: &[TypeVar]) -> Type {
+        let types = &mut self.program.types;
+        let arguments: SmallVec<[Type; 8]> = vars.iter().map(|&var| types.var(var)).collect();
+        types.instantiate(types.args(ty)[0], &arguments)
+    }
+}
