@@ -5,15 +5,18 @@
 //! [`Type`]s are hash-consed in [`Types`]. Nothing here decides whether a program is well typed: that is
 //! the job of `mlc-check`.
 
+mod format;
 mod names;
 mod prim;
 mod program;
 mod substitute;
 mod term;
+pub mod text;
 mod types;
 mod walk;
 
 pub use bumpalo::Bump as Arena;
+pub use format::{FORMAT_VERSION, ReadError};
 pub use names::{Label, Name, Names};
 pub use prim::{Class, Effect, Prim, PrimInfo, PrimType};
 pub use program::{

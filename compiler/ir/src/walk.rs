@@ -6,7 +6,7 @@
 //! followed by its children as [`Term::for_each_child`] gives them. The checker reports a fault by this
 //! number, and the readers turn it into a place in the file.
 
-use crate::{Binding, Decl, Term, with_stack};
+use crate::{Binding, Decl, Definition, Term, Var, with_stack};
 
 impl<'a> Term<'a> {
     /// Visits the terms directly under this one.
@@ -50,6 +50,19 @@ impl<'a> Term<'a> {
 }
 
 impl<'a> Binding<'a> {
+    /// Visits the variables that this binding binds.
+    #[inline]
+    pub fn for_each_var(&self, mut visit: impl FnMut(Var)) {
+        match *self {
+            Binding::Value(Definition { var, .. })
+            | Binding::Exception { tag: var, .. }
+            | Binding::Unpack { var, .. } => visit(var),
+            Binding::Recursive(definitions) => {
+                definitions.iter().for_each(|definition| visit(definition.var))
+            }
+        }
+    }
+
     /// Visits the terms directly under this binding.
     #[inline]
     pub fn for_each_term(&self, mut visit: impl FnMut(&'a Term<'a>)) {
@@ -71,4 +84,20 @@ impl<'a> Decl<'a> {
             binding.for_each_term(visit);
         }
     }
+}
+
+/// The place in post-order of the term of `decl` whose node number is `node`.
+pub(crate) fn post_order_number(decl: &Decl, node: usize) -> Option<usize> {
+    fn visit(term: &Term, node: usize, counts: &mut (usize, usize), found: &mut Option<usize>) {
+        let wanted = counts.0 == node;
+        counts.0 += 1;
+        with_stack(|| term.for_each_child(|child| visit(child, node, counts, found)));
+        if wanted {
+            *found = Some(counts.1);
+        }
+        counts.1 += 1;
+    }
+    let (mut counts, mut found) = ((0, 0), None);
+    decl.for_each_term(|term| visit(term, node, &mut counts, &mut found));
+    found
 }

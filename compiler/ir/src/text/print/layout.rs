@@ -1,0 +1,157 @@
+//! Line breaking. The printer writes a declaration flat, noting its groups and possible breaks; this module
+//! hands `pretty` only the choices that are still open.
+//!
+//! A small group never breaks, so it stays inside one text atom. A group wider than the page always breaks,
+//! so `pretty` is not asked to measure it, which would be quadratic on deep terms.
+
+use std::io;
+
+use pretty::{Arena, Doc, DocAllocator, RefDoc};
+
+const WIDTH: usize = 100;
+const SMALL: usize = 32;
+/// Deeper nesting is not indented further, which keeps the output linear.
+const MAX_INDENT: usize = 48;
+
+#[derive(Clone, Copy)]
+enum Mark {
+    /// The space at this offset becomes a new line if its group breaks.
+    Break,
+    /// The space at this offset becomes a new line.
+    Newline,
+    Open,
+    Close {
+        indent: u8,
+        may_fit: bool,
+    },
+}
+
+#[derive(Default)]
+pub(super) struct Layout {
+    pub text: String,
+    marks: Vec<(usize, Mark)>,
+    indent: usize,
+    newlines: usize,
+}
+
+/// A block that has begun. One of the `end` methods says what kind it is.
+#[must_use]
+pub(super) struct Block {
+    mark: usize,
+    indent: u8,
+    newlines: usize,
+}
+
+impl Layout {
+    #[inline]
+    pub fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    #[inline]
+    pub fn space_or_break(&mut self) {
+        self.marks.push((self.text.len(), Mark::Break));
+        self.text.push(' ');
+    }
+
+    pub fn newline(&mut self) {
+        self.marks.push((self.text.len(), Mark::Newline));
+        self.text.push(' ');
+        self.newlines += 1;
+    }
+
+    /// Begins a block whose new lines are indented further by `indent`.
+    #[inline]
+    pub fn begin(&mut self, indent: u8) -> Block {
+        let indent = if self.indent < MAX_INDENT { indent } else { 0 };
+        self.indent += usize::from(indent);
+        self.marks.push((self.text.len(), Mark::Open));
+        Block { mark: self.marks.len() - 1, indent, newlines: self.newlines }
+    }
+
+    /// Ends a block whose breaks are all taken unless it fits on the line.
+    #[inline]
+    pub fn end_group(&mut self, block: Block) {
+        if self.flat_width(&block) <= SMALL {
+            self.marks.truncate(block.mark + 1);
+        }
+        self.end_item(block);
+    }
+
+    /// Ends a group that may break however small it is: an item of a paragraph, with the break before it.
+    #[inline]
+    pub fn end_item(&mut self, block: Block) {
+        let may_fit = self.flat_width(&block) <= WIDTH;
+        self.close(block, may_fit);
+    }
+
+    /// Ends a block that only indents: its breaks belong to the group around it.
+    #[inline]
+    pub fn end_indent(&mut self, block: Block) {
+        self.close(block, false);
+    }
+
+    #[inline]
+    fn flat_width(&self, block: &Block) -> usize {
+        if self.newlines == block.newlines { self.text.len() - self.marks[block.mark].0 } else { usize::MAX }
+    }
+
+    #[inline]
+    fn close(&mut self, Block { mark, indent, .. }: Block, may_fit: bool) {
+        self.indent -= usize::from(indent);
+        if self.marks.len() == mark + 1 {
+            self.marks.pop();
+        } else {
+            self.marks.push((self.text.len(), Mark::Close { indent, may_fit }));
+        }
+    }
+
+    /// Lays out what has been written, and starts afresh. Gives whether it took more than a line.
+    pub fn render(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
+        let several_lines = self.newlines > 0 || self.text.len() > WIDTH;
+        if several_lines {
+            let arena = Arena::new();
+            self.document(&arena).render(WIDTH, out)?;
+        } else {
+            out.extend_from_slice(self.text.as_bytes());
+        }
+        self.text.clear();
+        self.marks.clear();
+        self.newlines = 0;
+        Ok(several_lines)
+    }
+
+    /// Builds from the end, so that sequences nest to the right, which `pretty` walks with no stack.
+    fn document<'d>(&'d self, arena: &'d Arena<'d>) -> RefDoc<'d> {
+        let join = |first, rest: Option<_>| rest.map_or(first, |rest| arena.alloc(Doc::Append(first, rest)));
+        let join_text = |text: &'d str, rest| match text {
+            "" => rest,
+            _ => Some(join(arena.alloc(Doc::BorrowedText(text)), rest)),
+        };
+        let (nil, line, hardline) =
+            (arena.nil().into_doc(), arena.line().into_doc(), arena.hardline().into_doc());
+        let (mut rest, mut end, mut outer) = (None, self.text.len(), Vec::new());
+        for &(offset, mark) in self.marks.iter().rev() {
+            let start = offset + usize::from(matches!(mark, Mark::Break | Mark::Newline));
+            rest = join_text(&self.text[start..end], rest);
+            end = offset;
+            match mark {
+                Mark::Break => rest = Some(join(line, rest)),
+                Mark::Newline => rest = Some(join(hardline, rest)),
+                Mark::Close { indent, may_fit } => outer.push((rest.take(), indent, may_fit)),
+                Mark::Open => {
+                    let Some((after, indent, may_fit)) = outer.pop() else { continue };
+                    let mut block = rest.unwrap_or(nil);
+                    if indent > 0 {
+                        block = arena.alloc(Doc::Nest(indent.into(), block));
+                    }
+                    if may_fit {
+                        block = arena.alloc(Doc::Group(block));
+                    }
+                    rest = Some(join(block, after));
+                }
+            }
+        }
+        join_text(&self.text[..end], rest).unwrap_or(nil)
+    }
+}

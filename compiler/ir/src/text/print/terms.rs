@@ -1,0 +1,351 @@
+//! Printing terms.
+
+use super::Printer;
+use super::sugar::{Leaf, Run, branches, is_tuple, peel, take_field};
+use crate::text::spelling::{write_number, write_quoted, write_real};
+use crate::{
+    Arm, Binding, Builtin, Constructor, Effect, Field, Head, Literal, Pattern, Prim, Term, Type, Var,
+    with_stack,
+};
+
+/// What may stand in a place without parentheses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    Atom,
+    Application,
+    /// Anything that does not end in a `case`, which would take the next arm for its own.
+    BeforeArm,
+    Any,
+}
+
+impl<'a> Printer<'_, 'a> {
+    #[inline]
+    pub(super) fn term(&mut self, term: &'a Term<'a>, level: Level) {
+        match *term {
+            Term::Var(var) => self.names.var(var, &mut self.out.text),
+            Term::Literal(literal) => self.literal(literal),
+            _ => with_stack(|| self.compound(peel(term), level)),
+        }
+    }
+
+    fn compound(&mut self, term: &'a Term<'a>, level: Level) {
+        if let Some((elements, ty)) = self.list_elements(term) {
+            self.paragraph("[", elements, ",", "", |this, element| this.term(element, Level::Any));
+            self.annotation(ty);
+            return self.out.push("]");
+        }
+        let needed = match *term {
+            Term::Var(_) | Term::Literal(_) | Term::Record { .. } | Term::Select { .. } => Level::Atom,
+            Term::Construct { constructor, ty, argument: None }
+                if self.data_arguments(constructor, ty) == Some(&[]) =>
+            {
+                Level::Atom
+            }
+            Term::Case { arms, .. } if branches(arms).is_none() => Level::Any,
+            Term::Lambda { .. }
+            | Term::TypeLambda { .. }
+            | Term::Let { .. }
+            | Term::Case { .. }
+            | Term::Handle { .. } => Level::BeforeArm,
+            _ => Level::Application,
+        };
+        let tail = if level < needed { Level::Any } else { level };
+        self.parenthesized(level < needed, |this| this.form(term, tail));
+    }
+
+    /// Prints `term` with no parentheses around it; `tail` is the level of a term that it ends in.
+    fn form(&mut self, term: &'a Term<'a>, tail: Level) {
+        match *term {
+            Term::Var(_) | Term::Literal(_) => self.term(term, tail),
+            Term::Let { .. } => self.run(Run::of(term), tail),
+            Term::Lambda { .. } | Term::TypeLambda { .. } => self.abstraction(term, tail),
+            Term::Record { fields } => self.record(fields),
+            Term::Select { record, label } => {
+                self.operand(record);
+                self.out.push("#");
+                self.names.label(label, &mut self.out.text);
+            }
+            Term::Case { scrutinee, arms } => match branches(arms) {
+                Some(_) => self.conditional(term, tail),
+                None => self.case(scrutinee, arms),
+            },
+            Term::Handle { body, exception, handler } => {
+                let block = self.out.begin(0);
+                self.term(body, Level::Application);
+                self.out.space_or_break();
+                let clause = self.out.begin(2);
+                self.out.push("handle ");
+                let mut handler = Run::of(handler);
+                self.parameter(exception, &mut handler);
+                self.continuation(" =>", handler, tail);
+                self.out.end_group(clause);
+                self.out.end_group(block);
+            }
+            _ => {
+                let block = self.out.begin(2);
+                self.application(term);
+                self.out.end_group(block);
+            }
+        }
+    }
+
+    /// Prints `text`, and then `run` on the same line or the next.
+    fn continuation(&mut self, text: &str, run: Run<'a>, tail: Level) {
+        self.out.push(text);
+        self.out.space_or_break();
+        self.run(run, tail);
+    }
+
+    fn run(&mut self, mut run: Run<'a>, tail: Level) {
+        while let Some(binding) = run.next_binding() {
+            if let Binding::Value(definition) = binding
+                && let Some(leaves) = self.take_pattern(definition.var, &mut run)
+            {
+                self.definition(definition.value, |this| {
+                    this.out.push("let ");
+                    this.pattern(this.program[definition.var].ty, &leaves, 0);
+                });
+            } else {
+                self.binding(binding, false);
+            }
+            self.out.push(" in");
+            self.out.newline();
+        }
+        self.term(run.body(), tail);
+    }
+
+    fn abstraction(&mut self, term: &'a Term<'a>, tail: Level) {
+        let (block, mut run) = (self.out.begin(2), Run::of(term));
+        if let Term::TypeLambda { params, body } = *term {
+            self.out.push("/\\");
+            self.type_binders(params);
+            run = Run::of(body);
+            self.out.push(if matches!(run.bare(), Some(Term::Lambda { .. })) { " " } else { "" });
+        }
+        let mut is_first = true;
+        while let Some(&Term::Lambda { param, body }) = run.bare() {
+            let item = self.out.begin(2);
+            if is_first {
+                self.out.push("\\");
+            } else {
+                self.out.space_or_break();
+            }
+            (run, is_first) = (Run::of(body), false);
+            self.parameter(param, &mut run);
+            self.out.end_item(item);
+        }
+        self.continuation(if is_first { "" } else { "." }, run, tail);
+        self.out.end_group(block);
+    }
+
+    /// Prints `(x : t)`, or a pattern made of the bindings that it takes from `scope`.
+    fn parameter(&mut self, var: Var, scope: &mut Run<'a>) {
+        match self.take_pattern(var, scope) {
+            Some(leaves) => self.pattern(self.program[var].ty, &leaves, 0),
+            None => self.parenthesized(true, |this| this.typed_binder(var, false)),
+        }
+    }
+
+    fn pattern(&mut self, ty: Type, mut leaves: &[Leaf], depth: usize) {
+        let types = &self.program.types;
+        let Head::Record(shape) = types.head(ty) else { return };
+        let (labels, fields) = (types.labels(shape), types.args(ty));
+        let is_tuple = is_tuple(labels.iter().copied());
+        let (open, close) = if is_tuple { ("(", ")") } else { ("{", "}") };
+        self.paragraph(
+            open,
+            labels.iter().zip(fields).enumerate(),
+            ",",
+            close,
+            |this, (place, (&label, &field))| {
+                if !is_tuple {
+                    this.names.label(label, &mut this.out.text);
+                    this.out.push(" = ");
+                }
+                match take_field(&mut leaves, depth, place) {
+                    [] => {
+                        this.out.push("_");
+                        this.annotation(field);
+                    }
+                    [leaf] if leaf.path.len() == depth + 1 => this.typed_binder(leaf.var, false),
+                    inside => this.pattern(field, inside, depth + 1),
+                }
+            },
+        );
+    }
+
+    fn conditional(&mut self, mut term: &'a Term<'a>, tail: Level) {
+        let (block, mut keyword) = (self.out.begin(0), "if ");
+        while let &Term::Case { scrutinee, arms } = term
+            && let Some((yes, no)) = branches(arms)
+        {
+            let clause = self.out.begin(2);
+            self.out.push(keyword);
+            self.term(scrutinee, Level::Application);
+            self.continuation(" then", Run::of(yes), Level::Any);
+            self.out.end_group(clause);
+            self.out.space_or_break();
+            (term, keyword) = (peel(no), "else if ");
+        }
+        let clause = self.out.begin(2);
+        self.continuation("else", Run::of(term), tail);
+        self.out.end_group(clause);
+        self.out.end_group(block);
+    }
+
+    fn case(&mut self, scrutinee: &'a Term<'a>, arms: &'a [Arm<'a>]) {
+        let block = self.out.begin(4);
+        self.out.push("case ");
+        self.term(scrutinee, Level::Application);
+        self.out.push(" of");
+        self.out.end_group(block);
+        for (index, arm) in arms.iter().enumerate() {
+            self.out.newline();
+            let (block, mut body) = (self.out.begin(4), Run::of(&arm.body));
+            self.out.push("| ");
+            if let Some(payload) = self.test(arm.pattern) {
+                self.out.push(" ");
+                self.parameter(payload, &mut body);
+            }
+            self.continuation(
+                " =>",
+                body,
+                if index + 1 < arms.len() { Level::BeforeArm } else { Level::Any },
+            );
+            self.out.end_group(block);
+        }
+    }
+
+    /// Prints what an arm tests for, and gives the variable that it binds.
+    fn test(&mut self, pattern: Pattern) -> Option<Var> {
+        match pattern {
+            Pattern::Constructor { constructor, payload } => {
+                self.names.constructor(constructor, &mut self.out.text);
+                if payload.is_none() && self.program[constructor].payload.is_some() {
+                    self.out.push(" _");
+                }
+                return payload;
+            }
+            Pattern::Exception { tag, payload } => {
+                self.out.push("exception ");
+                self.names.var(tag, &mut self.out.text);
+                return payload;
+            }
+            Pattern::Literal(literal) => self.literal(literal),
+            Pattern::Default => self.out.push("_"),
+        }
+        None
+    }
+
+    fn application(&mut self, term: &'a Term<'a>) {
+        match *term {
+            Term::Apply { function, argument } => {
+                self.function(function);
+                self.argument(argument);
+            }
+            Term::TypeApply { term, arguments } => {
+                self.function(term);
+                self.item(|this| this.type_arguments(arguments));
+            }
+            Term::Construct { constructor, ty, argument } => {
+                self.names.constructor(constructor, &mut self.out.text);
+                match self.data_arguments(constructor, ty) {
+                    Some(types) => self.any_type_arguments(types),
+                    None => self.paragraph(" [as ", [ty], "", "]", Self::ty),
+                }
+                argument.into_iter().for_each(|argument| self.argument(argument));
+            }
+            Term::Prim { prim, types, arguments, position } => {
+                self.out.text.extend(["%", prim.info().name]);
+                self.any_type_arguments(types);
+                self.item(|this| this.block("(", arguments, ")", |this, term| this.term(term, Level::Any)));
+                if matches!(prim.info().effect, Effect::Raises | Effect::Writes) && prim != Prim::RefSet {
+                    self.position(position);
+                }
+            }
+            Term::Exception { tag, argument } => {
+                self.out.push("exception ");
+                self.names.var(tag, &mut self.out.text);
+                if !matches!(peel(argument), Term::Record { fields: [] }) {
+                    self.argument(argument);
+                }
+            }
+            Term::Raise { exception, ty, position } => {
+                self.out.push("raise");
+                self.any_type_arguments(&[ty]);
+                self.argument(exception);
+                self.position(position);
+            }
+            Term::Pack { witnesses, value, ty } => {
+                self.out.push("pack");
+                self.any_type_arguments(witnesses);
+                self.argument(value);
+                self.item(|this| this.paragraph("as ", [ty], "", "", Self::ty));
+            }
+            _ => self.operand(term),
+        }
+    }
+
+    fn function(&mut self, term: &'a Term<'a>) {
+        match peel(term) {
+            term @ (Term::Apply { .. } | Term::TypeApply { .. }) => with_stack(|| self.application(term)),
+            term => self.operand(term),
+        }
+    }
+
+    /// Prints an atom that something follows, which a bare constructor would take for its own.
+    fn operand(&mut self, term: &'a Term<'a>) {
+        match peel(term) {
+            Term::Construct { argument: None, .. } => {
+                self.parenthesized(true, |this| this.term(term, Level::Any))
+            }
+            _ => self.term(term, Level::Atom),
+        }
+    }
+
+    fn argument(&mut self, term: &'a Term<'a>) {
+        self.item(|this| this.term(term, Level::Atom));
+    }
+
+    fn any_type_arguments(&mut self, types: &[Type]) {
+        if !types.is_empty() {
+            self.out.push(" ");
+            self.type_arguments(types);
+        }
+    }
+
+    fn record(&mut self, fields: &'a [Field<'a>]) {
+        if is_tuple(fields.iter().map(|field| field.label)) {
+            return self.block("(", fields, ")", |this, field| this.term(&field.value, Level::Any));
+        }
+        self.block("{", fields, "}", |this, field| {
+            this.definition(&field.value, |this| this.names.label(field.label, &mut this.out.text));
+        });
+    }
+
+    fn literal(&mut self, literal: Literal) {
+        let out = &mut self.out.text;
+        match literal {
+            Literal::Int { value, .. } => {
+                out.push_str(if value < 0 { "-" } else { "" });
+                write_number(value.unsigned_abs(), out);
+            }
+            Literal::IntInf(digits) => out.push_str(digits),
+            Literal::Word { value, .. } => write_number(value, out),
+            Literal::Real { bits } => return write_real(bits, out),
+            Literal::Char(byte) => return write_quoted(&[byte], b'\'', out),
+            Literal::String(bytes) => return write_quoted(bytes, b'"', out),
+        }
+        if literal.ty() != Builtin::Int {
+            out.extend(["_", literal.ty().name()]);
+        }
+    }
+}
+
+impl<'p> Printer<'p, '_> {
+    /// The arguments of `ty`, if it is the constructor's data type, as it is in a well-typed program.
+    fn data_arguments(&self, constructor: Constructor, ty: Type) -> Option<&'p [Type]> {
+        let types = &self.program.types;
+        (types.head(ty) == Head::Data(self.program[constructor].data)).then(|| types.args(ty))
+    }
+}

@@ -1,0 +1,222 @@
+//! Reading types, and the named types of `where` clauses.
+
+use std::mem::{replace, take};
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Reader, Result};
+use crate::text::lexer::Kind as Token;
+use crate::{Head, Kind, Name, Position, Type, TypeVar, with_stack};
+
+#[derive(Clone, Copy)]
+pub(super) enum TypeName {
+    Head(Head),
+    /// An index into `Reader::abbreviations`.
+    Abbreviation(usize),
+}
+
+/// A `where` clause. It is read at its first use, where the type variables that it mentions are in scope.
+#[derive(Clone, Copy)]
+pub(super) enum Abbreviation {
+    Unread { name: usize },
+    Reading { name: usize },
+    Read(Definition),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Definition {
+    ty: Type,
+    arity: usize,
+    /// The token after the clause.
+    pub end: usize,
+}
+
+impl<'a, 't> Reader<'a, 't> {
+    pub(super) fn ty(&mut self) -> Result<Type> {
+        with_stack(|| {
+            if self.eat_word("forall") {
+                return self.quantifier(Head::Forall);
+            } else if self.eat_word("exists") {
+                return self.quantifier(Head::Exists);
+            }
+            let mut ty = self.applied_type()?;
+            if self.peek() == Token::Star {
+                let mut fields: SmallVec<[Type; 8]> = smallvec![ty];
+                while self.eat(Token::Star) {
+                    fields.push(self.applied_type()?);
+                }
+                ty = self.program.types.tuple(&fields);
+            }
+            if self.eat(Token::Arrow) {
+                let result = self.ty()?;
+                ty = self.program.types.arrow(ty, result);
+            }
+            Ok(ty)
+        })
+    }
+
+    /// Reads `: type`.
+    pub(super) fn annotation(&mut self) -> Result<Type> {
+        self.expect(Token::Colon, "`:` and a type")?;
+        self.ty()
+    }
+
+    /// Reads `[type, ...]`, if it is there.
+    pub(super) fn type_arguments(&mut self) -> Result<&'a [Type]> {
+        if !self.eat(Token::OpenBracket) {
+            return Ok(&[]);
+        }
+        let types = self.sequence(Token::CloseBracket, Self::ty)?;
+        Ok(self.arena.alloc_slice_copy(&types))
+    }
+
+    fn quantifier(&mut self, head: fn(crate::Kinds) -> Head) -> Result<Type> {
+        let (names, kinds): (Vec<_>, Vec<_>) = self.type_binders()?.into_iter().unzip();
+        let body = self.with_quantified(&names, Self::ty)?;
+        let kinds = self.program.types.intern_kinds(&kinds);
+        Ok(self.program.types.make(head(kinds), &[body]))
+    }
+
+    /// Reads `a (b : eq) c.`
+    pub(super) fn type_binders(&mut self) -> Result<Vec<(&'t str, Kind)>> {
+        let mut binders = Vec::new();
+        while !self.eat(Token::Dot) {
+            let has_kind = self.eat(Token::OpenParen);
+            let name = self.expect(Token::Name, "a type variable or `.`")?;
+            if self.slice(name).contains('.') {
+                return Err(self.error(name, "a space must follow the `.` after type variables"));
+            }
+            let mut kind = Kind::Type;
+            if has_kind {
+                self.expect(Token::Colon, "`:` and a kind")?;
+                if self.eat_word("eq") {
+                    kind = Kind::Eq;
+                } else if !self.eat_word("type") {
+                    return Err(self.expected("a kind, `type` or `eq`"));
+                }
+                self.expect(Token::CloseParen, "`)`")?;
+            }
+            binders.push((self.slice(name), kind));
+        }
+        Ok(binders)
+    }
+
+    /// Makes the variables of a `/\` or an `unpack`, and begins their scope.
+    pub(super) fn bind_type_vars(&mut self, binders: &[(&'t str, Kind)]) -> &'a [TypeVar] {
+        self.arena.alloc_slice_fill_iter(binders.iter().map(|&(name, kind)| {
+            let var = self.program.types.new_var(kind);
+            self.type_names.bind(name, TypeName::Head(Head::Var(var)));
+            var
+        }))
+    }
+
+    /// Reads the parameters of a data type or a named type.
+    pub(super) fn type_parameters(&mut self) -> Vec<&'t str> {
+        std::iter::from_fn(|| self.eat(Token::Name).then(|| self.slice(self.at - 1))).collect()
+    }
+
+    /// Runs `read` with `names[i]` standing for `Head::Bound(i)`.
+    pub(super) fn with_quantified<T>(&mut self, names: &[&'t str], read: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = self.quantified_count;
+        self.quantified_count += names.len() as u32;
+        let levels = (outside..self.quantified_count).rev();
+        let hidden: Vec<_> = names
+            .iter()
+            .zip(levels)
+            .map(|(&name, level)| (name, self.quantified.insert(name, level)))
+            .collect();
+        let result = read(self);
+        for (name, level) in hidden.into_iter().rev() {
+            match level {
+                Some(level) => self.quantified.insert(name, level),
+                None => self.quantified.remove(name),
+            };
+        }
+        self.quantified_count = outside;
+        result
+    }
+
+    fn applied_type(&mut self) -> Result<Type> {
+        let name = self.at;
+        if !self.eat(Token::Name) {
+            return self.atomic_type();
+        }
+        let mut args = SmallVec::<[Type; 4]>::new();
+        while matches!(self.peek(), Token::Name | Token::OpenParen | Token::OpenBrace | Token::Caret) {
+            args.push(self.atomic_type()?);
+        }
+        self.named_type(name, &args)
+    }
+
+    fn atomic_type(&mut self) -> Result<Type> {
+        if self.eat(Token::Name) {
+            self.named_type(self.at - 1, &[])
+        } else if self.eat(Token::OpenParen) {
+            let ty = self.ty()?;
+            self.expect(Token::CloseParen, "`)`")?;
+            Ok(ty)
+        } else if self.eat(Token::OpenBrace) {
+            let mut fields =
+                self.sequence(Token::CloseBrace, |this| Ok((this.label()?, this.annotation()?)))?;
+            Ok(self.program.types.record(&self.program.names, &mut fields))
+        } else if self.eat(Token::Caret) {
+            let index = self.number("the index of a bound variable")?;
+            Ok(self.program.types.make(Head::Bound(index), &[]))
+        } else {
+            Err(self.expected("a type"))
+        }
+    }
+
+    fn named_type(&mut self, token: usize, args: &[Type]) -> Result<Type> {
+        let name = self.slice(token);
+        let head = match self.quantified.get(name) {
+            Some(level) => Head::Bound(self.quantified_count - 1 - level),
+            None => match self.type_names.get(name) {
+                Some(TypeName::Head(head)) => head,
+                Some(TypeName::Abbreviation(index)) => return self.use_abbreviation(token, index, args),
+                None => {
+                    let head = Head::Data(self.program.add_data(Name::NONE, 0, Position::NONE));
+                    self.type_names.await_binder(name, TypeName::Head(head), token);
+                    head
+                }
+            },
+        };
+        if !args.is_empty() && matches!(head, Head::Record(_)) {
+            return Err(self.error(token, "`unit` takes no arguments"));
+        }
+        Ok(self.program.types.make(head, args))
+    }
+
+    /// A named type is one shared node and not a macro, so a small file cannot stand for a huge program.
+    fn use_abbreviation(&mut self, token: usize, index: usize, args: &[Type]) -> Result<Type> {
+        let Definition { ty, arity, .. } = self.abbreviation(index)?;
+        let in_order = args.iter().zip(0..).all(|(&arg, i)| self.program.types.head(arg) == Head::Bound(i));
+        if args.len() == arity && in_order {
+            return Ok(ty);
+        }
+        Err(match arity {
+            0 => self.error(token, "this named type takes no arguments"),
+            _ => self
+                .error(token, format!("this named type takes the nearest {arity} bound variables, in order")),
+        })
+    }
+
+    pub(super) fn abbreviation(&mut self, index: usize) -> Result<Definition> {
+        let name = match self.abbreviations[index] {
+            Abbreviation::Read(definition) => return Ok(definition),
+            Abbreviation::Reading { name } => return Err(self.error(name, "this named type contains itself")),
+            Abbreviation::Unread { name } => name,
+        };
+        self.abbreviations[index] = Abbreviation::Reading { name };
+        let resume =
+            (replace(&mut self.at, name), take(&mut self.quantified), take(&mut self.quantified_count));
+        self.expect(Token::Name, "a name for the type")?;
+        let params = self.type_parameters();
+        self.expect(Token::Equals, "`=`")?;
+        let ty = self.with_quantified(&params, Self::ty)?;
+        let definition = Definition { ty, arity: params.len(), end: self.at };
+        (self.at, self.quantified, self.quantified_count) = resume;
+        self.abbreviations[index] = Abbreviation::Read(definition);
+        Ok(definition)
+    }
+}
