@@ -4,10 +4,26 @@
 
 pub mod ast;
 mod diagnostic;
+mod encoding;
+mod fixity;
+mod lexer;
+pub mod limits;
+mod parser;
 pub mod project;
+mod scoped;
+mod seen;
 mod source;
 mod symbol;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use encoding::decode;
+pub use fixity::Fixities;
+pub use parser::parse;
 pub use source::{FileId, Location, Sources, Span};
 pub use symbol::{Symbol, Symbols};
+
+/// Runs `work` with room on the stack for one more level of recursion.
+#[inline]
+fn with_stack<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 16 << 20, work)
+}

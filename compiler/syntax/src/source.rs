@@ -1,6 +1,11 @@
 //! Source files, and places in them.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::encoding::Decoded;
+use crate::{Diagnostic, limits};
 
 /// A range of bytes. All the files of a [`Sources`] share one range of offsets, so a span names its file too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -36,38 +41,106 @@ pub struct Location {
 #[derive(Debug)]
 struct SourceFile {
     path: PathBuf,
-    text: String,
+    content: Decoded,
     start: u32,
-    line_starts: Vec<u32>,
+    lines: OnceLock<Lines>,
 }
 
 #[derive(Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
+    last_file: AtomicUsize,
 }
 
 impl Sources {
-    pub fn add(&mut self, path: PathBuf, text: String) -> FileId {
-        let start = self.files.last().map_or(0, |last| last.start + last.text.len() as u32 + 1);
-        let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { path, text, start, line_starts });
-        FileId(self.files.len() as u32 - 1)
+    /// Adds a file, decoded as by [`decode`](crate::decode). One that is too large is kept as an empty file,
+    /// for the error to point at.
+    pub fn add(&mut self, path: PathBuf, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
+        let start = self.files.last().map_or(0, |last| last.span().end + 1);
+        let excess = if bytes.len() > limits::FILE_SIZE {
+            Some(("file", limits::FILE_SIZE))
+        } else if start as usize + bytes.len() > limits::PROGRAM_SIZE {
+            Some(("program", limits::PROGRAM_SIZE))
+        } else {
+            None
+        };
+        let content = if excess.is_none() { Decoded::new(bytes) } else { Decoded::default() };
+        self.files.push(SourceFile { path, content, start, lines: OnceLock::new() });
+        match excess {
+            None => Ok(FileId(self.files.len() as u32 - 1)),
+            Some((whole, limit)) => {
+                let message = format!("this {whole} is larger than the limit of {} MiB", limit >> 20);
+                Err(Diagnostic::error("limit::input_size", Span { start, end: start }, message))
+            }
+        }
     }
 
     pub fn path(&self, file: FileId) -> &Path {
         &self.files[file.index()].path
     }
 
-    pub fn locate(&self, offset: u32) -> Location {
-        let index = self.files.partition_point(|file| file.start <= offset) - 1;
-        let file = &self.files[index];
-        let offset = offset - file.start;
-        let line = file.line_starts.partition_point(|&start| start <= offset);
-        Location {
-            file: FileId(index as u32),
-            line: line as u32,
-            column: offset - file.line_starts[line - 1] + 1,
-        }
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file.index()].content.text
     }
+
+    /// The whole of the file's text.
+    pub fn span(&self, file: FileId) -> Span {
+        self.files[file.index()].span()
+    }
+
+    pub(crate) fn content(&self, file: FileId) -> &Decoded {
+        &self.files[file.index()].content
+    }
+
+    /// Takes constant time near the previous call's offset, and logarithmic time otherwise.
+    pub fn locate(&self, offset: u32) -> Location {
+        let index = find_range(&self.files, |file| file.start, offset, &self.last_file);
+        let file = &self.files[index];
+        let lines = file.lines.get_or_init(|| Lines::new(&file.content.text));
+        let (line, column) = lines.locate(offset - file.start);
+        Location { file: FileId(index as u32), line, column }
+    }
+}
+
+impl SourceFile {
+    fn span(&self) -> Span {
+        Span { start: self.start, end: self.start + self.content.text.len() as u32 }
+    }
+}
+
+#[derive(Debug)]
+struct Lines {
+    starts: Vec<u32>,
+    /// The offsets of the bytes that continue a character, and so take no column.
+    continuations: Vec<u32>,
+    last_line: AtomicUsize,
+}
+
+impl Lines {
+    fn new(text: &str) -> Self {
+        let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        let mut continuations = Vec::new();
+        if !text.is_ascii() {
+            continuations.extend((0..text.len() as u32).filter(|&at| !text.is_char_boundary(at as usize)));
+        }
+        Lines { starts: std::iter::once(0).chain(breaks).collect(), continuations, last_line: 0.into() }
+    }
+
+    fn locate(&self, offset: u32) -> (u32, u32) {
+        let line = find_range(&self.starts, |&start| start, offset, &self.last_line);
+        let characters = |end: u32| end - self.continuations.partition_point(|&at| at < end) as u32;
+        (line as u32 + 1, characters(offset) - characters(self.starts[line]) + 1)
+    }
+}
+
+/// The last of the sorted `ranges` that starts at or before `offset`. Looks first around the previous answer.
+fn find_range<T>(ranges: &[T], start: impl Fn(&T) -> u32, offset: u32, previous: &AtomicUsize) -> usize {
+    let begun = |range: &T| start(range) <= offset;
+    let holds =
+        |index: usize| ranges.get(index).is_some_and(begun) && !ranges.get(index + 1).is_some_and(begun);
+    let guess = previous.load(Relaxed);
+    let near = [guess, guess + 1, guess.saturating_sub(1), guess + 2].into_iter().find(|&index| holds(index));
+    let index = near.unwrap_or_else(|| ranges.partition_point(begun) - 1);
+    previous.store(index, Relaxed);
+    index
 }

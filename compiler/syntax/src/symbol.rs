@@ -31,6 +31,10 @@ impl Symbol {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+
+    pub(crate) fn from_index(index: u32) -> Self {
+        Symbol(index)
+    }
 }
 
 #[derive(Debug)]

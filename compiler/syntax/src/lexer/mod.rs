@@ -1,0 +1,210 @@
+//! From text to tokens. `logos` finds each token's start; comments, strings and long identifiers are finished
+//! by hand.
+
+mod kind;
+mod number;
+mod stray;
+mod string;
+
+use bumpalo::Bump;
+use logos::Logos;
+
+pub(crate) use self::kind::Kind;
+use crate::ast::Literal;
+use crate::encoding::Decoded;
+use crate::{Diagnostic, FileId, Sources, Span, Symbol, Symbols, limits};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Detail {
+    pub span: Span,
+    /// An identifier's symbol, or an index into the literals.
+    value: u32,
+}
+
+/// A file's tokens, ending with `EndOfFile`. The grammar reads the kinds, and looks up the rest by position.
+#[derive(Default)]
+pub(crate) struct Tokens<'a> {
+    pub kinds: Vec<Kind>,
+    details: Vec<Detail>,
+    literals: Vec<&'a Literal<'a>>,
+}
+
+impl<'a> Tokens<'a> {
+    #[inline]
+    pub fn kind(&self, position: usize) -> Kind {
+        self.kinds.get(position).copied().unwrap_or(Kind::EndOfFile)
+    }
+
+    #[inline]
+    pub fn span(&self, position: usize) -> Span {
+        self.details[position].span
+    }
+
+    #[inline]
+    pub fn symbol(&self, position: usize) -> Symbol {
+        Symbol::from_index(self.details[position].value)
+    }
+
+    #[inline]
+    pub fn literal(&self, position: usize) -> &'a Literal<'a> {
+        self.literals[self.details[position].value as usize]
+    }
+}
+
+type Range = std::ops::Range<usize>;
+
+struct Lexer<'s, 'a> {
+    arena: &'a Bump,
+    symbols: &'s mut Symbols,
+    content: &'s Decoded,
+    text: &'s str,
+    /// The offset of `text` among all sources.
+    base: u32,
+    tokens: Tokens<'a>,
+    errors: Vec<Diagnostic>,
+}
+
+pub(crate) fn lex<'a>(
+    arena: &'a Bump,
+    sources: &Sources,
+    file: FileId,
+    symbols: &mut Symbols,
+) -> Result<Tokens<'a>, Vec<Diagnostic>> {
+    let mut lexer = Lexer::new(arena, sources, file, symbols);
+    lexer.program();
+    lexer.finish()
+}
+
+impl<'s, 'a> Lexer<'s, 'a> {
+    fn new(arena: &'a Bump, sources: &'s Sources, file: FileId, symbols: &'s mut Symbols) -> Self {
+        let content = sources.content(file);
+        let mut tokens = Tokens::default();
+        tokens.kinds.reserve(content.text.len() / 2);
+        tokens.details.reserve(content.text.len() / 2);
+        let base = sources.span(file).start;
+        Lexer { arena, symbols, content, text: &content.text, base, tokens, errors: Vec::new() }
+    }
+
+    fn program(&mut self) {
+        let mut scanner = Kind::lexer(self.text);
+        while let Some(kind) = scanner.next() {
+            let range = scanner.span();
+            let end = match kind {
+                Ok(Kind::Alphanumeric) if self.text.as_bytes().get(range.end) == Some(&b'.') => {
+                    self.long_identifier(range.clone())
+                }
+                Ok(kind @ (Kind::Alphanumeric | Kind::Symbolic | Kind::TyVar)) => {
+                    self.push_name(kind, range);
+                    continue;
+                }
+                Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) => {
+                    self.number(kind, range);
+                    continue;
+                }
+                Ok(kind @ (Kind::String | Kind::Char)) => self.string(kind, range.clone()),
+                Ok(Kind::Comment) => self.comment(range.start),
+                Ok(kind) => {
+                    let symbol = if kind == Kind::Star { Symbol::STAR } else { Symbol::EQUALS };
+                    self.push(kind, range, symbol.index());
+                    continue;
+                }
+                Err(()) => self.stray(range.start),
+            };
+            scanner.bump(end.saturating_sub(range.end));
+        }
+    }
+
+    fn finish(mut self) -> Result<Tokens<'a>, Vec<Diagnostic>> {
+        // What is missing at the end of a file is missing just after its last token.
+        let end = self.tokens.details.last().map_or(0, |last| last.span.end - self.base) as usize;
+        self.push(Kind::EndOfFile, end..end, 0);
+        if self.errors.is_empty() { Ok(self.tokens) } else { Err(self.errors) }
+    }
+
+    fn span(&self, range: Range) -> Span {
+        Span { start: self.base + range.start as u32, end: self.base + range.end as u32 }
+    }
+
+    #[inline]
+    fn push(&mut self, kind: Kind, range: Range, value: usize) {
+        self.tokens.kinds.push(kind);
+        self.tokens.details.push(Detail { span: self.span(range), value: value as u32 });
+    }
+
+    #[inline]
+    fn push_name(&mut self, kind: Kind, range: Range) {
+        let symbol = self.symbols.intern(&self.text[range.clone()]);
+        self.push(kind, range, symbol.index());
+    }
+
+    fn push_literal(&mut self, kind: Kind, range: Range, literal: Literal<'a>) {
+        self.push(kind, range, self.tokens.literals.len());
+        self.tokens.literals.push(self.arena.alloc(literal));
+    }
+
+    #[cold]
+    fn report(&mut self, error: Diagnostic) {
+        if self.errors.len() < limits::ERRORS {
+            self.errors.push(error);
+        }
+    }
+
+    /// Like the other methods that finish a token, returns the offset at which to go on.
+    fn long_identifier(&mut self, first: Range) -> usize {
+        let mut end = first.end;
+        while let Some(rest) = self.text[end..].strip_prefix('.') {
+            let mut scanner = Kind::lexer(rest);
+            let kind = scanner.next().and_then(Result::ok).filter(|_| scanner.span().start == 0);
+            if !kind.is_some_and(|kind| kind.is_identifier() || kind == Kind::Equals) {
+                break;
+            }
+            end += 1 + scanner.span().end;
+            if kind != Some(Kind::Alphanumeric) {
+                break;
+            }
+        }
+        self.push_name(if end == first.end { Kind::Alphanumeric } else { Kind::Long }, first.start..end);
+        end
+    }
+
+    fn comment(&mut self, start: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        let (mut depth, mut inner) = (1, None);
+        // Everything before `from` is spent, so that the star of `(*)` serves only once.
+        let mut from = start + 2;
+        while let Some(star) = self.text[from..].find('*').map(|distance| from + distance) {
+            if star > from && bytes[star - 1] == b'(' {
+                depth += 1;
+                inner = inner.or(Some(star - 1));
+                from = star + 1;
+            } else if bytes.get(star + 1) == Some(&b')') {
+                depth -= 1;
+                from = star + 2;
+                if depth == 0 {
+                    return from;
+                }
+            } else {
+                from = star + 1;
+            }
+        }
+        self.unclosed_comment(start, inner);
+        bytes.len()
+    }
+
+    #[cold]
+    fn unclosed_comment(&mut self, start: usize, inner: Option<usize>) {
+        let span = self.span(start..start + 2);
+        let mut error = Diagnostic::error("syntax::unclosed_comment", span, "this comment is never closed")
+            .label(span, "opened here");
+        error = match inner {
+            _ if self.text[start..].starts_with("(*)") => {
+                error.help("`(*)` opens a comment; for the multiplication function write `(op * )`")
+            }
+            Some(inner) => error
+                .label(self.span(inner..inner + 2), "another opens inside it")
+                .help("comments nest, so each `(*` needs its own `*)`"),
+            None => error.help("end it with `*)`"),
+        };
+        self.report(error);
+    }
+}

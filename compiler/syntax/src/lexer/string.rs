@@ -1,0 +1,142 @@
+//! String and character constants (Definition, section 2.2).
+
+use bumpalo::collections::Vec;
+
+use super::{Kind, Lexer, Range};
+use crate::Diagnostic;
+use crate::ast::Literal;
+
+const ESCAPES: &str = concat!(
+    r#"the escapes are \a \b \t \n \v \f \r \" \\, \^C for a control character, "#,
+    r"\ddd with three decimal digits and \uxxxx with four hexadecimal ones"
+);
+
+impl<'a> Lexer<'_, 'a> {
+    pub(super) fn string(&mut self, kind: Kind, opening: Range) -> usize {
+        let text = self.text.as_bytes();
+        let errors = self.errors.len();
+        let mut bytes = Vec::new_in(self.arena);
+        let mut at = opening.end;
+        loop {
+            let plain =
+                text[at..].iter().take_while(|byte| matches!(byte, b' '..=b'~' if !b"\"\\".contains(byte)));
+            let end = at + plain.count();
+            bytes.extend_from_slice_copy(&text[at..end]);
+            at = match text.get(end) {
+                Some(b'"') => break at = end + 1,
+                Some(b'\\') => self.escape(end, &mut bytes),
+                Some(0x80..) => self.beyond_ascii(end, &mut bytes),
+                Some(b'\n') | None => return self.unclosed_string(opening.start..end),
+                Some(&control) => self.control_character(end, control),
+            };
+        }
+        let range = opening.start..at;
+        match bytes[..] {
+            _ if kind == Kind::String => {
+                self.push_literal(kind, range, Literal::String(bytes.into_bump_slice()));
+            }
+            [byte] => self.push_literal(kind, range, Literal::Char(byte)),
+            _ if self.errors.len() > errors => {}
+            _ => {
+                let message = format!("a character constant holds one byte, but this has {}", bytes.len());
+                let error = Diagnostic::error("syntax::character_constant", self.span(range), message);
+                self.report(error.help("for a string, leave out the `#`"));
+            }
+        }
+        at
+    }
+
+    fn beyond_ascii(&self, at: usize, bytes: &mut Vec<'a, u8>) -> usize {
+        let character = self.character_at(at);
+        let end = at + character.len_utf8();
+        match self.content.stray_bytes.binary_search(&(at as u32)) {
+            Ok(_) => bytes.push(character as u8),
+            Err(_) => bytes.extend_from_slice_copy(&self.text.as_bytes()[at..end]),
+        }
+        end
+    }
+
+    fn escape(&mut self, backslash: usize, bytes: &mut Vec<'a, u8>) -> usize {
+        let rest = &self.text.as_bytes()[backslash + 1..];
+        let number = |digits: Range, radix: u32| {
+            let add = |sum: u32, &digit: &u8| Some(sum * radix + char::from(digit).to_digit(radix)?);
+            Some((rest.get(digits.clone())?.iter().try_fold(0, add)?, digits.end))
+        };
+        let escape = match *rest {
+            [] => return backslash + 1,
+            [first, ..] if is_blank(first) => return self.gap(backslash),
+            [b'^', letter @ b'@'..=b'_', ..] => Some((u32::from(letter - b'@'), 2)),
+            [b'0'..=b'9', ..] => number(0..3, 10),
+            [b'u', ..] => number(1..5, 16),
+            [quoted @ (b'"' | b'\\'), ..] => Some((u32::from(quoted), 1)),
+            [letter, ..] => {
+                (7..).zip(b"abtnvfr").find(|&(_, &name)| name == letter).map(|(code, _)| (code, 1))
+            }
+        };
+        let Some((code, length)) = escape else {
+            let character = self.character_at(backslash + 1);
+            let end = backslash + 1 + character.len_utf8();
+            let message = match character {
+                '0'..='9' => "a decimal escape needs exactly three digits".to_owned(),
+                'u' => r"a `\u` escape needs exactly four hexadecimal digits".to_owned(),
+                '^' => r"`\^` must be followed by a character from `@` to `_`".to_owned(),
+                '!'..='~' => format!(r"unknown escape `\{character}`"),
+                _ => "unknown escape".to_owned(),
+            };
+            self.report(self.bad_escape(backslash..end, message).help(ESCAPES));
+            return end;
+        };
+        let end = backslash + 1 + length;
+        match u8::try_from(code) {
+            Ok(byte) => bytes.push(byte),
+            Err(_) => {
+                let message = format!("`{}` is beyond 255, the last character", &self.text[backslash..end]);
+                let help = "a `char` is one byte; other text can stand in a string as UTF-8";
+                self.report(self.bad_escape(backslash..end, message).help(help));
+            }
+        }
+        end
+    }
+
+    /// Blanks between two backslashes, which stand for nothing.
+    fn gap(&mut self, backslash: usize) -> usize {
+        let text = self.text.as_bytes();
+        let end = backslash + 1 + text[backslash + 1..].iter().take_while(|&&byte| is_blank(byte)).count();
+        if text.get(end) == Some(&b'\\') {
+            return end + 1;
+        }
+        let error =
+            self.bad_escape(backslash..backslash + 1, r"this gap in a string needs a closing `\`".into());
+        self.report(error.help(r"put `\` where the string resumes, or write `\\` for a backslash"));
+        end
+    }
+
+    fn bad_escape(&self, range: Range, message: String) -> Diagnostic {
+        Diagnostic::error("syntax::escape", self.span(range), message)
+    }
+
+    fn control_character(&mut self, at: usize, byte: u8) -> usize {
+        let (name, escape) = match byte {
+            b'\t' => ("a tab", r"\t".to_owned()),
+            _ => ("a control character", format!(r"\{byte:03}")),
+        };
+        let error = self.bad_escape(at..at + 1, format!("{name} in a string must be written as an escape"));
+        self.report(error.help(format!("write `{escape}`")));
+        at + 1
+    }
+
+    /// Gives up on the file, since there is no telling strings from code in the rest of it.
+    fn unclosed_string(&mut self, range: Range) -> usize {
+        let span = self.span(range);
+        let error =
+            Diagnostic::error("syntax::unclosed_string", span, "this string is not closed on its line").help(
+                r#"add a `"`; to continue a string, end the line with `\` and start the next with `\`"#,
+            );
+        self.report(error);
+        self.text.len()
+    }
+}
+
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | 0x0B | 0x0C)
+}

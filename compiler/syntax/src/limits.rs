@@ -1,0 +1,20 @@
+//! What this crate refuses with a `limit::` error.
+
+/// Bytes in one source file.
+pub const FILE_SIZE: usize = 64 << 20;
+
+/// Bytes in all the source files of a program.
+pub const PROGRAM_SIZE: usize = 1 << 30;
+
+/// Levels of expressions, patterns, types and modules. Each link of a chain such as `a + b + c` is a level,
+/// and one form can take a few, so this leaves room for any form nested 100,000 deep.
+pub const NESTING: u32 = 400_000;
+
+/// Levels of declarations in a `.mlb` file, and of `.mlb` files that name one another.
+pub const PROJECT_NESTING: u32 = 1_000;
+
+/// Digits in an integer constant.
+pub const DIGITS: usize = 100_000;
+
+/// Errors reported for one file.
+pub(crate) const ERRORS: usize = 50;

@@ -1,0 +1,53 @@
+//! The grammar, in `chumsky`.
+//!
+//! # No backtracking
+//!
+//! Each rule is a function that returns a parser. A rule with alternatives is a `custom` parser that picks one
+//! by the next token or two, and never returns to try another. Three things follow. Parsing is linear. The
+//! grammar costs nothing to build, since no rule holds another on the heap. And the first failure is the error:
+//! it is noted in the [`State`] where it happens, so chumsky's own error type can be the empty one.
+//!
+//! `or`, `or_not` and `repeated` would swallow such a failure: use the forms in [`combinators`] instead.
+
+mod combinators;
+mod dec;
+mod exp;
+mod failure;
+mod function;
+mod infix;
+mod module;
+mod name;
+mod pat;
+mod restrictions;
+mod signature;
+mod state;
+mod ty;
+mod type_dec;
+
+use bumpalo::Bump;
+use chumsky::Parser;
+
+use self::combinators::{Rule, token};
+use self::state::State;
+use crate::ast::Unit;
+use crate::lexer::{Kind, lex};
+use crate::{Diagnostic, FileId, Fixities, Sources, Symbols};
+
+/// Parses a file. Its top-level fixity declarations are added to `fixities`.
+pub fn parse<'a>(
+    arena: &'a Bump,
+    sources: &Sources,
+    file: FileId,
+    symbols: &mut Symbols,
+    fixities: &mut Fixities,
+) -> Result<Unit<'a>, Vec<Diagnostic>> {
+    let tokens = lex(arena, sources, file, symbols)?;
+    run(module::unit(), State::new(arena, sources, file, &tokens, symbols, fixities))
+}
+
+fn run<'t, 'a: 't, T>(file: impl Rule<'t, 'a, T>, mut state: State<'t, 'a>) -> Result<T, Vec<Diagnostic>> {
+    let whole = file.then_ignore(token(Kind::EndOfFile));
+    let output = whole.parse_with_state(&state.tokens.kinds, &mut state).into_output();
+    let errors = state.into_errors();
+    output.filter(|_| errors.is_empty()).ok_or(errors)
+}

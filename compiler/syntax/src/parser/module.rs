@@ -1,0 +1,176 @@
+//! Structures, functors and whole programs (Definition, figures 6, 8 and 18, and chapter 8).
+
+use chumsky::prelude::*;
+
+use super::combinators::{Input, Parsed, Rule, Steer, closing, parenthesised, rule, token};
+use super::dec::{dec, declarations, fixity_dec, guarding, local, starts_dec};
+use super::exp::{exp, starts_exp};
+use super::failure::Expected;
+use super::name::{is_long_structure, long_structure, module_name, module_use};
+use super::restrictions::distinct;
+use super::signature::{sig_binds, sig_exp, specs};
+use crate::ast::{
+    Dec, DecKind, FunctorBind, Pat, PatKind, SigExp, SigExpKind, StrBind, StrDec, StrExp, StrExpKind, TopDec,
+    TyVars, Unit, ValBind,
+};
+use crate::lexer::Kind;
+use crate::{Span, Symbol};
+
+pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
+    rule(|input| {
+        let mut decs = Vec::new();
+        while input.kind() != Kind::EndOfFile {
+            decs.extend(top_dec(input)?);
+            input.state().tyvars.clear();
+        }
+        let modules = std::mem::take(&mut input.state().modules);
+        Ok(Unit { decs: input.store_all(&decs), modules: input.store_all(&modules) })
+    })
+}
+
+fn top_dec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<TopDec<'a>>> {
+    let (keyword, position) = (input.kind(), input.position());
+    let starts_program = position == 0 || input.state().tokens.kind(position - 1) == Kind::Semicolon;
+    let dec = match keyword {
+        Kind::Semicolon => input.parse(token(keyword).map(|()| TopDec::Semicolon))?,
+        Kind::Infix | Kind::Infixr | Kind::Nonfix => return fixity_dec(input).map(|()| None),
+        Kind::Signature => {
+            let binds =
+                input.parse(token(keyword).ignore_then(sig_binds("a signature name", Kind::Equals)))?;
+            distinct(input.state(), "signature", binds.iter().map(|bind| bind.name));
+            TopDec::Signature(binds)
+        }
+        Kind::Functor => {
+            let binds = input.parse(token(keyword).ignore_then(functor_bind().separated(Kind::And)))?;
+            distinct(input.state(), "functor", binds.iter().map(|bind| bind.name));
+            TopDec::Functor(binds)
+        }
+        _ if starts_str_dec(keyword) => TopDec::Str(input.parse(str_dec())?),
+        _ if starts_program && (starts_exp(input) || input.fixity().is_some()) => {
+            let it = input.parse(val_it().stored())?;
+            if !matches!(input.kind(), Kind::Semicolon | Kind::EndOfFile) {
+                return Err(input.fail(Expected::EndOfExpression));
+            }
+            TopDec::Str(StrDec::Core(it))
+        }
+        _ => return Err(input.fail(Expected::Declaration)),
+    };
+    Ok(Some(dec))
+}
+
+fn val_it<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
+    guarding(exp()).build(|(unguarded, exp), span, state| {
+        let bind = ValBind { pat: Pat { kind: PatKind::Name(Symbol::IT), span }, exp };
+        let (tyvars, plain) = (TyVars { explicit: &[], unguarded }, state.arena.alloc([bind]));
+        Dec { kind: DecKind::Val { tyvars, plain, recursive: &[] }, span }
+    })
+}
+
+fn starts_str_dec(kind: Kind) -> bool {
+    kind == Kind::Structure || starts_dec(kind)
+}
+
+fn str_decs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [StrDec<'a>]> {
+    declarations(starts_str_dec, str_dec())
+}
+
+fn str_dec<'t, 'a: 't>() -> impl Rule<'t, 'a, StrDec<'a>> {
+    rule(|input| match input.kind() {
+        Kind::Structure => {
+            let bind = module_name("a structure name")
+                .then(module_body())
+                .map(|(name, body)| StrBind { name, body });
+            let binds = input.parse(token(Kind::Structure).ignore_then(bind.separated(Kind::And)))?;
+            distinct(input.state(), "structure", binds.iter().map(|bind| bind.name));
+            Ok(StrDec::Structure(binds))
+        }
+        Kind::Local => input.parse(local(str_decs()).map(|(private, public)| StrDec::Local(private, public))),
+        _ => input.parse(dec().stored().map(StrDec::Core)),
+    })
+}
+
+/// `: signature` or `:> signature`, if there is one, and whether it is opaque.
+fn ascription<'t, 'a: 't>() -> impl Rule<'t, 'a, Option<(&'a SigExp<'a>, bool)>> {
+    rule(|input| {
+        let opaque = input.eat(Kind::Seal);
+        if opaque || input.eat(Kind::Colon) {
+            Ok(Some((input.parse(sig_exp().stored())?, opaque)))
+        } else {
+            Ok(None)
+        }
+    })
+}
+
+/// What follows the name of a structure, or the parameter of a functor.
+fn module_body<'t, 'a: 't>() -> impl Rule<'t, 'a, StrExp<'a>> {
+    ascription().then_ignore(token(Kind::Equals)).then(str_exp()).build(|(ascription, body), span, state| {
+        let Some((signature, opaque)) = ascription else { return body };
+        let kind = StrExpKind::Ascribe { body: state.arena.alloc(body), signature, opaque };
+        StrExp { kind, span: signature.span.to(span) }
+    })
+}
+
+fn str_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, StrExp<'a>> {
+    rule(|input| {
+        let start = input.position();
+        let mut body = StrExp { kind: input.parse(plain_str_exp())?, span: input.span_from_token(start) };
+        while let Some((signature, opaque)) = input.parse(ascription())? {
+            let kind = StrExpKind::Ascribe { body: input.store(body), signature, opaque };
+            body = StrExp { kind, span: input.span_from_token(start) };
+            input.state().deepen(1, body.span)?;
+        }
+        Ok(body)
+    })
+    .nested()
+}
+
+fn plain_str_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, StrExpKind<'a>> {
+    rule(|input| match input.kind() {
+        Kind::Struct => input.parse(
+            str_decs()
+                .enclosed(Kind::Struct, Kind::End, "a declaration or `end`")
+                .scoped()
+                .map(StrExpKind::Struct),
+        ),
+        Kind::Let => {
+            let inside =
+                str_decs().then_ignore(closing(Kind::In, "a declaration or `in`")).then(str_exp().stored());
+            let whole = inside.enclosed(Kind::Let, Kind::End, "`end`").scoped();
+            input.parse(whole.map(|(decs, body)| StrExpKind::Let(decs, body)))
+        }
+        Kind::Alphanumeric if input.kind_ahead(1) == Kind::OpenParen => {
+            let parts = module_use("a functor").then(functor_argument().stored());
+            input.parse(parts.map(|(functor, argument)| StrExpKind::Apply { functor, argument }))
+        }
+        kind if is_long_structure(kind) => {
+            input.parse(long_structure().map(|name| StrExpKind::Name(name.symbol)))
+        }
+        _ => Err(input.fail(Expected::Name("a structure"))),
+    })
+}
+
+fn functor_argument<'t, 'a: 't>() -> impl Rule<'t, 'a, StrExp<'a>> {
+    rule(|input| match input.kind_ahead(1) {
+        Kind::Struct | Kind::Let | Kind::Alphanumeric | Kind::Long => input.parse(parenthesised(str_exp())),
+        _ => input.parse(
+            parenthesised(str_decs())
+                .scoped()
+                .build(|decs, span, _| StrExp { kind: StrExpKind::Struct(decs), span }),
+        ),
+    })
+}
+
+fn functor_bind<'t, 'a: 't>() -> impl Rule<'t, 'a, FunctorBind<'a>> {
+    let parameter = rule(|input| {
+        if input.kind_ahead(1) == Kind::Alphanumeric {
+            let named =
+                module_name("a structure name").map(Some).then_ignore(token(Kind::Colon)).then(sig_exp());
+            input.parse(parenthesised(named))
+        } else {
+            let signature = |specs, span: Span| SigExp { kind: SigExpKind::Sig(specs), span };
+            input.parse(parenthesised(specs()).build(move |specs, span, _| (None, signature(specs, span))))
+        }
+    });
+    let parts = module_name("a functor name").then(parameter).then(module_body());
+    parts.map(|((name, (param, signature)), body)| FunctorBind { name, param, signature, body })
+}

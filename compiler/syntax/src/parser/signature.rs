@@ -1,0 +1,134 @@
+//! Signatures and specifications (Definition, figures 6, 7 and 19).
+
+use chumsky::prelude::*;
+
+use super::combinators::{Input, Items, Parsed, Rule, Steer, after, rule, token};
+use super::failure::Expected;
+use super::name::{long_structure, long_tycon, module_name, module_use, tycon, value_binder};
+use super::restrictions;
+use super::ty::ty;
+use super::type_dec::{Place, constructor, datatype_or_replication, parameterised, type_bind};
+use crate::ast::{Name, SigBind, SigExp, SigExpKind, Spec, SpecKind, TypeSpec, ValSpec};
+use crate::lexer::Kind;
+
+pub(super) fn sig_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, SigExp<'a>> {
+    rule(|input| {
+        let start = input.position();
+        let kind = match input.kind() {
+            Kind::Sig => SigExpKind::Sig(input.parse(specs().enclosed(
+                Kind::Sig,
+                Kind::End,
+                "a specification or `end`",
+            ))?),
+            _ => SigExpKind::Name(input.parse(module_use("a signature"))?.symbol),
+        };
+        let signature = SigExp { kind, span: input.span_from_token(start) };
+        let mut realisations = Items::new();
+        // After `where type t = u`, an `and` goes on with the `where` only if `type` follows it.
+        while input.kind() == Kind::Where
+            || !realisations.is_empty() && input.kind() == Kind::And && input.kind_ahead(1) == Kind::Type
+        {
+            input.skip();
+            realisations
+                .push(input.parse(token(Kind::Type).ignore_then(type_bind(Place::Signature, long_tycon())))?);
+        }
+        if realisations.is_empty() {
+            return Ok(signature);
+        }
+        let kind = SigExpKind::Where(input.store(signature), input.store_all(&realisations));
+        Ok(SigExp { kind, span: input.span_from_token(start) })
+    })
+    .nested()
+}
+
+/// `name separator signature and ...`
+pub(super) fn sig_binds<'t, 'a: 't>(
+    what: &'static str,
+    separator: Kind,
+) -> impl Rule<'t, 'a, &'a [SigBind<'a>]> {
+    let bind = module_name(what).then_ignore(token(separator)).then(sig_exp());
+    bind.map(|(name, signature)| SigBind { name, signature }).separated(Kind::And)
+}
+
+pub(super) fn specs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Spec<'a>]> {
+    rule(|input| {
+        let mut specs = Items::new();
+        loop {
+            while input.eat(Kind::Semicolon) {}
+            let start = input.position();
+            let Some(kind) = spec(input)? else { return Ok(input.store_all(&specs)) };
+            specs.push(Spec { kind, span: input.span_from_token(start) });
+        }
+    })
+}
+
+fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<SpecKind<'a>>> {
+    let keyword = input.kind();
+    let spec = match keyword {
+        Kind::Val => {
+            let name = value_binder("the name of a value").checked(restrictions::bindable_value);
+            let value =
+                name.then_ignore(token(Kind::Colon)).then(ty()).map(|(name, ty)| ValSpec { name, ty });
+            SpecKind::Val(input.parse(token(keyword).ignore_then(value.separated(Kind::And)))?)
+        }
+        Kind::Type | Kind::Eqtype => {
+            let equality = keyword == Kind::Eqtype;
+            let definition =
+                rule(
+                    move |input| {
+                        if equality { Ok(None) } else { input.parse(after(Kind::Equals, ty().stored())) }
+                    },
+                );
+            let one = parameterised(Place::Signature, tycon(), definition);
+            let one = one.map(|(params, name, definition)| TypeSpec { params, name, definition });
+            SpecKind::Type {
+                equality,
+                types: input.parse(token(keyword).ignore_then(one.separated(Kind::And)))?,
+            }
+        }
+        Kind::Datatype => {
+            input.parse(datatype_or_replication(Place::Signature, SpecKind::Datatype, |name, original| {
+                SpecKind::Replication { name, original }
+            }))?
+        }
+        Kind::Exception => {
+            let exceptions = constructor("the name of an exception").separated(Kind::And);
+            SpecKind::Exception(input.parse(token(keyword).ignore_then(exceptions))?)
+        }
+        Kind::Structure => SpecKind::Structure(
+            input.parse(token(keyword).ignore_then(sig_binds("a structure name", Kind::Colon)))?,
+        ),
+        Kind::Include => SpecKind::Include(input.parse(token(keyword).ignore_then(included()))?),
+        Kind::Sharing => {
+            input.skip();
+            if input.eat(Kind::Type) {
+                SpecKind::ShareTypes(input.parse(equated(long_tycon()))?)
+            } else {
+                SpecKind::ShareStructures(input.parse(equated(long_structure()))?)
+            }
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(spec))
+}
+
+/// One signature, or the names of several.
+fn included<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [SigExp<'a>]> {
+    rule(|input| {
+        if input.kind() == Kind::Alphanumeric && input.kind_ahead(1) == Kind::Alphanumeric {
+            let named = module_use("a signature")
+                .map(|Name { symbol, span }| SigExp { kind: SigExpKind::Name(symbol), span });
+            input.parse(named.while_next(|kind| kind == Kind::Alphanumeric))
+        } else {
+            input.parse(sig_exp().stored().map(std::slice::from_ref))
+        }
+    })
+}
+
+/// Two or more names with `=` between them.
+fn equated<'t, 'a: 't>(name: impl Rule<'t, 'a, Name>) -> impl Rule<'t, 'a, &'a [Name]> {
+    rule(move |input| match input.parse(name.separated(Kind::Equals))? {
+        [_] => Err(input.fail(Expected::Token(Kind::Equals))),
+        names => Ok(names),
+    })
+}

@@ -1,0 +1,78 @@
+//! Bindings that obey `let` and `local`, at a constant cost for each binding however deep the scopes nest.
+
+use rustc_hash::FxHashMap;
+
+use crate::Symbol;
+
+#[derive(Clone, Debug)]
+struct Binding<T> {
+    name: Symbol,
+    value: T,
+    shadowed: Option<usize>,
+    expired: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scoped<T> {
+    bindings: Vec<Binding<T>>,
+    visible: FxHashMap<Symbol, usize>,
+    /// The bindings that no scope has yet claimed as private, oldest first.
+    public: Vec<usize>,
+}
+
+/// A point in the sequence of bindings.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark(usize);
+
+/// Bindings that last until they are given to [`Scoped::expire`].
+#[must_use]
+pub(crate) struct Private(Vec<usize>);
+
+impl<T> Default for Scoped<T> {
+    fn default() -> Self {
+        Scoped { bindings: Vec::new(), visible: FxHashMap::default(), public: Vec::new() }
+    }
+}
+
+impl<T: Clone> Scoped<T> {
+    #[inline]
+    pub fn get(&self, name: Symbol) -> Option<&T> {
+        self.visible.get(&name).map(|&index| &self.bindings[index].value)
+    }
+
+    pub fn bind(&mut self, name: Symbol, value: T) {
+        let shadowed = self.visible.insert(name, self.bindings.len());
+        self.public.push(self.bindings.len());
+        self.bindings.push(Binding { name, value, shadowed, expired: false });
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.public.len())
+    }
+
+    pub fn make_private(&mut self, since: Mark) -> Private {
+        Private(self.public.drain(since.0..).collect())
+    }
+
+    pub fn expire(&mut self, private: Private) {
+        for index in private.0 {
+            self.bindings[index].expired = true;
+            let name = self.bindings[index].name;
+            let mut newest = self.visible.get(&name).copied();
+            while let Some(binding) = newest.map(|index| &self.bindings[index]).filter(|found| found.expired)
+            {
+                newest = binding.shadowed;
+            }
+            match newest {
+                Some(index) => self.visible.insert(name, index),
+                None => self.visible.remove(&name),
+            };
+        }
+    }
+
+    /// Ends the scope of every binding since the mark.
+    pub fn close(&mut self, since: Mark) {
+        let private = self.make_private(since);
+        self.expire(private);
+    }
+}
