@@ -1,0 +1,110 @@
+//! The constraint language, and the loop that solves it.
+//!
+//! A conjunction is a list. Quantifiers take no room in it: each variable records the `let` it was made in (see
+//! [`Solver::enter`]), which is where its `∃` or `∀` stands. So `let x : ∀X̄[C].T in D` is the constraints of `C`,
+//! then `Generalize(x)`, then those of `D`.
+
+use crate::{Class, Con, Equality, Instance, Label, Let, Solver, Ty};
+
+/// The client's number for the place that a constraint comes from. Later constraints should have higher ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Site(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Constraint {
+    Equal { expected: Ty, found: Ty, site: Site },
+    /// Ends the left side of a `let`, and makes its type a scheme.
+    Generalize(Let),
+    /// Ends the left side of a `let` that may not be polymorphic: its variables pass to the enclosing one.
+    Restrict { binding: Let, site: Site },
+    /// The instance's type is an instance of its scheme.
+    Instantiate(Instance),
+    /// `record` is a record, with the given field if there is one. Its other labels must be settled in the end.
+    HasField { record: Ty, field: Option<(Label, Ty)>, site: Site },
+    /// From here on `con` admits equality in this way.
+    SetEquality { con: Con, equality: Equality },
+}
+
+/// Why a constraint has no solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Two parts that had to be equal, one from each side.
+    Clash { expected: Ty, found: Ty },
+    NoEquality(Ty),
+    NotInClass { ty: Ty, class: Class },
+    MissingField { record: Ty, label: Label },
+    /// One flexible record was used with two sets of labels.
+    TwoShapes { first: crate::Shape, second: crate::Shape },
+    /// Nothing says what other fields this record has.
+    UnresolvedRecord(Ty),
+    /// A constructor would be mentioned outside its scope.
+    EscapingCon(Con),
+    /// A rigid variable would be mentioned outside its `let`.
+    EscapingRigid(Ty),
+    /// `variable` would have to be `structure`, which contains it.
+    Cycle { variable: Ty, structure: Ty },
+    /// The types have outgrown [`Solver::set_size_limit`].
+    TooLarge,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Failure {
+    /// Absent only for [`Cause::TooLarge`].
+    pub site: Option<Site>,
+    pub cause: Cause,
+    /// The expected and found sides of the equation that failed, if it was one.
+    pub sides: Option<(Ty, Ty)>,
+}
+
+impl Cause {
+    pub(crate) fn at(self, site: Site) -> Failure {
+        Failure { site: Some(site), cause: self, sides: None }
+    }
+}
+
+impl Solver {
+    /// Solves a conjunction, on top of all that has been solved since the last [`Solver::reset`].
+    ///
+    /// Stops at the first failure; the `let`s after it get no scheme. A cycle that no scheme holds is found only by
+    /// [`Solver::settle`].
+    pub fn solve(&mut self, constraints: &[Constraint]) -> Result<(), Failure> {
+        for (index, &constraint) in constraints.iter().enumerate() {
+            let outcome = match self.step(constraint) {
+                Ok(()) if self.is_exhausted() => Err(Failure { site: None, cause: Cause::TooLarge, sides: None }),
+                // An earlier equation may have tied a knot, and be the true fault.
+                Err(failure) if !matches!(failure.cause, Cause::Cycle { .. }) => self.occurs_check().and(Err(failure)),
+                outcome => outcome,
+            };
+            if outcome.is_err() {
+                for &skipped in &constraints[index..] {
+                    if let Constraint::SetEquality { con, equality } = skipped {
+                        self.set_equality(con, equality);
+                    }
+                }
+                return outcome;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn step(&mut self, constraint: Constraint) -> Result<(), Failure> {
+        match constraint {
+            Constraint::Equal { expected, found, site } => self.equate(expected, found, site),
+            Constraint::Generalize(binding) => self.generalize(binding),
+            Constraint::Restrict { binding, site } => self.restrict(binding).map_err(|cause| cause.at(site)),
+            Constraint::Instantiate(instance) => {
+                self.instantiate_let(instance);
+                Ok(())
+            }
+            Constraint::HasField { record, field, site } => self.has_field(record, field, site),
+            Constraint::SetEquality { con, equality } => {
+                self.set_equality(con, equality);
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The occurs check, put off until a scheme or a solution is needed: one depth-first search of the graph.
+
+use crate::graph::State;
+use crate::{Bound, Cause, Failure, Site, Solver, Ty};
+
+/// A structure on the search's path.
+struct Step {
+    node: Ty,
+    next_child: usize,
+    /// The last constraint that had a part in the edge that leads here.
+    site: Site,
+}
+
+impl Solver {
+    /// Finds a cycle, if there is one, and cuts it. The blame goes to the constraint that closed it.
+    pub(crate) fn occurs_check(&mut self) -> Result<(), Failure> {
+        let done = self.graph.next_round();
+        let under_way = done + 1;
+        let mut path: Vec<Step> = Vec::new();
+        for index in 0..self.node_count() {
+            let start = &mut self.graph.nodes[index];
+            if !matches!(start.state, State::App { .. } | State::Flexible(_)) || start.mark == done {
+                continue;
+            }
+            start.mark = under_way;
+            path.push(Step { node: Ty::node(index), next_child: 0, site: Site(0) });
+            while let Some(step) = path.last_mut() {
+                let Some(edge) = self.child(step.node, step.next_child) else {
+                    self.node_mut(step.node).mark = done;
+                    path.pop();
+                    continue;
+                };
+                step.next_child += 1;
+                let child = self.find(edge);
+                if !matches!(self.state(child), Some(State::App { .. } | State::Flexible(_)))
+                    || self.node(child).mark == done
+                {
+                    continue;
+                }
+                let step = Step { node: child, next_child: 0, site: self.latest_link(edge) };
+                if self.node(child).mark == under_way {
+                    let around = path.iter().rev().take_while(|other| other.node != child);
+                    let last = around.fold(&step, |last, other| if other.site > last.site { other } else { last });
+                    return Err(self.cut(last.node).at(last.site));
+                }
+                self.node_mut(child).mark = under_way;
+                path.push(step);
+            }
+        }
+        Ok(())
+    }
+
+    fn latest_link(&self, mut ty: Ty) -> Site {
+        let mut latest = Site(0);
+        while let Some((target, site)) = self.link(ty) {
+            (ty, latest) = (target, latest.max(site));
+        }
+        latest
+    }
+
+    /// Makes a variable of `node`, and gives what it was, which now holds that variable in place of itself.
+    fn cut(&mut self, node: Ty) -> Cause {
+        self.abandon_record(node);
+        let before = *self.node(node);
+        let structure = self.graph.push(before.state, before.rank, before.age);
+        self.node_mut(node).state = State::Var(Bound::NONE);
+        Cause::Cycle { variable: node, structure }
+    }
+}

@@ -1,0 +1,232 @@
+//! Instances of schemes. Only the generic nodes are copied, once each.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::graph::State;
+use crate::{Bound, Head, Let, Site, Solver, Ty, with_stack};
+
+/// A type scheme that lasts: a template, and a bound for each of its parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Scheme {
+    bounds: u32,
+    pub body: Ty,
+}
+
+impl Scheme {
+    /// The scheme without parameters.
+    pub fn monomorphic(body: Ty) -> Scheme {
+        Scheme { bounds: 0, body }
+    }
+
+    /// The same parameters over another template.
+    #[must_use]
+    pub fn with_body(self, body: Ty) -> Scheme {
+        Scheme { body, ..self }
+    }
+}
+
+/// One use of a scheme. It persists in the solution, with its type arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instance(u32);
+
+#[derive(Clone, Copy, Debug)]
+struct InstanceInfo {
+    binding: Option<Let>,
+    ty: Ty,
+    first_argument: u32,
+    argument_count: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Instances {
+    table: Vec<InstanceInfo>,
+    arguments: Vec<Ty>,
+    /// Instances of provisional schemes, whose arguments are not all known yet.
+    provisional: Vec<Instance>,
+    bounds: IndexSet<Box<[Bound]>, FxBuildHasher>,
+}
+
+impl Default for Instances {
+    fn default() -> Self {
+        let bounds = [Box::default()].into_iter().collect();
+        Instances { table: Vec::new(), arguments: Vec::new(), provisional: Vec::new(), bounds }
+    }
+}
+
+impl Instances {
+    pub fn clear(&mut self) {
+        self.table.clear();
+        self.arguments.clear();
+    }
+
+    #[inline]
+    fn push(&mut self, info: InstanceInfo) -> Instance {
+        self.table.push(info);
+        Instance(self.table.len() as u32 - 1)
+    }
+
+    /// Gives `instance` the arguments pushed since there were `first`.
+    fn set_arguments(&mut self, instance: Instance, first: usize) {
+        let info = &mut self.table[instance.0 as usize];
+        (info.first_argument, info.argument_count) = (first as u32, (self.arguments.len() - first) as u32);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Copying {
+    round: u32,
+    /// Nodes of this rank or higher are copied.
+    generic: u32,
+    /// Where a template's arguments start in [`Instances::arguments`].
+    first_argument: usize,
+    rank: u32,
+    age: u32,
+}
+
+impl Solver {
+    pub fn scheme(&mut self, bounds: &[Bound], body: Ty) -> Scheme {
+        let table = &mut self.instances.bounds;
+        let bounds = table.get_index_of(bounds).unwrap_or_else(|| table.insert_full(bounds.into()).0) as u32;
+        Scheme { bounds, body }
+    }
+
+    pub fn bounds(&self, scheme: Scheme) -> &[Bound] {
+        &self.instances.bounds[scheme.bounds as usize]
+    }
+
+    /// A use of `binding`, and its type, which [`Constraint::Instantiate`](crate::Constraint) will determine.
+    #[inline]
+    pub fn new_instance(&mut self, binding: Let) -> (Instance, Ty) {
+        let ty = self.fresh();
+        (self.instances.push(InstanceInfo { binding: Some(binding), ty, first_argument: 0, argument_count: 0 }), ty)
+    }
+
+    /// A use of a scheme that is already known, and its type over fresh variables.
+    pub fn instantiate(&mut self, scheme: Scheme) -> (Instance, Ty) {
+        let first = self.instances.arguments.len();
+        for index in 0..self.bounds(scheme).len() {
+            let variable = self.fresh_with(self.bounds(scheme)[index]);
+            self.instances.arguments.push(variable);
+        }
+        let ty = self.copy_template(scheme.body, first);
+        let instance = self.instances.push(InstanceInfo { binding: None, ty, first_argument: 0, argument_count: 0 });
+        self.instances.set_arguments(instance, first);
+        (instance, ty)
+    }
+
+    /// A template with `args` for its parameters, as a type that may enter a constraint.
+    pub fn apply(&mut self, template: Ty, args: &[Ty]) -> Ty {
+        let first = self.instances.arguments.len();
+        self.instances.arguments.extend_from_slice(args);
+        let ty = self.copy_template(template, first);
+        self.instances.arguments.truncate(first);
+        ty
+    }
+
+    /// The types that stand for the scheme's quantifiers at this use.
+    pub fn arguments(&self, instance: Instance) -> &[Ty] {
+        let info = &self.instances.table[instance.0 as usize];
+        &self.instances.arguments[info.first_argument as usize..][..info.argument_count as usize]
+    }
+
+    fn copy_template(&mut self, template: Ty, first_argument: usize) -> Ty {
+        let round = self.graph.next_round();
+        let copying = Copying { round, generic: u32::MAX, first_argument, rank: self.graph.rank, age: self.age() };
+        self.copy(template, &copying)
+    }
+
+    pub(crate) fn instantiate_let(&mut self, instance: Instance) {
+        let InstanceInfo { binding: Some(binding), ty, .. } = self.instances.table[instance.0 as usize] else {
+            return;
+        };
+        let info = self.lets.get(binding).clone();
+        let round = self.graph.next_round();
+        let (rank, age) = (self.node(ty).rank, self.node(ty).age);
+        let target = self.copy(info.ty, &Copying { round, generic: info.rank.max(1), first_argument: 0, rank, age });
+        self.node_mut(ty).state = State::Link { target, site: Site(0) };
+        self.record_arguments(instance, binding, round);
+        if info.provisional {
+            self.instances.provisional.push(instance);
+        }
+    }
+
+    /// Takes as arguments what the traversal `round` made of the quantifiers.
+    fn record_arguments(&mut self, instance: Instance, binding: Let, round: u32) {
+        let first = self.instances.arguments.len();
+        for index in 0..self.quantifiers(binding).len() {
+            let image = self.recall(self.quantifiers(binding)[index], round);
+            self.instances.arguments.push(image.unwrap_or(Ty::UNKNOWN));
+        }
+        self.instances.set_arguments(instance, first);
+    }
+
+    #[inline]
+    fn copy(&mut self, ty: Ty, copying: &Copying) -> Ty {
+        let ty = self.find(ty);
+        let shared = if ty.is_node() { self.node(ty).rank < copying.generic } else { self.is_ground(ty) };
+        if shared {
+            return ty;
+        }
+        self.recall(ty, copying.round).unwrap_or_else(|| self.copy_generic(ty, copying))
+    }
+
+    /// Each new node is remembered before its children are copied, so cycles are copied too.
+    fn copy_generic(&mut self, ty: Ty, copying: &Copying) -> Ty {
+        let Copying { round, rank, age, .. } = *copying;
+        match (self.state(ty), self.head(ty)) {
+            (_, Some(Head::Param(index))) => {
+                let argument = self.instances.arguments.get(copying.first_argument + index as usize);
+                argument.copied().unwrap_or(Ty::UNKNOWN)
+            }
+            _ if self.is_exhausted() => Ty::UNKNOWN,
+            (_, Some(head)) => {
+                let (first, count) = (self.graph.args.len(), self.args(ty).len());
+                self.graph.args.resize(first + count, Ty::UNKNOWN);
+                let state = State::App { head, first_arg: first as u32, arg_count: count as u32 };
+                let image = self.graph.push(state, rank, age);
+                self.remember(ty, round, image);
+                with_stack(|| {
+                    for index in 0..count {
+                        self.graph.args[first + index] = self.copy(self.args(ty)[index], copying);
+                    }
+                });
+                image
+            }
+            (Some(State::Flexible(record)), _) => {
+                let copy = self.records.copy(record, Ty::node(self.node_count()));
+                let image = self.graph.push(State::Flexible(copy), rank, age);
+                self.remember(ty, round, image);
+                for index in 0.. {
+                    let Some(field) = self.records.field_at(record, index) else { break };
+                    let field = with_stack(|| self.copy(field, copying));
+                    self.records.set_field_at(copy, index, field);
+                }
+                image
+            }
+            _ => {
+                let image = self.variable(self.bound(ty), rank, age);
+                self.remember(ty, round, image)
+            }
+        }
+    }
+
+    /// Reads the arguments of each provisional instance off its type, by matching the scheme against it.
+    pub(crate) fn recover_arguments(&mut self) {
+        for instance in std::mem::take(&mut self.instances.provisional) {
+            let InstanceInfo { binding: Some(binding), ty, .. } = self.instances.table[instance.0 as usize] else {
+                continue;
+            };
+            let round = self.graph.next_round();
+            let mut pending = vec![(self.let_type(binding), ty)];
+            while let Some((generic, image)) = pending.pop() {
+                let (generic, image) = (self.find(generic), self.find(image));
+                if self.rank(generic) >= self.let_rank(binding).max(1) && self.recall(generic, round).is_none() {
+                    self.remember(generic, round, image);
+                    pending.extend(self.args(generic).iter().copied().zip(self.args(image).iter().copied()));
+                }
+            }
+            self.record_arguments(instance, binding, round);
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! Two predicates of the X: admitting equality, and belonging to an overloading class.
+//!
+//! A predicate on a variable waits in its [`Bound`]; on a structure it is decided, or passed to the arguments.
+
+use crate::graph::State;
+use crate::{Cause, Con, Head, Site, Solver, Ty};
+
+/// When a constructor's instances admit equality.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Equality {
+    Never,
+    Always,
+    /// When this many of its first arguments do.
+    WithArgs(u32),
+}
+
+/// A set of constructors without arguments, among those given to [`Solver::overload`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Class(u32);
+
+impl Class {
+    /// No restriction at all.
+    pub const ANY: Class = Class(u32::MAX);
+    pub const EMPTY: Class = Class(0);
+
+    #[must_use]
+    pub fn union(self, other: Class) -> Class {
+        Class(self.0 | other.0)
+    }
+
+    pub fn overlaps(self, other: Class) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+/// The predicates that a variable must satisfy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Bound {
+    pub equality: bool,
+    pub class: Class,
+}
+
+impl Bound {
+    pub const NONE: Bound = Bound { equality: false, class: Class::ANY };
+    pub const EQUALITY: Bound = Bound { equality: true, class: Class::ANY };
+
+    pub fn within(class: Class) -> Bound {
+        Bound { equality: false, class }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Predicates {
+    /// For each constructor: its equality, and the class that holds it alone.
+    cons: Vec<(Equality, Class)>,
+    /// The overloadable types, in the order in which they are tried as defaults.
+    defaults: Vec<(Class, Ty)>,
+    overloaded: Vec<Ty>,
+    /// Advances when a constructor loses equality, to outdate what types remember of theirs.
+    epoch: u32,
+    pending: Vec<Ty>,
+}
+
+impl Default for Predicates {
+    fn default() -> Self {
+        Predicates { cons: Vec::new(), defaults: Vec::new(), overloaded: Vec::new(), epoch: 1, pending: Vec::new() }
+    }
+}
+
+impl Solver {
+    /// A new type constructor. No variable made before now may come to mention it.
+    pub fn new_con(&mut self, equality: Equality) -> Con {
+        let con = self.next_con();
+        self.predicates.cons.push((equality, Class::EMPTY));
+        con
+    }
+
+    /// The constructor that [`Solver::new_con`] will give next.
+    pub fn next_con(&self) -> Con {
+        Con(self.age())
+    }
+
+    #[inline]
+    pub(crate) fn age(&self) -> u32 {
+        self.predicates.cons.len() as u32
+    }
+
+    pub fn equality(&self, con: Con) -> Equality {
+        self.predicates.cons[con.index()].0
+    }
+
+    pub fn set_equality(&mut self, con: Con, equality: Equality) {
+        if equality == Equality::Never && self.equality(con) != equality {
+            self.predicates.epoch += 1;
+        }
+        self.predicates.cons[con.index()].0 = equality;
+    }
+
+    /// The class of `con` alone, which takes no arguments. At most 31 types are overloadable; the earliest of a
+    /// class is its default.
+    pub fn overload(&mut self, con: Con) -> Class {
+        assert!(self.predicates.defaults.len() < 31, "too many overloadable types");
+        let class = Class(1 << self.predicates.defaults.len());
+        let ty = self.term(Head::Con(con), &[]);
+        self.predicates.cons[con.index()].1 = class;
+        self.predicates.defaults.push((class, ty));
+        class
+    }
+
+    /// The types of a class, its default first.
+    pub fn members(&self, class: Class) -> impl Iterator<Item = Ty> {
+        self.predicates.defaults.iter().filter(move |(member, _)| member.overlaps(class)).map(|&(_, ty)| ty)
+    }
+
+    /// Gives each overloaded variable that is still open its class's default.
+    pub fn apply_defaults(&mut self) {
+        while let Some(ty) = self.predicates.overloaded.pop() {
+            let ty = self.find(ty);
+            if let Some(State::Var(bound)) = self.state(ty) {
+                let target = self.members(bound.class).next().unwrap_or(Ty::UNKNOWN);
+                self.node_mut(ty).state = State::Link { target, site: Site(0) };
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn variable(&mut self, bound: Bound, rank: u32, age: u32) -> Ty {
+        if bound.class == Class::ANY {
+            return self.graph.push(State::Var(bound), rank, age);
+        }
+        // Overloading is resolved, never generalised, so the variable belongs to no `let`.
+        let ty = self.graph.push(State::Var(bound), 0, age);
+        self.predicates.overloaded.push(ty);
+        ty
+    }
+
+    /// Makes a resolved type satisfy `bound`.
+    #[inline]
+    pub(crate) fn require(&mut self, ty: Ty, bound: Bound) -> Result<(), Cause> {
+        if bound.class != Class::ANY {
+            self.require_class(ty, bound.class)?;
+        }
+        if bound.equality {
+            self.require_equality(ty)?;
+        }
+        Ok(())
+    }
+
+    fn require_class(&mut self, ty: Ty, class: Class) -> Result<(), Cause> {
+        match (self.state(ty), self.head(ty)) {
+            (Some(State::Var(bound)), _) if bound.class.overlaps(class) => {
+                self.node_mut(ty).state = State::Var(Bound { class: Class(bound.class.0 & class.0), ..bound });
+                Ok(())
+            }
+            (_, Some(Head::Con(con))) if self.predicates.cons[con.index()].1.overlaps(class) => Ok(()),
+            (_, Some(Head::Unknown)) => Ok(()),
+            _ => Err(Cause::NotInClass { ty, class }),
+        }
+    }
+
+    pub(crate) fn require_equality(&mut self, ty: Ty) -> Result<(), Cause> {
+        self.predicates.pending.clear();
+        self.predicates.pending.push(ty);
+        while let Some(ty) = self.predicates.pending.pop() {
+            let ty = self.find(ty);
+            let needed = match self.state(ty) {
+                Some(State::Var(bound)) => {
+                    self.node_mut(ty).state = State::Var(Bound { equality: true, ..bound });
+                    Some(0)
+                }
+                Some(State::Rigid(bound)) => bound.equality.then_some(0),
+                Some(State::Flexible(record)) => {
+                    Some(if self.records.require_equality(record) { usize::MAX } else { 0 })
+                }
+                _ if self.remember_equality(ty) => Some(0),
+                _ => self.equality_arguments(ty),
+            };
+            let Some(needed) = needed else {
+                self.predicates.epoch += 1;
+                return Err(Cause::NoEquality(ty));
+            };
+            for index in 0..needed {
+                let Some(child) = self.child(ty, index) else { break };
+                self.predicates.pending.push(child);
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes that a structure admits equality, and says whether that was known.
+    fn remember_equality(&mut self, ty: Ty) -> bool {
+        let epoch = self.predicates.epoch;
+        let known = if ty.is_node() {
+            &mut self.node_mut(ty).equality
+        } else {
+            &mut self.terms.table[ty.index()].equality
+        };
+        std::mem::replace(known, epoch) == epoch
+    }
+
+    /// How many of a structure's first arguments must admit equality for it to do so; `None` if it never does.
+    fn equality_arguments(&self, ty: Ty) -> Option<usize> {
+        match self.head(ty)? {
+            Head::Arrow => None,
+            Head::Con(con) => match self.equality(con) {
+                Equality::Never => None,
+                Equality::Always => Some(0),
+                Equality::WithArgs(count) => Some(count as usize),
+            },
+            _ => Some(self.args(ty).len()),
+        }
+    }
+
+    /// Whether a template admits equality when its parameters do. `relies_on` hears of each constructor that the
+    /// answer depends on.
+    pub fn admits_equality(&mut self, template: Ty, mut relies_on: impl FnMut(Con)) -> bool {
+        let round = self.graph.next_round();
+        let mut pending = vec![template];
+        while let Some(ty) = pending.pop() {
+            if self.recall(ty, round).is_some() {
+                continue;
+            }
+            self.remember(ty, round, ty);
+            if let Some(State::Rigid(bound) | State::Var(bound)) = self.state(ty) {
+                if bound.equality {
+                    continue;
+                }
+                return false;
+            }
+            let Some(needed) = self.equality_arguments(ty) else { return false };
+            if let Some(Head::Con(con)) = self.head(ty) {
+                relies_on(con);
+            }
+            pending.extend(self.args(ty).iter().take(needed));
+        }
+        true
+    }
+}

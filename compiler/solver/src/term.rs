@@ -1,0 +1,229 @@
+//! Immutable, hash-consed types.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::{Solver, with_stack};
+
+/// A type: a node of the graph, or a term. See the crate's documentation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ty(u32);
+
+impl Ty {
+    /// Stands for a type that an error has made unknown. It is equal to every type.
+    pub const UNKNOWN: Ty = Ty(0);
+    /// The record without fields.
+    pub const UNIT: Ty = Ty(1);
+    const NODE: u32 = 1 << 31;
+
+    pub(crate) fn node(index: usize) -> Ty {
+        Ty(index as u32 | Ty::NODE)
+    }
+
+    #[inline]
+    pub fn is_node(self) -> bool {
+        self.0 & Ty::NODE != 0
+    }
+
+    /// A dense index among the nodes or among the terms, for side tables.
+    #[inline]
+    pub fn index(self) -> usize {
+        (self.0 & !Ty::NODE) as usize
+    }
+}
+
+/// A type constructor of the client's. Later ones compare greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Con(pub(crate) u32);
+
+impl Con {
+    /// A dense index, for side tables.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A record label; its number means nothing to the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(pub u32);
+
+/// A sorted set of labels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shape(u32);
+
+impl Shape {
+    /// A dense index, for side tables.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The outermost form of a type that is not a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Head {
+    Unknown,
+    /// A parameter of a scheme or a type function; only in templates.
+    Param(u32),
+    Con(Con),
+    /// Over the parameter and the result.
+    Arrow,
+    /// Over one type for each label.
+    Record(Shape),
+}
+
+impl Head {
+    /// How many constructors must exist for this head to be in scope.
+    pub(crate) fn age(self) -> u32 {
+        match self {
+            Head::Con(con) => con.0 + 1,
+            _ => 0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub head: Head,
+    first_arg: u32,
+    arg_count: u32,
+    /// The greatest [`Head::age`] in the term.
+    pub age: u32,
+    pub has_params: bool,
+    pub has_nodes: bool,
+    /// The traversal that last came by, and what it made of this term.
+    pub mark: u32,
+    pub image: Ty,
+    /// The epoch in which the term was found to admit equality.
+    pub equality: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Terms {
+    pub table: Vec<Term>,
+    args: Vec<Ty>,
+    interned: HashTable<(Ty, u32)>,
+    shapes: IndexSet<Box<[Label]>, FxBuildHasher>,
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        let shapes = [Box::default()].into_iter().collect();
+        let mut terms = Terms { table: Vec::new(), args: Vec::new(), interned: HashTable::new(), shapes };
+        terms.intern(Head::Unknown, &[]);
+        terms.intern(Head::Record(Shape(0)), &[]);
+        terms
+    }
+}
+
+impl Terms {
+    #[inline]
+    pub fn args(&self, ty: Ty) -> &[Ty] {
+        let term = &self.table[ty.index()];
+        &self.args[term.first_arg as usize..][..term.arg_count as usize]
+    }
+
+    pub fn size(&self) -> usize {
+        self.table.len() + self.args.len() / 4
+    }
+
+    fn intern(&mut self, head: Head, args: &[Ty]) -> Ty {
+        let hash = FxBuildHasher.hash_one((head, args)) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let same = |&(ty, other): &(Ty, u32)| {
+            other == hash && self.table[ty.index()].head == head && self.args(ty) == args
+        };
+        if let Some(&(ty, _)) = self.interned.find(spread(hash), same) {
+            return ty;
+        }
+        let mut term = Term {
+            head,
+            first_arg: self.args.len() as u32,
+            arg_count: args.len() as u32,
+            age: head.age(),
+            has_params: matches!(head, Head::Param(_)),
+            has_nodes: false,
+            mark: 0,
+            image: Ty::UNKNOWN,
+            equality: 0,
+        };
+        for &arg in args {
+            if arg.is_node() {
+                term.has_nodes = true;
+            } else {
+                let part = &self.table[arg.index()];
+                term.age = term.age.max(part.age);
+                term.has_params |= part.has_params;
+                term.has_nodes |= part.has_nodes;
+            }
+        }
+        let ty = Ty(self.table.len() as u32);
+        self.table.push(term);
+        self.args.extend_from_slice(args);
+        self.interned.insert_unique(spread(hash), (ty, hash), |&(_, hash)| spread(hash));
+        ty
+    }
+}
+
+impl Solver {
+    /// The term with this head and these arguments.
+    pub fn term(&mut self, head: Head, args: &[Ty]) -> Ty {
+        self.terms.intern(head, args)
+    }
+
+    /// Interns labels that are sorted and distinct.
+    pub fn shape(&mut self, labels: &[Label]) -> Shape {
+        let shapes = &mut self.terms.shapes;
+        Shape(shapes.get_index_of(labels).unwrap_or_else(|| shapes.insert_full(labels.into()).0) as u32)
+    }
+
+    pub fn labels(&self, shape: Shape) -> &[Label] {
+        &self.terms.shapes[shape.index()]
+    }
+
+    /// Whether `ty` is a term without parameters or nodes.
+    #[inline]
+    pub fn is_ground(&self, ty: Ty) -> bool {
+        !self.has_nodes(ty) && !self.terms.table[ty.index()].has_params
+    }
+
+    /// Whether `ty` is a node or a template that holds one.
+    #[inline]
+    pub fn has_nodes(&self, ty: Ty) -> bool {
+        ty.is_node() || self.terms.table[ty.index()].has_nodes
+    }
+
+    /// Whether the term `ty` mentions `oldest` or a later constructor.
+    pub fn mentions_since(&self, ty: Ty, oldest: Con) -> bool {
+        !ty.is_node() && self.terms.table[ty.index()].age > oldest.0
+    }
+
+    /// Replaces each parameter `i` of a template by `args[i]`.
+    pub fn substitute(&mut self, template: Ty, args: &[Ty]) -> Ty {
+        let round = self.graph.next_round();
+        self.substitute_in(template, args, round)
+    }
+
+    fn substitute_in(&mut self, ty: Ty, args: &[Ty], round: u32) -> Ty {
+        if ty.is_node() {
+            return ty;
+        }
+        let term = self.terms.table[ty.index()];
+        match term.head {
+            _ if !term.has_params => ty,
+            Head::Param(index) => args.get(index as usize).copied().unwrap_or(Ty::UNKNOWN),
+            _ if term.mark == round => term.image,
+            _ if self.is_exhausted() => Ty::UNKNOWN,
+            head => {
+                let mut parts: SmallVec<[Ty; 8]> = SmallVec::from_slice(self.terms.args(ty));
+                with_stack(|| parts.iter_mut().for_each(|part| *part = self.substitute_in(*part, args, round)));
+                let image = self.term(head, &parts);
+                self.remember(ty, round, image)
+            }
+        }
+    }
+}
