@@ -43,15 +43,7 @@ impl<'a> Checker<'_, 'a> {
             }
             self.pop_binders(depth);
         }
-        for binding in bindings {
-            match *binding {
-                Binding::Value(Definition { var, .. })
-                | Binding::Exception { tag: var, .. }
-                | Binding::Unpack { var, .. } => self.unbind(var),
-                Binding::Recursive(group) => group.iter().for_each(|definition| self.unbind(definition.var)),
-                _ => refuse!(Feature, "this checker cannot end the scope of this form of binding"),
-            }
-        }
+        bindings.iter().for_each(|binding| binding.for_each_var(|var| self.unbind(var)));
         Ok(ty)
     }
 

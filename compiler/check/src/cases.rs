@@ -59,17 +59,17 @@ impl<'a> Checker<'_, 'a> {
         expected: Option<Type>,
     ) -> Checked<'a, Type> {
         let ty = self.term(scrutinee, None)?;
+        let [first, rest @ ..] = arms else { refuse!(Empty, "a `case` has no arm") };
         self.coverage(ty, arms)?;
-        let mut result = expected;
-        for arm in arms {
-            let payload = self.bind_payload(arm.pattern, ty)?;
-            result = Some(self.term(&arm.body, result)?);
-            payload.into_iter().for_each(|var| self.unbind(var));
-        }
-        match result {
-            Some(result) if !arms.is_empty() => Ok(result),
-            _ => refuse!(Empty, "a `case` has no arm"),
-        }
+        let result = self.arm(first, ty, expected)?;
+        rest.iter().try_fold(result, |result, arm| self.arm(arm, ty, Some(result)))
+    }
+
+    fn arm(&mut self, arm: &'a Arm<'a>, scrutinee: Type, expected: Option<Type>) -> Checked<'a, Type> {
+        let payload = self.bind_payload(arm.pattern, scrutinee)?;
+        let result = self.term(&arm.body, expected)?;
+        payload.into_iter().for_each(|var| self.unbind(var));
+        Ok(result)
     }
 
     /// Checks that the patterns test values of type `ty`, leave none out, and repeat no test.

@@ -97,9 +97,8 @@ impl<'p, 'a> Checker<'p, 'a> {
         if name == Name::NONE { "_" } else { self.program.names.text(name) }
     }
 
-    /// `ty` must be well formed.
     pub fn show(&self, ty: Type) -> String {
-        format!("{ty:?}")
+        mlc_ir::text::show_type(self.program, ty)
     }
 
     pub fn require(&self, feature: Feature, what: &str) -> Checked<'a, ()> {
