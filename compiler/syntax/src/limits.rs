@@ -13,6 +13,9 @@ pub const NESTING: u32 = 400_000;
 /// Levels of declarations in a `.mlb` file, and of `.mlb` files that name one another.
 pub const PROJECT_NESTING: u32 = 1_000;
 
+/// Bytes in a path of a `.mlb` file, once its variables are expanded.
+pub const PATH_LENGTH: usize = 4096;
+
 /// Digits in an integer constant.
 pub const DIGITS: usize = 100_000;
 

@@ -70,6 +70,13 @@ impl<T: Clone> Scoped<T> {
         }
     }
 
+    /// The public bindings since the mark that nothing shadows, oldest first.
+    pub fn exports(&self, since: Mark) -> Vec<(Symbol, T)> {
+        let bindings = self.public[since.0..].iter().map(|index| (index, &self.bindings[*index]));
+        let visible = bindings.filter(|(index, binding)| self.visible.get(&binding.name) == Some(index));
+        visible.map(|(_, binding)| (binding.name, binding.value.clone())).collect()
+    }
+
     /// Ends the scope of every binding since the mark.
     pub fn close(&mut self, since: Mark) {
         let private = self.make_private(since);

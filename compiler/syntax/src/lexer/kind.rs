@@ -35,6 +35,12 @@ macro_rules! kinds {
             #[token("(*")]
             Comment,
 
+            // Only in `.mlb` files.
+            Ann,
+            Bas,
+            Basis,
+            Path,
+
             EndOfFile,
         }
 
@@ -43,6 +49,8 @@ macro_rules! kinds {
             pub fn quoted(self) -> Option<&'static str> {
                 match self {
                     $(Kind::$reserved => Some(concat!("`", $spelling, "`")),)*
+                    Kind::Ann => Some("`ann`"),
+                    Kind::Bas => Some("`bas`"),
                     _ => None,
                 }
             }

@@ -2,6 +2,7 @@
 //! by hand.
 
 mod kind;
+mod mlb;
 mod number;
 mod stray;
 mod string;
@@ -10,6 +11,7 @@ use bumpalo::Bump;
 use logos::Logos;
 
 pub(crate) use self::kind::Kind;
+pub(crate) use self::mlb::lex_mlb;
 use crate::ast::Literal;
 use crate::encoding::Decoded;
 use crate::{Diagnostic, FileId, Sources, Span, Symbol, Symbols, limits};
@@ -207,4 +209,8 @@ impl<'s, 'a> Lexer<'s, 'a> {
         };
         self.report(error);
     }
+}
+
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | 0x0B | 0x0C)
 }

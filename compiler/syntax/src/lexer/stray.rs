@@ -51,6 +51,8 @@ impl Lexer<'_, '_> {
         };
         let (name, help) = lookalike(character).unwrap_or(match character {
             '.' => ("character", "a dot belongs in a real such as `0.5`, or a long name such as `List.map`"),
+            // SML has a use for all the rest of printable ASCII.
+            '!'..='~' => ("character", "a path with this character needs double quotes around it"),
             _ if character.is_control() => ("control character", "delete it"),
             _ => ("character", "only comments and strings may hold characters beyond ASCII"),
         });

@@ -2,7 +2,7 @@
 
 use bumpalo::collections::Vec;
 
-use super::{Kind, Lexer, Range};
+use super::{Kind, Lexer, Range, is_blank};
 use crate::Diagnostic;
 use crate::ast::Literal;
 
@@ -135,8 +135,4 @@ impl<'a> Lexer<'_, 'a> {
         self.report(error);
         self.text.len()
     }
-}
-
-fn is_blank(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | b'\n' | 0x0B | 0x0C)
 }

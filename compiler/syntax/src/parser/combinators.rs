@@ -58,8 +58,8 @@ pub(super) trait Rule<'t, 'a: 't, T>: Parser<'t, &'t [Kind], T, Extra<'t, 'a>> +
         })
     }
 
-    /// As many as there are, each starting with a token that `starts` accepts.
-    fn while_next(self, starts: impl Fn(Kind) -> bool + Copy) -> impl Rule<'t, 'a, &'a [T]>
+    /// One or more in a row, each starting with a token that `starts` accepts.
+    fn run(self, starts: impl Fn(Kind) -> bool + Copy, what: &'static str) -> impl Rule<'t, 'a, &'a [T]>
     where
         T: Copy + 'a,
     {
@@ -68,7 +68,7 @@ pub(super) trait Rule<'t, 'a: 't, T>: Parser<'t, &'t [Kind], T, Extra<'t, 'a>> +
             while starts(input.kind()) {
                 items.push(input.parse(self)?);
             }
-            Ok(input.store_all(&items))
+            if items.is_empty() { Err(input.fail(Expected::Name(what))) } else { Ok(input.store_all(&items)) }
         })
     }
 

@@ -73,11 +73,8 @@ pub(super) fn dec<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
         }
         Kind::Local => input.parse(local(decs()).map(|(private, public)| DecKind::Local(private, public))),
         _ => {
-            input.parse(token(Kind::Open))?;
-            if !is_long_structure(input.kind()) {
-                return Err(input.fail(Expected::Name("a structure name")));
-            }
-            input.parse(long_structure().while_next(is_long_structure).map(DecKind::Open))
+            let names = long_structure().run(is_long_structure, "a structure name");
+            input.parse(token(Kind::Open).ignore_then(names).map(DecKind::Open))
         }
     });
     kind.build(|kind, span, _| Dec { kind, span })

@@ -1,5 +1,6 @@
 //! The message for a token that the grammar cannot take.
 
+use super::hints;
 use super::state::State;
 use crate::Diagnostic;
 use crate::lexer::Kind;
@@ -49,8 +50,85 @@ impl Expected {
 
 impl Failure {
     pub fn explain(self, state: &State) -> Diagnostic {
-        let span = state.tokens.span(self.position);
-        let message = format!("expected {}, found `{}`", self.expected.describe(), state.text(self.position));
-        Diagnostic::error("syntax::unexpected", span, message)
+        let (kind, span) = (state.tokens.kind(self.position), state.tokens.span(self.position));
+        let (expected, found) = (self.expected.describe(), self.found(state));
+        let help = hints::help(self, state);
+        let error = match (self.expected, self.opener) {
+            (Expected::Closer(closer, _), Some(opener)) if help.is_none() && ends_phrase(kind) => {
+                let opener = if closer == Kind::End { self.lacks_end(opener, state) } else { opener };
+                let (opening, closer) = (state.tokens.span(opener), Expected::Token(closer).describe());
+                let message = format!("this `{}` has no matching {closer}", state.text(opener));
+                Diagnostic::error("syntax::unclosed", opening, message)
+                    .label(opening, "opened here")
+                    .label(span, format!("expected {closer} before {found}"))
+            }
+            (_, opener) => {
+                let error = Diagnostic::error(
+                    "syntax::unexpected",
+                    span,
+                    format!("expected {expected}, found {found}"),
+                );
+                match opener
+                    .filter(|_| matches!(self.expected, Expected::Closer(..)) || kind == Kind::EndOfFile)
+                {
+                    Some(opener) => error
+                        .label(state.tokens.span(opener), format!("inside this `{}`", state.text(opener))),
+                    None => error,
+                }
+            }
+        };
+        Diagnostic { help, ..error }
     }
+
+    fn found(self, state: &State) -> String {
+        let text = state.text(self.position);
+        match state.tokens.kind(self.position) {
+            Kind::EndOfFile => "the end of the file".to_owned(),
+            Kind::String => "a string".to_owned(),
+            Kind::Char => "a character".to_owned(),
+            _ => match text.char_indices().nth(40) {
+                Some((cut, _)) => format!("`{}...`", &text[..cut]),
+                None => format!("`{text}`"),
+            },
+        }
+    }
+
+    /// A phrase that lacks its `end` takes that of the phrase around it, which then seems to be the open one.
+    /// Indentation tells: the culprit is the first whose `end` is indented less than the line that opened it.
+    fn lacks_end(self, opener: usize, state: &State) -> usize {
+        let (mut open, mut line, mut indentation) = (Vec::new(), 0, 0);
+        for position in opener + 1..self.position {
+            let location = state.sources.locate(state.tokens.span(position).start);
+            if location.line != line {
+                (line, indentation) = (location.line, location.column);
+            }
+            match state.tokens.kind(position) {
+                Kind::Let
+                | Kind::Local
+                | Kind::Struct
+                | Kind::Sig
+                | Kind::Abstype
+                | Kind::Bas
+                | Kind::Ann => {
+                    open.push((position, indentation));
+                }
+                Kind::End => {
+                    if let Some((inner, _)) = open.pop().filter(|&(_, opened_at)| indentation < opened_at) {
+                        return inner;
+                    }
+                }
+                _ => {}
+            }
+        }
+        opener
+    }
+}
+
+/// Whether the token belongs to what follows a phrase, so that the phrase was more likely left open than
+/// miswritten.
+fn ends_phrase(kind: Kind) -> bool {
+    use Kind::*;
+    super::dec::starts_dec(kind)
+        || matches!(kind, EndOfFile | End | In | CloseParen | CloseBracket | CloseBrace | Then | Else)
+        || matches!(kind, Structure | Signature | Functor | Infix | Infixr | Nonfix)
 }

@@ -118,7 +118,7 @@ fn included<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [SigExp<'a>]> {
         if input.kind() == Kind::Alphanumeric && input.kind_ahead(1) == Kind::Alphanumeric {
             let named = module_use("a signature")
                 .map(|Name { symbol, span }| SigExp { kind: SigExpKind::Name(symbol), span });
-            input.parse(named.while_next(|kind| kind == Kind::Alphanumeric))
+            input.parse(named.run(|kind| kind == Kind::Alphanumeric, "a signature"))
         } else {
             input.parse(sig_exp().stored().map(std::slice::from_ref))
         }

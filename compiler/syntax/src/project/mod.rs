@@ -1,6 +1,28 @@
 //! A whole program with all its files read and parsed: the command line's files, or an ML Basis project.
 
+mod annotation;
+mod loader;
+mod paths;
+
+use std::path::PathBuf;
+
+pub use self::loader::load;
+use crate::Diagnostic;
 use crate::ast::{Name, Unit};
+
+/// A file named on the command line: an ML Basis file if its name ends in `.mlb`, and otherwise SML.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Debug)]
+pub struct Loaded<'a> {
+    /// Present unless one of the diagnostics is an error.
+    pub project: Option<Project<'a>>,
+    pub diagnostics: Vec<Diagnostic>,
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Project<'a> {
