@@ -160,7 +160,7 @@ primitives! {
     Greater "greater" [Ordered] (A, A) -> BOOL, None, "`>`, likewise.";
     GreaterEqual "greater_equal" [Ordered] (A, A) -> BOOL, None, "`>=`, likewise.";
 
-    Add "add" [Number] (A, A) -> A, Raises, "Sum. Integers raise `Overflow`, words wrap, reals round to nearest.";
+    Add "add" [Number] (A, A) -> A, Raises, "Sum. Integers raise `Overflow`, words wrap, reals round as `real_set_rounding` says, at first to nearest.";
     Subtract "subtract" [Number] (A, A) -> A, Raises, "Difference, likewise.";
     Multiply "multiply" [Number] (A, A) -> A, Raises, "Product, likewise.";
     Negate "negate" [Number] (A) -> A, Raises, "Negation, likewise.";
@@ -187,6 +187,7 @@ primitives! {
     RealFromBits "real_from_bits" [] (WORD64) -> REAL, None, "The real with this IEEE encoding.";
     RealDigits "real_digits" [] (REAL, INT, INT) -> PrimType::Tuple(&[STRING, INT]), None, "`(x, mode, n)` gives digits `d` and `e` with `abs x` near `0.d * 10^e`, for a finite `x`: the shortest that read back (mode 0), `n` significant ones (1), or `n` after the point (2), ties to even. `d` has no zero at either end, and zero is `(\"\", 0)`.";
     RealParse "real_parse" [] (STRING, INT) -> REAL, None, "The real nearest to `0.d * 10^e`, for decimal digits `d`; a NaN if `d` holds anything else.";
+    RealSetRounding "real_set_rounding" [] (INT) -> UNIT, System, "From now on, real `add`, `subtract` and `multiply`, `real_divide` and `sqrt` round to nearest (0), down (1), up (2) or toward zero (3).";
     RealFloor "real_floor" [] (REAL) -> REAL, None, "C's `floor`.";
     RealRem "real_rem" [] (REAL, REAL) -> REAL, None, "C's `fmod`.";
     Sqrt "sqrt" [] (REAL) -> REAL, None, "C's `sqrt`.";

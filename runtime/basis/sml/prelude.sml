@@ -3,6 +3,9 @@
 datatype 'a option = NONE | SOME of 'a
 datatype order = LESS | EQUAL | GREATER
 
+(* For signatures and structures that give these names another meaning. *)
+type int_ = int and word_ = word and real_ = real and char_ = char and string_ = string
+
 (* A string, a start and a length. The abstype withholds equality. *)
 abstype substring = Part of string * int * int
 with
@@ -88,14 +91,13 @@ fun real (n : int) = Prim.real_from n
 fun trunc x : int = if Prim.real_equal (x, x) then Prim.real_truncate x else raise Domain
 fun floor x = trunc (Prim.real_floor x)
 fun ceil x = trunc (~ (Prim.real_floor (~ x)))
-(* A sum that reaches 2^52 has no bits left for a fraction, so the addition rounds, with ties to even. *)
 fun realRound_ x =
-  let val big = 4503599627370496.0
-  in
-    if x > 0.0 andalso x < big then x + big - big
-    else if x < 0.0 andalso x > ~ big then ~ (big - x - big)
-    else x
-  end
+  let
+    val below = Prim.real_floor (abs x)
+    val excess = abs x - below
+    val up = excess > 0.5 orelse excess >= 0.5 andalso Prim.real_rem (below, 2.0) > 0.0
+    val magnitude = if up then below + 1.0 else below
+  in if x > 0.0 then magnitude else if x < 0.0 then ~ magnitude else x end
 fun round x = trunc (realRound_ x)
 
 (* What `print` raises is IO.Io, caused by OS.SysErr. *)

@@ -21,3 +21,19 @@ pub static UNITS: &[Unit] = include!(concat!(env!("OUT_DIR"), "/units.rs"));
 pub fn find(name: &str) -> Option<usize> {
     include!(concat!(env!("OUT_DIR"), "/find.rs"))(name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_name_leads_to_its_own_unit() {
+        for (index, unit) in UNITS.iter().enumerate() {
+            assert_eq!(unit.defines.is_empty(), index == 0, "{}", unit.path);
+            for name in unit.defines {
+                assert_eq!(find(name), Some(index), "{name}");
+            }
+        }
+        assert_eq!(find("Posix"), None);
+    }
+}

@@ -1,0 +1,98 @@
+signature TEXT_STREAM_IO =
+sig
+  include STREAM_IO where type vector = string where type elem = char
+  val inputLine : instream -> (string * instream) option
+  val outputSubstr : outstream * substring -> unit
+end
+
+structure TextElements_ =
+struct
+  type elem = char and vector = string and vector_slice = substring and array_slice = CharArraySlice.slice
+  val newline = #"\n"
+  val length = size
+  val sub = Prim.string_get
+  val extract = substring
+  val concat = concat
+  val single = str
+  fun toBytes (s : string) = s
+  val fromBytes = toBytes
+  fun toVectorSlice (s, start, count) = toSubstring_ (s, start, Range_.extent (size s, start, count))
+  val ofVectorSlice = fromSubstring_
+  val toArraySlice = CharArraySlice.slice
+  val ofArraySlice = CharArraySlice.base
+  val freeze = Prim.string_from_array
+end
+
+structure TextDevices_ = PrimIO_ (TextElements_)
+structure TextPrimIO : PRIM_IO = TextDevices_
+
+(* IMPERATIVE_IO cannot be included, as its StreamIO is specified differently here. *)
+signature TEXT_IO =
+sig
+  structure StreamIO : TEXT_STREAM_IO
+    where type reader = TextPrimIO.reader
+    where type writer = TextPrimIO.writer
+    where type pos = TextPrimIO.pos
+  type vector = StreamIO.vector
+  type elem = StreamIO.elem
+  type instream
+  type outstream
+  val input : instream -> vector
+  val input1 : instream -> elem option
+  val inputN : instream * int -> vector
+  val inputAll : instream -> vector
+  val inputLine : instream -> string option
+  val canInput : instream * int -> int option
+  val lookahead : instream -> elem option
+  val endOfStream : instream -> bool
+  val scanStream :
+    ((char, StreamIO.instream) StringCvt.reader -> ('a, StreamIO.instream) StringCvt.reader) -> instream -> 'a option
+  val output : outstream * vector -> unit
+  val output1 : outstream * elem -> unit
+  val outputSubstr : outstream * substring -> unit
+  val flushOut : outstream -> unit
+  val print : string -> unit
+  val mkInstream : StreamIO.instream -> instream
+  val getInstream : instream -> StreamIO.instream
+  val setInstream : instream * StreamIO.instream -> unit
+  val mkOutstream : StreamIO.outstream -> outstream
+  val getOutstream : outstream -> StreamIO.outstream
+  val setOutstream : outstream * StreamIO.outstream -> unit
+  val getPosOut : outstream -> StreamIO.out_pos
+  val setPosOut : outstream * StreamIO.out_pos -> unit
+  val openIn : string -> instream
+  val openOut : string -> outstream
+  val openAppend : string -> outstream
+  val openString : string -> instream
+  val closeIn : instream -> unit
+  val closeOut : outstream -> unit
+  val stdIn : instream
+  val stdOut : outstream
+  val stdErr : outstream
+end
+
+structure TextIO :> TEXT_IO =
+struct
+  structure Shared = ImperativeIO_ (structure E = TextElements_ and P = TextDevices_)
+  open Shared
+  structure StreamIO =
+  struct
+    open StreamIO
+    fun outputSubstr (stream, text) = output (stream, substring (fromSubstring_ text))
+  end
+
+  fun outputSubstr (stream, text) = StreamIO.outputSubstr (!stream, text)
+  fun scanning read stream = Option.map (moved stream) (read (getInstream stream))
+  fun inputLine stream = scanning StreamIO.inputLine stream
+  fun scanStream scan stream = scanning (scan StreamIO.input1) stream
+  fun openString s = mkInstream (StreamIO.mkInstream (TextPrimIO.openVector s, ""))
+
+  val stdIn = fileIn ("<stdIn>", 0)
+  val stdOut = fileOut ("<stdOut>", 1, IO.BLOCK_BUF)
+  val stdErr = fileOut ("<stdErr>", 2, IO.NO_BUF)
+
+  (* The host decides when its own standard output needs flushing. *)
+  val original = #state (!stdOut)
+  fun print s = (Out.send (!stdOut, s, "print"); if #state (!stdOut) = original then () else flushOut stdOut)
+  val () = printHook_ := print
+end

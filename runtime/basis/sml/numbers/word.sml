@@ -1,0 +1,1 @@
+structure Word = Unsigned_ (type word = word val wordSize = 63)

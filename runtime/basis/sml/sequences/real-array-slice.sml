@@ -1,0 +1,2 @@
+structure RealArraySlice = MonoArraySlice_ (type elem = real)
+structure Real64ArraySlice = RealArraySlice

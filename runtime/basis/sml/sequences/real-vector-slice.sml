@@ -1,0 +1,2 @@
+structure RealVectorSlice = MonoVectorSlice_ (type elem = real)
+structure Real64VectorSlice = RealVectorSlice

@@ -1,0 +1,2 @@
+structure RealVector = MonoVector_ (type elem = real)
+structure Real64Vector = RealVector

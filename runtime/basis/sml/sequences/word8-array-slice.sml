@@ -1,0 +1,1 @@
+structure Word8ArraySlice = MonoArraySlice_ (type elem = Prim.word8)

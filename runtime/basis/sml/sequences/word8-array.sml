@@ -1,0 +1,1 @@
+structure Word8Array = MonoArray_ (type elem = Prim.word8)

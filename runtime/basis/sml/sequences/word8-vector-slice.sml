@@ -1,0 +1,1 @@
+structure Word8VectorSlice = MonoVectorSlice_ (type elem = Prim.word8)

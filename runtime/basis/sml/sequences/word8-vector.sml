@@ -1,0 +1,1 @@
+structure Word8Vector = MonoVector_ (type elem = Prim.word8)

@@ -1,0 +1,29 @@
+(* Calls on the host's services. *)
+structure Host_ =
+struct
+  datatype iodesc = Descriptor of int
+
+  fun call request =
+    case Prim.system request of (0, ints, strings) => (ints, strings) | (error, _, _) => raise systemError_ error
+  fun malformed () = raise SysErr_ ("the host's reply is malformed", NONE)
+
+  fun perform request = ignore (call request)
+  fun ints request = #1 (call request)
+  fun strings request = #2 (call request)
+  fun int request = case ints request of [n] => n | _ => malformed ()
+  fun string request = case strings request of [s] => s | _ => malformed ()
+
+  (* For the results of `write` and `flush`. *)
+  fun check 0 = ()
+    | check error = raise systemError_ (~ error)
+
+  fun status request =
+    case ints request of
+      [kind, device, inode, size, seconds, nanoseconds] =>
+        {kind = kind, id = (device, inode), size = size, changed = (seconds, nanoseconds)}
+    | _ => malformed ()
+  val regularFile = 0 and directory = 1 and link = 2 and terminal = 3 and pipe = 4 and socket = 5 and device = 6
+
+  (* The events of `poll`. *)
+  val input = 1 and output = 2 and urgent = 4
+end

@@ -1,0 +1,53 @@
+signature OS_PROCESS =
+sig
+  type status
+  val success : status
+  val failure : status
+  val isSuccess : status -> bool
+  val system : string -> status
+  val atExit : (unit -> unit) -> unit
+  val exit : status -> 'a
+  val terminate : status -> 'a
+  val getEnv : string -> string option
+  val sleep : Time.time -> unit
+end
+
+signature OS =
+sig
+  structure FileSys : OS_FILE_SYS
+  structure IO : OS_IO
+  structure Path : OS_PATH
+  structure Process : OS_PROCESS
+  eqtype syserror
+  exception SysErr of string * syserror option
+  val errorMsg : syserror -> string
+  val errorName : syserror -> string
+  val syserror : string -> syserror option
+end
+
+structure OS :> OS where type syserror = syserror_ where type IO.iodesc = Host_.iodesc =
+struct
+  structure FileSys = FileSys_ and IO = Descriptors_ and Path = Path_
+
+  structure Process =
+  struct
+    type status = int
+    val success = 0
+    val failure = 1
+    fun isSuccess status = status = success
+    fun system command = Host_.int ("command", [], [command])
+    val atExit = Prim.at_exit
+    fun exit status = Prim.exit (status, true)
+    fun terminate status = Prim.exit (status, false)
+    fun getEnv name = case Host_.strings ("environment", [], [name]) of [value] => SOME value | _ => NONE
+    fun sleep time = Host_.perform ("sleep", Clock_.split (Time.toNanoseconds time), [])
+  end
+
+  type syserror = syserror_
+  exception SysErr = SysErr_
+  fun describe (Errno_ number) =
+    case Host_.strings ("error_text", [number], []) of [name, message] => (name, message) | _ => Host_.malformed ()
+  fun errorName error = #1 (describe error)
+  fun errorMsg error = #2 (describe error)
+  fun syserror name = SOME (Errno_ (Host_.int ("error_number", [], [name]))) handle SysErr _ => NONE
+end
