@@ -19,7 +19,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     for (index, file) in files.enumerate() {
         let text =
             fs::read_to_string(Path::new("sml").join(file)).map_err(|error| format!("{file}: {error}"))?;
-        let defines: Vec<&str> = text.lines().filter_map(defined_name).collect();
+        let mut defines: Vec<&str> = text.lines().filter_map(defined_name).collect();
+        // `IO` and `OS` each name a signature and then a structure.
+        defines.dedup();
         writeln!(units, r#"Unit {{ path: "basis/{file}", text: {text:?}, defines: &{defines:?} }},"#)?;
         for name in defines {
             writeln!(arms, "{name:?} => Some({index}),")?;
