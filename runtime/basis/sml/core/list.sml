@@ -81,5 +81,6 @@ struct
   fun collate compare ([], []) = EQUAL
     | collate compare ([], _) = LESS
     | collate compare (_, []) = GREATER
-    | collate compare (x :: xs, y :: ys) = case compare (x, y) of EQUAL => collate compare (xs, ys) | order => order
+    | collate compare (x :: xs, y :: ys) =
+        case compare (x, y) of EQUAL => collate compare (xs, ys) | order => order
 end

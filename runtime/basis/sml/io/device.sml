@@ -9,7 +9,10 @@ struct
 
   fun closable release =
     let val closed = ref false
-    in (fn () => if !closed then raise IO.ClosedStream else (), fn () => if !closed then () else (closed := true; release ())) end
+    in
+      (fn () => if !closed then raise IO.ClosedStream else (),
+       fn () => if !closed then () else (closed := true; release ()))
+    end
 
   fun memory name : t =
     let val (check, close) = closable ignore

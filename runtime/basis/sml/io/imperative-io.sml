@@ -121,7 +121,9 @@ struct
     let
       val device = Device_.file (name, fd, Host_.input)
       fun read n = E.fromBytes (Host_.string ("read", [fd, n], []))
-    in mkInstream (In.mkInstream (P.augmentReader (P.reader (device, read, fn () => Device_.left device)), In.empty)) end
+    in
+      mkInstream (In.mkInstream (P.augmentReader (P.reader (device, read, fn () => Device_.left device)), In.empty))
+    end
   fun fileOut (name, fd, mode) =
     let
       fun put data = case Prim.write (fd, E.toBytes data) of 0 => () | error => Host_.check error

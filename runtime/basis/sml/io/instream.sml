@@ -19,6 +19,7 @@ struct
   fun attempt (Chunk {source = {reader = P.RD {name, ...}, ...}, ...}, function) action =
     action () handle cause => raise IO.Io {name = name, function = function, cause = cause}
 
+  fun atLeastOne n = if n > 0 then n else 1
   fun extend (Chunk {next, source, ...}, data) =
     (next := SOME (Chunk {data = data, next = ref NONE, source = source}); !next)
 
@@ -27,7 +28,7 @@ struct
     | advance (chunk as Chunk {source = {reader, state = ref Open}, ...}, function) =
         attempt (chunk, function) (fn () =>
           case P.augmentReader reader of
-            P.RD {readVec = SOME read, chunkSize, ...} => extend (chunk, read (if chunkSize > 0 then chunkSize else 1))
+            P.RD {readVec = SOME read, chunkSize, ...} => extend (chunk, read (atLeastOne chunkSize))
           | _ => raise IO.BlockingNotSupported)
     | advance _ = NONE
 
@@ -41,7 +42,9 @@ struct
 
   fun endOfStream stream = case look (stream, "endOfStream") of More _ => false | End _ => true
   fun input stream =
-    case look (stream, "input") of More (chunk, i) => (rest (In (chunk, i)), endOf chunk) | End past => (empty, past)
+    case look (stream, "input") of
+      More (chunk, i) => (rest (In (chunk, i)), endOf chunk)
+    | End past => (empty, past)
   fun input1 stream =
     case look (stream, "input1") of
       More (chunk, i) => SOME (E.sub (dataOf chunk, i), In (chunk, i + 1))
@@ -83,13 +86,15 @@ struct
       fun poll () =
         case P.augmentReader reader of
           P.RD {readVecNB = SOME read, chunkSize, ...} =>
-            Option.mapPartial (fn data => extend (chunk, data)) (read (if chunkSize > 0 then chunkSize else 1))
+            Option.mapPartial (fn data => extend (chunk, data)) (read (atLeastOne chunkSize))
         | _ => raise IO.NonblockingNotSupported
     in
       if n < 0 then raise Size
       else if i < E.length data then upTo (E.length data - i)
       else if not (isSome (!next)) andalso !state <> Open then SOME 0
-      else Option.mapPartial (upTo o E.length o dataOf) (if isSome (!next) then !next else attempt (chunk, "canInput") poll)
+      else
+        Option.mapPartial (upTo o E.length o dataOf)
+          (if isSome (!next) then !next else attempt (chunk, "canInput") poll)
     end
 
   fun closeIn (In (chunk as Chunk {source = {reader = P.RD {close, ...}, state}, ...}, _)) =
@@ -102,7 +107,8 @@ struct
   fun withSource (In (chunk as Chunk {source, ...}, _), function) action =
     attempt (chunk, function) (fn () => if !(#state source) = Open then action source else raise IO.ClosedStream)
   fun getReader stream =
-    withSource (stream, "getReader") (fn {reader, state} => (state := Truncated; (reader, E.concat (buffered stream))))
+    withSource (stream, "getReader")
+      (fn {reader, state} => (state := Truncated; (reader, E.concat (buffered stream))))
   fun filePosIn stream =
     withSource (stream, "filePosIn")
       (fn {reader = P.RD {getPos = SOME getPos, ...}, ...} =>

@@ -22,7 +22,8 @@ struct
       fun put data =
         (parts := data :: !parts;
          held := !held + E.length data;
-         if !held >= chunkSize then flush () else if !registered then () else (registered := true; Prim.at_exit atExit))
+         if !held >= chunkSize then flush ()
+         else if !registered then () else (registered := true; Prim.at_exit atExit))
       and atExit () = (registered := false; flush ())
     in make (writer, put, flush, mode) end
 
@@ -30,12 +31,16 @@ struct
     IO.Io {name = name, function = function, cause = cause}
 
   fun hasNewline data =
-    let fun back i = i >= 0 andalso (E.sub (data, i) = E.newline orelse back (i - 1)) in back (E.length data - 1) end
+    let fun back i = i >= 0 andalso (E.sub (data, i) = E.newline orelse back (i - 1))
+    in back (E.length data - 1) end
   fun send (stream as {put, flush, mode, state, ...} : outstream, data, function) =
     (case !state of
        Open =>
          (put data;
-          case !mode of IO.BLOCK_BUF => () | IO.NO_BUF => flush () | IO.LINE_BUF => if hasNewline data then flush () else ())
+          case !mode of
+            IO.BLOCK_BUF => ()
+          | IO.NO_BUF => flush ()
+          | IO.LINE_BUF => if hasNewline data then flush () else ())
      | _ => raise IO.ClosedStream)
     handle cause => raise failure (stream, function, cause)
   fun output (stream, data) = send (stream, data, "output")
@@ -46,7 +51,10 @@ struct
   fun flushOut stream = drain (stream, "flushOut")
   fun closeOut (stream as {writer = P.WR {close, ...}, state, ...} : outstream) =
     if !state = Closed then ()
-    else (drain (stream, "closeOut"); state := Closed; close () handle cause => raise failure (stream, "closeOut", cause))
+    else
+      (drain (stream, "closeOut");
+       state := Closed;
+       close () handle cause => raise failure (stream, "closeOut", cause))
 
   fun getBufferMode (stream : outstream) = !(#mode stream)
   fun setBufferMode (stream : outstream, mode) =

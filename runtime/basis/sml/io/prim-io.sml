@@ -91,7 +91,8 @@ struct
     let val (a, start, count) = E.ofArraySlice slice
     in (count, fn v => (Range_.store E.sub ((v, 0, E.length v), a, start); E.length v)) end
   fun viaArray count =
-    let val a = Prim.array_new (count, E.newline) in (E.toArraySlice (a, 0, NONE), fn n => E.freeze (a, 0, n)) end
+    let val a = Prim.array_new (count, E.newline)
+    in (E.toArraySlice (a, 0, NONE), fn n => E.freeze (a, 0, n)) end
   fun asVector slice = (E.toVectorSlice (E.freeze (E.ofArraySlice slice), 0, NONE), fn n : int => n)
   fun asArray slice = (E.toArraySlice (Range_.concat E.sub [E.ofVectorSlice slice], 0, NONE), fn n : int => n)
 
@@ -103,7 +104,8 @@ struct
   fun augmentReader (RD r) =
     let
       val ((readVec, readVecNB), (readArr, readArrNB)) =
-        augment ((#block r, #canInput r), (#readVec r, #readVecNB r), (#readArr r, #readArrNB r), viaArray, viaVector)
+        augment ((#block r, #canInput r), (#readVec r, #readVecNB r), (#readArr r, #readArrNB r),
+                 viaArray, viaVector)
     in
       RD {name = #name r, chunkSize = #chunkSize r, readVec = readVec, readArr = readArr, readVecNB = readVecNB,
           readArrNB = readArrNB, block = #block r, canInput = #canInput r, avail = #avail r, getPos = #getPos r,
@@ -112,7 +114,8 @@ struct
   fun augmentWriter (WR w) =
     let
       val ((writeVec, writeVecNB), (writeArr, writeArrNB)) =
-        augment ((#block w, #canOutput w), (#writeVec w, #writeVecNB w), (#writeArr w, #writeArrNB w), asArray, asVector)
+        augment ((#block w, #canOutput w), (#writeVec w, #writeVecNB w), (#writeArr w, #writeArrNB w),
+                 asArray, asVector)
     in
       WR {name = #name w, chunkSize = #chunkSize w, writeVec = writeVec, writeArr = writeArr, writeVecNB = writeVecNB,
           writeArrNB = writeArrNB, block = #block w, canOutput = #canOutput w, getPos = #getPos w,

@@ -21,7 +21,8 @@ struct
   fun quotRem (a : int, b) = (Prim.quot (a, b), Prim.rem (a, b))
   fun pow (a : int, n : int_) : int =
     if n = 0 then 1
-    else if n > 0 then let val half = pow (a, n div 2) in if n mod 2 = 0 then half * half else half * half * a end
+    else if n > 0 then let val half = pow (a, n div 2) in if n mod 2 = 0 then half * half
+    else half * half * a end
     else if a = 0 then raise Div
     else if abs a > 1 then 0
     else pow (a, n mod 2)

@@ -34,7 +34,8 @@ struct
   fun update (bytes : Prim.word8 array, i, w) =
     let
       fun from (k, w : Prim.word64) =
-        if k < bytesPerElem then (Prim.array_set (bytes, place (i, k), Prim.wrap w); from (k + 1, w div 0w256)) else ()
+        if k < bytesPerElem then (Prim.array_set (bytes, place (i, k), Prim.wrap w); from (k + 1, w div 0w256))
+        else ()
     in check (Prim.array_length bytes, i); from (0, w) end
 end
 

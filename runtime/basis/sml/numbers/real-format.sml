@@ -33,7 +33,9 @@ struct
 
   (* Raises Size for a bad precision before it is given a number. *)
   fun layout format =
-    let fun precision (given, default, least) = if getOpt (given, default) < least then raise Size else getOpt (given, default)
+    let
+      fun precision (given, default, least) =
+        if getOpt (given, default) < least then raise Size else getOpt (given, default)
     in
       case format of
         StringCvt.SCI n => let val n = precision (n, 6, 0) in fn x => scientific (significant (x, n + 1), n) end

@@ -176,7 +176,9 @@ struct
 
   fun toDecimal x =
     let val (digits, exp) = if isFinite x then Prim.real_digits (x, 0, 0) else ("", 0)
-    in {class = class x, sign = signBit x, digits = map (fn c => ord c - ord #"0") (explode digits), exp = exp} end
+    in
+      {class = class x, sign = signBit x, digits = map (fn c => ord c - ord #"0") (explode digits), exp = exp}
+    end
   fun fromDecimal ({class, sign, digits, exp} : IEEEReal.decimal_approx) =
     let
       fun digit d = if d < 0 orelse d > 9 then raise Domain else Scan_.digitChar d

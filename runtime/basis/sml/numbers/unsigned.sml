@@ -51,7 +51,8 @@ struct
   fun ~>> (w, n) =
     if w <= largestPositive then Prim.shift_right (w, n) else notb (Prim.shift_right (notb w, n))
   fun toIntX w : int = if w <= largestPositive then Prim.convert w else ~1 - Prim.convert (notb w)
-  fun toLargeIntX w : Prim.intinf = if w <= largestPositive then Prim.convert w else ~1 - Prim.convert (notb w)
+  fun toLargeIntX w : Prim.intinf =
+    if w <= largestPositive then Prim.convert w else ~1 - Prim.convert (notb w)
   fun toLargeX w : Prim.word64 = if w <= largestPositive then Prim.wrap w else ~ (Prim.wrap (~ w))
   val toLargeWordX = toLargeX
 
@@ -59,7 +60,8 @@ struct
     let
       val base : int = Scan_.base radix
       fun step (w : word, d : int) =
-        if w > (ones - Prim.wrap d) div Prim.wrap base then raise Overflow else w * Prim.wrap base + Prim.wrap d
+        if w > (ones - Prim.wrap d) div Prim.wrap base then raise Overflow
+        else w * Prim.wrap base + Prim.wrap d
       val prefixes = if base = 16 then ["0wx", "0wX", "0x", "0X"] else ["0w"]
     in Scan_.digits (base, prefixes, step, 0w0) getc (StringCvt.skipWS getc source) end
   fun fromString s = StringCvt.scanString (scan StringCvt.HEX) s

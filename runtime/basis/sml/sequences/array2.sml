@@ -40,7 +40,8 @@ struct
     else Prim.array_set (cells, i * cols + j, x)
 
   fun area (rows, cols) =
-    if rows < 0 orelse cols < 0 orelse cols > 0 andalso rows > Range_.maxLen div cols then raise Size else rows * cols
+    if rows < 0 orelse cols < 0 orelse cols > 0 andalso rows > Range_.maxLen div cols then raise Size
+    else rows * cols
   fun array (rows, cols, x) = {rows = rows, cols = cols, cells = Prim.array_new (area (rows, cols), x)}
   fun fromList lists =
     let
@@ -48,9 +49,11 @@ struct
       val all = foldr (fn (row, rest) => if length row = cols then row @ rest else raise Size) [] lists
     in {rows = length lists, cols = cols, cells = Prim.array_from_list all} end
 
-  fun row ({rows, cols, cells}, i) = (Range_.checkRange (rows, i, 1); Prim.vector_from_array (cells, i * cols, cols))
+  fun row ({rows, cols, cells}, i) =
+    (Range_.checkRange (rows, i, 1); Prim.vector_from_array (cells, i * cols, cols))
   fun column (a as {rows, cols, ...} : 'a array, j) =
-    (Range_.checkRange (cols, j, 1); Prim.vector_from_array (Range_.tabulate (rows, fn i => sub (a, i, j)), 0, rows))
+    (Range_.checkRange (cols, j, 1);
+     Prim.vector_from_array (Range_.tabulate (rows, fn i => sub (a, i, j)), 0, rows))
 
   fun whole a = {base = a, row = 0, col = 0, nrows = NONE, ncols = NONE}
   fun extent ({base, row, col, nrows, ncols} : 'a region) =
@@ -60,7 +63,8 @@ struct
   fun visit traversal f result (region as {row, col, ...} : 'a region) =
     let
       val (rows, cols) = extent region
-      fun range (i, stop, result, step) = if i < stop then range (i + 1, stop, step (i, result), step) else result
+      fun range (i, stop, result, step) =
+        if i < stop then range (i + 1, stop, step (i, result), step) else result
     in
       if rows = 0 orelse cols = 0 then result
       else case traversal of
@@ -88,7 +92,9 @@ struct
     let
       val (rows, cols) = extent src
       fun copyRow i =
-        Range_.copy ((#cells base, (row + i) * #cols base + col, cols), #cells dst, (dst_row + i) * #cols dst + dst_col)
-      fun from k = if k < rows then (copyRow (if dst_row <= row then k else rows - 1 - k); from (k + 1)) else ()
+        Range_.copy ((#cells base, (row + i) * #cols base + col, cols),
+                     #cells dst, (dst_row + i) * #cols dst + dst_col)
+      fun from k =
+        if k < rows then (copyRow (if dst_row <= row then k else rows - 1 - k); from (k + 1)) else ()
     in Range_.checkRange (#rows dst, dst_row, rows); Range_.checkRange (#cols dst, dst_col, cols); from 0 end
 end

@@ -28,14 +28,17 @@ struct
   (* The two ranges may overlap. *)
   fun copy ((src, start, count), dst, di) =
     let
-      fun up i = if i < count then (Prim.array_set (dst, di + i, Prim.array_get (src, start + i)); up (i + 1)) else ()
-      fun down i = if i >= 0 then (Prim.array_set (dst, di + i, Prim.array_get (src, start + i)); down (i - 1)) else ()
+      fun up i =
+        if i < count then (Prim.array_set (dst, di + i, Prim.array_get (src, start + i)); up (i + 1)) else ()
+      fun down i =
+        if i >= 0 then (Prim.array_set (dst, di + i, Prim.array_get (src, start + i)); down (i - 1)) else ()
     in checkRange (Prim.array_length dst, di, count); if di <= start then up 0 else down (count - 1) end
 
   fun modifyi f (a, start, count) =
     let
       fun from i =
-        if i < count then (Prim.array_set (a, start + i, f (i, Prim.array_get (a, start + i))); from (i + 1)) else ()
+        if i < count then (Prim.array_set (a, start + i, f (i, Prim.array_get (a, start + i))); from (i + 1))
+        else ()
     in from 0 end
   fun modify f (a, start, count) =
     let

@@ -11,7 +11,8 @@ struct
   fun length t = #3 (base t)
   fun isEmpty t = length t = 0
   fun sub (t, i) =
-    let val (s, start, count) = base t in if i < 0 orelse i >= count then raise Subscript else get (s, start + i) end
+    let val (s, start, count) = base t
+    in if i < 0 orelse i >= count then raise Subscript else get (s, start + i) end
   fun full s = make (s, 0, capacity s)
   fun slice (s, start, count) = make (s, start, Range_.extent (capacity s, start, count))
   fun subslice (t, i, count) =

@@ -44,14 +44,16 @@ struct
     let
       val (s, start, count) = base t
       fun from i =
-        if i < count then let val item = (i, get (s, start + i)) in if test item then SOME item else from (i + 1) end
+        if i < count then let val item = (i, get (s, start + i)) in if test item then SOME item
+        else from (i + 1) end
         else NONE
     in from 0 end
   fun find test t =
     let
       val (s, start, count) = base t
       val stop = start + count
-      fun from i = if i < stop then let val x = get (s, i) in if test x then SOME x else from (i + 1) end else NONE
+      fun from i =
+        if i < stop then let val x = get (s, i) in if test x then SOME x else from (i + 1) end else NONE
     in from start end
   fun exists test t = isSome (find test t)
   fun all test t = not (exists (fn x => not (test x)) t)

@@ -39,6 +39,7 @@ struct
   fun freeze a = Prim.vector_from_array (a, 0, Prim.array_length a)
   fun concat ts = freeze (Range_.concat Prim.vector_get ts)
   fun vector t = concat [t]
-  fun mapi f (v, start, count) = freeze (Range_.tabulate (count, fn i => f (i, Prim.vector_get (v, start + i))))
+  fun mapi f (v, start, count) =
+    freeze (Range_.tabulate (count, fn i => f (i, Prim.vector_get (v, start + i))))
   fun map f t = mapi (fn (_, x) => f x) t
 end

@@ -58,7 +58,8 @@ struct
     (daysTo (year, month) + day - 1) * secondsPerDay + hour * 3600 + minute * 60 + second
 
   (* What a wall clock shows, as seconds since it showed the start of 1970, and back. *)
-  fun toClock ({year, month, day, hour, minute, second, ...} : date) = secondsTo (year, month, day, hour, minute, second)
+  fun toClock ({year, month, day, hour, minute, second, ...} : date) =
+    secondsTo (year, month, day, hour, minute, second)
   fun fromClock (seconds, offset, isDst) : date =
     let
       val (days, rest) = (seconds div secondsPerDay, seconds mod secondsPerDay)
@@ -88,7 +89,8 @@ struct
 
   val fromTimeUniv = guarded (fn time => fromClock (wholeSeconds time, SOME Time.zeroTime, SOME false))
   val fromTimeLocal = guarded (fn time =>
-    let val {east, summer, ...} = zoneAt (wholeSeconds time) in fromClock (wholeSeconds time + east, NONE, SOME summer) end)
+    let val {east, summer, ...} = zoneAt (wholeSeconds time)
+    in fromClock (wholeSeconds time + east, NONE, SOME summer) end)
   val toTime = guarded (fn date : date =>
     case #offset date of
       SOME west => Time.+ (seconds (toClock date), west)
@@ -141,7 +143,8 @@ struct
         | field #"X" = fmt "%H:%M:%S" date
         | field #"y" = padded 2 (year mod 100)
         | field #"Y" = Int.toString year
-        | field #"Z" = (case offset of NONE => #name (zoneOf date) | SOME t => if t = Time.zeroTime then "UTC" else "")
+        | field #"Z" =
+            (case offset of NONE => #name (zoneOf date) | SOME t => if t = Time.zeroTime then "UTC" else "")
         | field other = str other
       fun expand (#"%" :: c :: rest) = field c :: expand rest
         | expand (c :: rest) = str c :: expand rest
@@ -158,7 +161,8 @@ struct
       fun digit c = if Scan_.isDigit c then ord c - ord #"0" else raise Date
       fun pair () = (case next () of #" " => 0 | c => 10 * digit c) + digit (next ())
       val (weekDay, month, day) = (name dayNames, name monthNames, followedBy #" " (pair ()))
-      val (hour, minute, second) = (followedBy #":" (pair ()), followedBy #":" (pair ()), followedBy #" " (pair ()))
+      val (hour, minute, second) =
+        (followedBy #":" (pair ()), followedBy #":" (pair ()), followedBy #" " (pair ()))
       val year = foldl (fn (c, n) => n * 10 + digit c) 0 [next (), next (), next (), next ()]
     in
       SOME ({year = year, month = month, day = day, hour = hour, minute = minute, second = second, weekDay = weekDay,

@@ -22,7 +22,8 @@ struct
       [kind, device, inode, size, seconds, nanoseconds] =>
         {kind = kind, id = (device, inode), size = size, changed = (seconds, nanoseconds)}
     | _ => malformed ()
-  val regularFile = 0 and directory = 1 and link = 2 and terminal = 3 and pipe = 4 and socket = 5 and device = 6
+  val regularFile =
+    0 and directory = 1 and link = 2 and terminal = 3 and pipe = 4 and socket = 5 and device = 6
 
   (* The events of `poll`. *)
   val input = 1 and output = 2 and urgent = 4

@@ -46,7 +46,8 @@ struct
   fun readLink path = Host_.string ("read_link", [], [path])
   fun fullPath path = Host_.string ("full_path", [], [if path = "" then "." else path])
   fun realPath path =
-    if Path_.isAbsolute path then fullPath path else Path_.mkRelative {path = fullPath path, relativeTo = fullPath "."}
+    if Path_.isAbsolute path then fullPath path
+    else Path_.mkRelative {path = fullPath path, relativeTo = fullPath "."}
   fun fileSize path = #size (status path)
   fun modTime path = Time.fromNanoseconds (Clock_.join (#changed (status path)))
   fun setTime (path, time) =

@@ -64,7 +64,9 @@ struct
       fun ready (_ :: descs, 0 :: rest) = ready (descs, rest)
         | ready (desc :: descs, events :: rest) = (desc, events) :: ready (descs, rest)
         | ready _ = []
-    in ready (descs, Host_.ints ("poll", wait :: foldr (fn ((fd, events), rest) => fd :: events :: rest) [] descs, [])) end
+    in
+      ready (descs, Host_.ints ("poll", wait :: foldr (fn ((fd, events), rest) => fd :: events :: rest) [] descs, []))
+    end
 
   fun has event ((_, events) : poll_info) = Prim.andb (events, event) <> 0
   fun isIn info = has Host_.input info

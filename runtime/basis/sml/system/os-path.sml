@@ -38,8 +38,10 @@ struct
   fun from (s, start) = substring (s, start, size s - start)
   (* The index of the last `c`, or ~1. *)
   fun lastIndex (c, s) =
-    let fun back i = if i < 0 orelse Prim.string_get (s, i) = c then i else back (i - 1) in back (size s - 1) end
-  fun checkArc arc = if lastIndex (#"/", arc) >= 0 orelse lastIndex (#"\000", arc) >= 0 then raise InvalidArc else arc
+    let fun back i = if i < 0 orelse Prim.string_get (s, i) = c then i else back (i - 1)
+    in back (size s - 1) end
+  fun checkArc arc =
+    if lastIndex (#"/", arc) >= 0 orelse lastIndex (#"\000", arc) >= 0 then raise InvalidArc else arc
 
   fun isAbsolute path = path <> "" andalso Prim.string_get (path, 0) = #"/"
   fun isRelative path = not (isAbsolute path)
@@ -52,7 +54,9 @@ struct
   fun arcsOf "" = []
     | arcsOf path =
         let val start = if isAbsolute path then 1 else 0
-        in Chars_.split {keepEmpty = true, make = substring} (fn c => c = #"/") (path, start, size path - start) end
+        in
+          Chars_.split {keepEmpty = true, make = substring} (fn c => c = #"/") (path, start, size path - start)
+        end
   fun join (isAbs, arcs) = (if isAbs then "/" else "") ^ Chars_.concatWith "/" arcs
   fun fromString path = {isAbs = isAbsolute path, vol = "", arcs = arcsOf path}
   fun toString {isAbs = false, arcs = "" :: _, vol = _} = raise Path
@@ -60,7 +64,8 @@ struct
 
   fun append ("", tail) = tail
     | append (path, tail) = if lastIndex (#"/", path) = size path - 1 then path ^ tail else path ^ "/" ^ tail
-  fun concat (path, tail) = if isAbsolute tail then raise Path else if tail = "" then path else append (path, tail)
+  fun concat (path, tail) =
+    if isAbsolute tail then raise Path else if tail = "" then path else append (path, tail)
 
   fun splitDirFile path =
     let val slash = lastIndex (#"/", path)
@@ -97,7 +102,8 @@ struct
         | step ("..", kept as last :: earlier) = if last = parentArc then parentArc :: kept else earlier
         | step (arc, kept) = arc :: kept
     in rev (foldl step [] (arcsOf path)) end
-  fun mkCanonical path = case join (isAbsolute path, canonicalArcs path) of "" => currentArc | canonical => canonical
+  fun mkCanonical path =
+    case join (isAbsolute path, canonicalArcs path) of "" => currentArc | canonical => canonical
   fun isCanonical path = path = mkCanonical path
 
   fun mkAbsolute {path, relativeTo} =

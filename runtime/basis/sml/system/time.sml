@@ -68,7 +68,8 @@ struct
     let
       val kept = if decimals < 0 then raise Size else if decimals < 9 then decimals else 9
       val unit = tenTo (9 - kept)
-      val digits = StringCvt.padLeft #"0" (kept + 1) (Prim.intinf_to_string ((abs t + unit div 2) div unit, 10))
+      val digits =
+        StringCvt.padLeft #"0" (kept + 1) (Prim.intinf_to_string ((abs t + unit div 2) div unit, 10))
       val point = size digits - kept
     in
       concat [if t < 0 then "~" else "", substring (digits, 0, point), if decimals > 0 then "." else "",

@@ -3,7 +3,8 @@ sig
   type cpu_timer
   type real_timer
   val startCPUTimer : unit -> cpu_timer
-  val checkCPUTimes : cpu_timer -> {nongc : {usr : Time.time, sys : Time.time}, gc : {usr : Time.time, sys : Time.time}}
+  val checkCPUTimes :
+    cpu_timer -> {nongc : {usr : Time.time, sys : Time.time}, gc : {usr : Time.time, sys : Time.time}}
   val checkCPUTimer : cpu_timer -> {usr : Time.time, sys : Time.time}
   val checkGCTime : cpu_timer -> Time.time
   val totalCPUTimer : unit -> cpu_timer
@@ -21,7 +22,8 @@ struct
   fun startCPUTimer () =
     case Host_.ints ("cpu_time", [], []) of
       [usr, usrPart, sys, sysPart] =>
-        {usr = Time.fromNanoseconds (Clock_.join (usr, usrPart)), sys = Time.fromNanoseconds (Clock_.join (sys, sysPart))}
+        {usr = Time.fromNanoseconds (Clock_.join (usr, usrPart)),
+         sys = Time.fromNanoseconds (Clock_.join (sys, sysPart))}
     | _ => Host_.malformed ()
   fun checkCPUTimer {usr, sys} =
     let val now = startCPUTimer () in {usr = Time.- (#usr now, usr), sys = Time.- (#sys now, sys)} end

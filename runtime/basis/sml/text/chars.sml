@@ -21,14 +21,16 @@ struct
   fun translate f (s, start, count) =
     let
       val stop = start + count
-      fun from (i, parts) = if i < stop then from (i + 1, f (Prim.string_get (s, i)) :: parts) else concat (rev parts)
+      fun from (i, parts) =
+        if i < stop then from (i + 1, f (Prim.string_get (s, i)) :: parts) else concat (rev parts)
     in from (start, []) end
 
   (* Applies `make` to the ranges between delimiters. *)
   fun split {keepEmpty, make} isDelimiter (s, start, count) =
     let
       val stop = start + count
-      fun add (first, i, parts) = if keepEmpty orelse i > first then make (s, first, i - first) :: parts else parts
+      fun add (first, i, parts) =
+        if keepEmpty orelse i > first then make (s, first, i - first) :: parts else parts
       fun from (first, i, parts) =
         if i = stop then rev (add (first, i, parts))
         else if isDelimiter (Prim.string_get (s, i)) then from (i + 1, i + 1, add (first, i, parts))
@@ -36,5 +38,6 @@ struct
     in from (start, start, []) end
 
   fun concatWith _ [] = ""
-    | concatWith separator (first :: rest) = concat (first :: foldr (fn (s, parts) => separator :: s :: parts) [] rest)
+    | concatWith separator (first :: rest) =
+        concat (first :: foldr (fn (s, parts) => separator :: s :: parts) [] rest)
 end

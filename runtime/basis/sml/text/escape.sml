@@ -13,7 +13,8 @@ struct
   fun ofLetter letter =
     let
       fun from i =
-        if i = size letters then NONE else if Prim.string_get (letters, i) = letter then SOME (7 + i) else from (i + 1)
+        if i = size letters then NONE
+        else if Prim.string_get (letters, i) = letter then SOME (7 + i) else from (i + 1)
     in from 0 end
 
   fun toSml c =
@@ -25,7 +26,10 @@ struct
 
   fun quotedInC c = c = #"\\" orelse c = #"\"" orelse c = #"?" orelse c = #"'"
   fun toC c =
-    if quotedInC c then "\\" ^ str c else if isPrint c then str c else if hasLetter c then byLetter c else numeric (8, c)
+    if quotedInC c then "\\" ^ str c
+    else if isPrint c then str c
+    else if hasLetter c then byLetter c
+    else numeric (8, c)
 
   (* A character by its code, of `least` to `most` digits. *)
   fun code (base, least, most) getc source =
@@ -57,13 +61,15 @@ struct
     case Scan_.exactly "\\" getc source of
       NONE => NONE
     | SOME rest =>
-        if isSome (Scan_.exactly "\\" getc rest) then NONE else Scan_.exactly "\\" getc (StringCvt.skipWS getc rest)
+        if isSome (Scan_.exactly "\\" getc rest) then NONE
+        else Scan_.exactly "\\" getc (StringCvt.skipWS getc rest)
   fun skipGaps getc source = case gap getc source of SOME rest => skipGaps getc rest | NONE => source
 
   fun scanSml getc source =
     let
       fun other (#"u", rest, _) = code (16, 4, 4) getc rest
-        | other (c, rest, start) = if c = #"\\" orelse c = #"\"" then SOME (c, rest) else code (10, 3, 3) getc start
+        | other (c, rest, start) =
+            if c = #"\\" orelse c = #"\"" then SOME (c, rest) else code (10, 3, 3) getc start
     in
       case character other getc (skipGaps getc source) of
         SOME (c, rest) => SOME (c, skipGaps getc rest)
@@ -72,7 +78,7 @@ struct
 
   fun scanC getc source =
     let
-      fun other (#"x", rest, _) = code (16, 1, Range_.maxLen) getc rest
+      fun other (#"x", rest, _) = code (16, 1, 0x7FFFFFFF) getc rest
         | other (c, rest, start) = if quotedInC c then SOME (c, rest) else code (8, 1, 3) getc start
     in if isSome (Scan_.exactly "\"" getc source) then NONE else character other getc source end
 

@@ -14,7 +14,11 @@ struct
     case getc source of
       NONE => NONE
     | SOME (c, rest) =>
-        let val d = if isDigit c then ord c - ord #"0" else if lower c >= #"a" then ord (lower c) - ord #"a" + 10 else base
+        let
+          val d =
+            if isDigit c then ord c - ord #"0"
+            else if lower c >= #"a" then ord (lower c) - ord #"a" + 10
+            else base
         in if d < base then SOME (d, rest) else NONE end
 
   (* What follows `text`, if the source starts with it once `fold` has been applied to each character. *)
@@ -57,6 +61,7 @@ struct
       val (fraction, beyond) =
         case getc rest of SOME (#".", rest) => StringCvt.splitl isDigit getc rest | _ => ("", rest)
     in
-      if fraction <> "" then SOME (whole, fraction, beyond) else if whole <> "" then SOME (whole, "", rest) else NONE
+      if fraction <> "" then SOME (whole, fraction, beyond)
+      else if whole <> "" then SOME (whole, "", rest) else NONE
     end
 end

@@ -21,7 +21,8 @@ struct
   type cs = int
 
   fun padding (c, width, s) =
-    if width <= size s then "" else Prim.string_from_array (Prim.array_new (width - size s, c), 0, width - size s)
+    if width <= size s then ""
+    else Prim.string_from_array (Prim.array_new (width - size s, c), 0, width - size s)
   fun padLeft c width s = padding (c, width, s) ^ s
   fun padRight c width s = s ^ padding (c, width, s)
 

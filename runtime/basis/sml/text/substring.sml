@@ -59,9 +59,12 @@ struct
 
   fun splitAt (t, i) =
     let val (s, start, count) = base t
-    in if i < 0 orelse i > count then raise Subscript else (make (s, start, i), make (s, start + i, count - i)) end
+    in
+      if i < 0 orelse i > count then raise Subscript else (make (s, start, i), make (s, start + i, count - i))
+    end
   fun triml k = if k < 0 then raise Subscript else fn t => slice (t, if k < size t then k else size t, NONE)
-  fun trimr k = if k < 0 then raise Subscript else fn t => slice (t, 0, SOME (if k < size t then size t - k else 0))
+  fun trimr k =
+    if k < 0 then raise Subscript else fn t => slice (t, 0, SOME (if k < size t then size t - k else 0))
 
   fun splitl test t =
     let
@@ -87,7 +90,8 @@ struct
     let val ((s, start, _), (other, i, count)) = (base left, base right)
     in if s <> other orelse i + count < start then raise Span else make (s, start, i + count - start) end
 
-  fun compare pair = collate (fn (a : char, b) => if a < b then LESS else if a = b then EQUAL else GREATER) pair
+  fun compare pair =
+    collate (fn (a : char, b) => if a < b then LESS else if a = b then EQUAL else GREATER) pair
   fun translate f t = Chars_.translate f (base t)
   fun tokens isDelimiter t = Chars_.split {keepEmpty = false, make = make} isDelimiter (base t)
   fun fields isDelimiter t = Chars_.split {keepEmpty = true, make = make} isDelimiter (base t)

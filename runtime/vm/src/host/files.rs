@@ -106,7 +106,8 @@ impl Files {
             }
         }
         open.pending.extend_from_slice(bytes);
-        if open.terminal && bytes.contains(&b'\n') { open.flush() } else { Ok(()) }
+        // Someone is watching, and `print` does not flush: even part of a line must show.
+        if open.terminal { open.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self, fd: i64) -> io::Result<()> {
