@@ -1,0 +1,285 @@
+//! The flow form, between the IR and bytecode: untyped, with each local assigned once.
+//!
+//! # Block order
+//!
+//! A function's body is a flat list of blocks. Each but the first starts with an [`Inst::Label`], and each ends
+//! with a transfer of control. Every transfer goes forward, but for a jump to a [`Role::Loop`], and a local is
+//! defined ahead of all its uses. The code that a handler guards lies between its `Try` and its label. So every
+//! analysis is one scan of the list, forward or backward.
+//!
+//! A call whose result is at once returned is a tail call.
+
+pub mod closures;
+mod fold;
+mod prune;
+mod simplify;
+
+use bumpalo::Bump;
+use mlc_ir::{Builtin, Position, Prim};
+
+use crate::code::Opcode;
+use crate::value::{Kind, Statics, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Local(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Target(pub u32);
+
+impl Local {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Target {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Atom {
+    Local(Local),
+    /// A number or a static object.
+    Const(Value),
+}
+
+impl Atom {
+    pub const UNIT: Atom = Atom::Const(Value::UNIT);
+
+    pub fn int(number: i64) -> Atom {
+        Atom::Const(Value::int(number))
+    }
+
+    pub fn local(self) -> Option<Local> {
+        match self {
+            Atom::Local(local) => Some(local),
+            Atom::Const(_) => None,
+        }
+    }
+
+    pub fn constant(self) -> Option<Value> {
+        match self {
+            Atom::Local(_) => None,
+            Atom::Const(value) => Some(value),
+        }
+    }
+}
+
+/// A question about two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// The same word.
+    Same,
+    /// Structurally equal.
+    Equal,
+    Less,
+    LessEqual,
+    /// Less, as words.
+    Below,
+    BelowEqual,
+    RealLess,
+    RealLessEqual,
+    RealEqual,
+    /// The first is an object; the second is ignored.
+    IsObject,
+}
+
+/// A primitive with the base types that it is used at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Primitive {
+    pub prim: Prim,
+    pub types: [Builtin; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// An object with this tag and the arguments as fields.
+    New(Kind, u32),
+    /// A copy of a record of this many fields, with another tag.
+    Retag {
+        tag: u32,
+        length: u32,
+    },
+    Field(u32),
+    /// The field with the label of this number, wherever the record has it.
+    Select(u32),
+    SetField(u32),
+    Test(Test),
+    /// An instruction with a result register, then a register for each argument.
+    Simple {
+        opcode: Opcode,
+        pure: bool,
+    },
+    /// The first argument, or `Overflow` unless it lies between the other two, which are constants.
+    Within,
+    Primitive(Primitive),
+    /// Calls any function value on one argument.
+    Apply,
+    /// Calls the first argument, which an [`Inst::Functions`] defines, on one argument for each parameter.
+    Call,
+
+    // The rest appear only once closures are explicit.
+    /// Calls the routine of this number.
+    Enter(u32),
+    /// A closure of the routine of this number.
+    Closure(u32),
+    /// A field of the closure that is so many links away.
+    Outer {
+        links: u32,
+        field: u32,
+    },
+    Global(u32),
+    SetGlobal(u32),
+}
+
+impl Op {
+    /// Whether it can be dropped when its result is unused.
+    fn is_pure(self) -> bool {
+        match self {
+            Op::New(..) | Op::Retag { .. } | Op::Field(_) | Op::Select(_) | Op::Test(_) => true,
+            Op::Simple { pure, .. } => pure,
+            Op::Primitive(primitive) => primitive.prim.info().effect == mlc_ir::Effect::None,
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    /// Later blocks jump back to it.
+    Loop,
+    /// Its parameter is the exception.
+    Handler,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Inst<'a> {
+    Let {
+        local: Local,
+        op: Op,
+        args: &'a [Atom],
+        position: Position,
+    },
+    /// Unless the group is `recursive`, none of its functions mentions one of them.
+    Functions {
+        group: &'a [Function<'a>],
+        recursive: bool,
+    },
+    Label {
+        target: Target,
+        params: &'a [Local],
+        role: Role,
+    },
+    Try {
+        handler: Target,
+    },
+    EndTry,
+    Jump {
+        target: Target,
+        args: &'a [Atom],
+    },
+    Branch {
+        test: Test,
+        args: &'a [Atom; 2],
+        yes: Target,
+        no: Target,
+    },
+    /// On a number, or on a constructor's rank if the type's `last` rank is given. The cases are sorted.
+    Switch {
+        value: Atom,
+        last: Option<u32>,
+        cases: &'a [(i64, Target)],
+        default: Target,
+    },
+    Return(Atom),
+    Raise {
+        exception: Atom,
+        position: Position,
+    },
+}
+
+impl Inst<'_> {
+    /// The values that it reads, apart from those that nested functions capture.
+    pub fn operands(&self) -> &[Atom] {
+        match self {
+            Inst::Let { args, .. } | Inst::Jump { args, .. } => args,
+            Inst::Branch { args, .. } => *args,
+            Inst::Switch { value, .. } | Inst::Return(value) | Inst::Raise { exception: value, .. } => {
+                std::slice::from_ref(value)
+            }
+            Inst::Functions { .. } | Inst::Label { .. } | Inst::Try { .. } | Inst::EndTry => &[],
+        }
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = Local> {
+        self.operands().iter().filter_map(|atom| atom.local())
+    }
+
+    /// The locals that it defines, apart from functions.
+    pub fn writes(&self) -> &[Local] {
+        match self {
+            Inst::Let { local, .. } => std::slice::from_ref(local),
+            Inst::Label { params, .. } => params,
+            _ => &[],
+        }
+    }
+
+    pub fn for_each_target(&self, mut visit: impl FnMut(Target)) {
+        match *self {
+            Inst::Try { handler: target } | Inst::Jump { target, .. } => visit(target),
+            Inst::Branch { yes, no, .. } => [yes, no].into_iter().for_each(visit),
+            Inst::Switch { cases, default, .. } => {
+                cases.iter().map(|case| case.1).chain([default]).for_each(visit);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn ends_block(&self) -> bool {
+        use Inst::*;
+        matches!(self, Jump { .. } | Branch { .. } | Switch { .. } | Return(_) | Raise { .. })
+    }
+}
+
+/// Whether the instruction at `place` is followed by a return of `result`.
+pub fn is_returned(body: &[Inst], place: usize, result: Local) -> bool {
+    matches!(body.get(place + 1), Some(&Inst::Return(atom)) if atom == Atom::Local(result))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Function<'a> {
+    pub name: Local,
+    pub params: &'a [Local],
+    pub body: &'a [Inst<'a>],
+    /// As a value, it takes one record, whose fields are the parameters.
+    pub spread: bool,
+    /// It must not be inlined.
+    pub pinned: bool,
+}
+
+/// A whole program. `main` has no loops, so each of its locals can be a global.
+#[derive(Clone, Copy)]
+pub struct Flow<'a> {
+    pub main: &'a [Inst<'a>],
+    pub locals: u32,
+    pub targets: u32,
+}
+
+/// Inlining uncovers calls to inline, and three layers of that are common: a loop, its body, an operator.
+const ROUNDS: usize = 4;
+
+/// Inlines, folds and drops dead code, in time linear in the size of `flow`.
+pub fn optimise<'a>(flow: Flow<'a>, arena: &'a Bump, statics: &Statics) -> Flow<'a> {
+    let (mut flow, mut census) = prune::prune(flow, arena);
+    for _ in 0..ROUNDS {
+        let (simpler, inlined) = simplify::simplify(flow, &census, arena, statics);
+        (flow, census) = prune::prune(simpler, arena);
+        if !inlined {
+            break;
+        }
+    }
+    flow
+}

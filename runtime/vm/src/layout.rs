@@ -1,0 +1,116 @@
+//! How records and data types are laid out.
+//!
+//! A record's fields stand in the order of its type, and its header's tag names its labels. Each constructor
+//! has a *rank*, which is its value if it is constant and its header's tag otherwise. A record payload is
+//! flattened into the constructor's object. One such constructor per type is *bare*: it is the record itself,
+//! so that `x :: xs` is the pair `(x, xs)`. It has the last rank, and since the tags of records are above all
+//! ranks, `min(tag, last)` is the rank of any object.
+
+use indexmap::IndexSet;
+use mlc_ir::{Constructor, Data, Head, Label, Program, Type};
+use rustc_hash::FxBuildHasher;
+
+use crate::value::Value;
+
+const FIRST_SHAPE: u32 = 1 << 27;
+
+/// The tag of pairs, and so of list cells.
+pub const PAIR: u32 = FIRST_SHAPE;
+
+/// What compiled code refers to by number.
+pub struct Tables {
+    shapes: IndexSet<Box<[Label]>, FxBuildHasher>,
+    /// The labels that are looked up at run time.
+    pub labels: Vec<Label>,
+    /// The payload type of each exception declaration.
+    pub payloads: Vec<Type>,
+    /// An exception value for each of [`mlc_ir::Var::PREDEFINED`].
+    pub predefined: Vec<Value>,
+}
+
+/// The tag of triples.
+pub const TRIPLE: u32 = FIRST_SHAPE + 1;
+
+impl Default for Tables {
+    fn default() -> Self {
+        let tuple = |width| (1..=width).map(Label::Index).collect();
+        let shapes = [tuple(2), tuple(3)].into_iter().collect();
+        Tables { shapes, labels: Vec::new(), payloads: Vec::new(), predefined: Vec::new() }
+    }
+}
+
+impl Tables {
+    /// The tag of the records with these labels, which are in order.
+    pub fn shape(&mut self, labels: &[Label]) -> u32 {
+        let known = self.shapes.get_index_of(labels);
+        FIRST_SHAPE + known.unwrap_or_else(|| self.shapes.insert_full(labels.into()).0) as u32
+    }
+
+    /// The field of `record` with the label of this number.
+    pub fn select(&self, program: &Program, record: Value, label: usize) -> Option<Value> {
+        let labels = self.shapes.get_index(record.header().tag().checked_sub(FIRST_SHAPE)? as usize)?;
+        let place = labels.binary_search_by(|&other| program.names.compare(other, self.labels[label]));
+        Some(record.field(place.ok()?))
+    }
+}
+
+/// The labels of a record type; none for any other type.
+pub fn labels<'p>(program: &'p Program, ty: Type) -> &'p [Label] {
+    match program.types.head(ty) {
+        Head::Record(shape) => program.types.labels(shape),
+        _ => &[],
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Its rank.
+    Constant,
+    /// Its payload: the constructor is bare, or the only one.
+    Transparent,
+    /// An object with the fields of its payload, a record of this type.
+    Flat(Type),
+    /// An object with its payload as the one field.
+    Boxed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct DataLayout {
+    /// The highest rank.
+    pub last: u32,
+    /// How many constructors have a payload.
+    pub carriers: u32,
+    bare: Option<u32>,
+}
+
+impl DataLayout {
+    pub fn of(program: &Program, data: Data) -> DataLayout {
+        let constructors = &program[data].constructors;
+        let payloads = constructors.iter().map(|&constructor| program[constructor].payload);
+        let is_record = |payload: Option<Type>| payload.is_some_and(|ty| !labels(program, ty).is_empty());
+        DataLayout {
+            last: constructors.len().saturating_sub(1) as u32,
+            carriers: payloads.clone().flatten().count() as u32,
+            bare: payloads.clone().rposition(is_record).map(|index| index as u32),
+        }
+    }
+
+    /// Turns a constructor's index into its rank, and back.
+    pub fn swap(self, index: u32) -> u32 {
+        match self.bare {
+            Some(bare) if index == bare => self.last,
+            Some(bare) if index == self.last => bare,
+            _ => index,
+        }
+    }
+
+    pub fn form(self, program: &Program, constructor: Constructor) -> Form {
+        let info = program[constructor];
+        match info.payload {
+            None => Form::Constant,
+            Some(_) if self.last == 0 || self.bare == Some(info.index) => Form::Transparent,
+            Some(ty) if labels(program, ty).is_empty() => Form::Boxed,
+            Some(ty) => Form::Flat(ty),
+        }
+    }
+}
