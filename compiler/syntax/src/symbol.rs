@@ -28,10 +28,12 @@ known_symbols! {
 
 impl Symbol {
     /// A dense index, for side tables.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub(crate) fn from_index(index: u32) -> Self {
         Symbol(index)
     }

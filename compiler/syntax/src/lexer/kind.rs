@@ -122,10 +122,12 @@ kinds! {
 
 impl Kind {
     /// A short identifier, not counting `=`.
+    #[inline]
     pub fn is_identifier(self) -> bool {
         matches!(self, Kind::Alphanumeric | Kind::Symbolic | Kind::Star)
     }
 
+    #[inline]
     pub fn is_literal(self) -> bool {
         matches!(self, Kind::Int | Kind::Word | Kind::Real | Kind::String | Kind::Char)
     }

@@ -4,6 +4,7 @@
 mod kind;
 mod mlb;
 mod number;
+mod recent;
 mod stray;
 mod string;
 
@@ -12,13 +13,14 @@ use logos::Logos;
 
 pub(crate) use self::kind::Kind;
 pub(crate) use self::mlb::lex_mlb;
+use self::recent::RecentNames;
 use crate::ast::Literal;
 use crate::encoding::Decoded;
 use crate::{Diagnostic, FileId, Sources, Span, Symbol, Symbols, limits};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Detail {
-    pub span: Span,
+struct Detail {
+    span: Span,
     /// An identifier's symbol, or an index into the literals.
     value: u32,
 }
@@ -58,6 +60,7 @@ type Range = std::ops::Range<usize>;
 struct Lexer<'s, 'a> {
     arena: &'a Bump,
     symbols: &'s mut Symbols,
+    recent: RecentNames,
     content: &'s Decoded,
     text: &'s str,
     /// The offset of `text` among all sources.
@@ -84,7 +87,16 @@ impl<'s, 'a> Lexer<'s, 'a> {
         tokens.kinds.reserve(content.text.len() / 2);
         tokens.details.reserve(content.text.len() / 2);
         let base = sources.span(file).start;
-        Lexer { arena, symbols, content, text: &content.text, base, tokens, errors: Vec::new() }
+        Lexer {
+            arena,
+            symbols,
+            recent: RecentNames::new(),
+            content,
+            text: &content.text,
+            base,
+            tokens,
+            errors: Vec::new(),
+        }
     }
 
     fn program(&mut self) {
@@ -135,7 +147,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
 
     #[inline]
     fn push_name(&mut self, kind: Kind, range: Range) {
-        let symbol = self.symbols.intern(&self.text[range.clone()]);
+        let symbol = self.recent.intern(self.symbols, self.text, range.clone());
         self.push(kind, range, symbol.index());
     }
 

@@ -65,11 +65,11 @@ impl Scene<'_, '_, '_> {
             }
             (E::Token(K::DoubleArrow), K::Arrow) => "a rule is written `pattern => result`",
             (_, K::Arrow) if self.follows("\\") => "a function without a name is `fn x => ...`",
-            (E::Closer(K::In, _), _) if self.previous == Some(K::Let) && self.found != K::EndOfFile => {
+            (E::Closer(K::In, _), _)
+                if self.previous == Some(K::Let)
+                    && matches!(self.found, K::Alphanumeric | K::Rec | K::OpenParen | K::Underscore) =>
+            {
                 "a declaration starts with `val` or `fun`, as in `let val x = 1 in x + 1 end`"
-            }
-            (E::Declaration, K::Let) if matches!(self.next, K::Alphanumeric | K::Rec) => {
-                "declare a value with `val x = ...`, and a function with `fun f x = ...`"
             }
             (E::Closer(K::CloseBracket | K::CloseBrace, _), K::Semicolon)
                 if !super::dec::starts_dec(self.next) && self.next != K::EndOfFile =>
@@ -144,7 +144,9 @@ impl Scene<'_, '_, '_> {
             (E::Closer(K::End | K::In, _), K::Signature | K::Functor) if self.opener() == Some(K::Local) => {
                 "signatures and functors are declared only at top level"
             }
-            (E::Closer(K::In, _), K::Structure) => "a structure cannot be declared inside an expression",
+            (E::Closer(K::In, _), K::Structure) if !self.starts_line() || self.previous == Some(K::Let) => {
+                "a structure cannot be declared inside an expression"
+            }
             (E::Closer(K::End, _), K::Fun) if self.opener() == Some(K::Sig) => {
                 "a signature gives a function's type with `val`, as in `val f : int -> int`"
             }
