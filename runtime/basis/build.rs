@@ -29,6 +29,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     let out = env::var("OUT_DIR")?;
     fs::write(Path::new(&out).join("units.rs"), format!("&[\n{units}]"))?;
-    let find = format!("|name: &str| match name {{\n{arms}_ => None,\n}}");
+    let find = format!("fn unit_of(name: &str) -> Option<usize> {{ match name {{\n{arms}_ => None,\n}} }}");
     Ok(fs::write(Path::new(&out).join("find.rs"), find)?)
 }

@@ -19,8 +19,10 @@ pub static UNITS: &[Unit] = include!(concat!(env!("OUT_DIR"), "/units.rs"));
 
 /// The index in [`UNITS`] of the unit that defines a structure, signature or functor.
 pub fn find(name: &str) -> Option<usize> {
-    include!(concat!(env!("OUT_DIR"), "/find.rs"))(name)
+    unit_of(name)
 }
+
+include!(concat!(env!("OUT_DIR"), "/find.rs"));
 
 #[cfg(test)]
 mod tests {

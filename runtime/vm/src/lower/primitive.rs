@@ -6,6 +6,7 @@ use super::Lowerer;
 use crate::code::Opcode;
 use crate::flow::{Atom, Op, Primitive, Test};
 use crate::prims::integer;
+use crate::prims::rounding::Rounding;
 use crate::value::{Kind, Value, exception, tag};
 
 /// Whether every value of the type is a number rather than an object.
@@ -44,6 +45,13 @@ impl Lowerer<'_, '_> {
                 if let Some(result) = self.conversion(primitive, args[0], position) =>
             {
                 return result;
+            }
+            // The instructions round to nearest.
+            _ if self.usage.sets_rounding
+                && Rounding::governs(prim)
+                && (types.is_empty() || ty == Builtin::Real) =>
+            {
+                Op::Primitive(primitive)
             }
             _ if let Some(result) = self.arithmetic(prim, ty, args, position) => return result,
             Prim::RealDivide => simple(Opcode::RealDivide),

@@ -1,6 +1,6 @@
 //! Finds the parameters that are only taken apart, and so need never exist as records.
 
-use mlc_ir::{Binding, Decl, Program, Term, Var};
+use mlc_ir::{Binding, Decl, Prim, Program, Term, Var};
 
 use super::erase;
 
@@ -9,13 +9,19 @@ pub struct Usage {
     originals: Vec<Option<Var>>,
     selected: Vec<bool>,
     whole: Vec<bool>,
+    /// Whether the program may change the rounding mode, noted here to save a walk.
+    pub sets_rounding: bool,
 }
 
 impl Usage {
     pub fn of<'p>(program: &'p Program<'p>) -> Usage {
         let count = program.var_count();
-        let mut usage =
-            Usage { originals: vec![None; count], selected: vec![false; count], whole: vec![false; count] };
+        let mut usage = Usage {
+            originals: vec![None; count],
+            selected: vec![false; count],
+            whole: vec![false; count],
+            sets_rounding: false,
+        };
         let mut pending = Vec::new();
         for decl in &program.decls {
             if let Decl::Binding(binding) = decl {
@@ -73,7 +79,10 @@ impl Usage {
                 pending.extend(arms.iter().map(|it| &it.body).chain([scrutinee]))
             }
             Term::Record { fields } => pending.extend(fields.iter().map(|field| &field.value)),
-            Term::Prim { arguments, .. } => pending.extend(arguments),
+            Term::Prim { prim, arguments, .. } => {
+                self.sets_rounding |= prim == Prim::RealSetRounding;
+                pending.extend(arguments)
+            }
             Term::Construct { argument, .. } => pending.extend(argument),
             Term::Apply { function, argument } => pending.extend([function, argument]),
             Term::Handle { body, handler, .. } => pending.extend([body, handler]),

@@ -9,6 +9,7 @@ use crate::code::{Code, Moment, START_ACTION, START_MAIN};
 use crate::heap::{Full, Heap, Mover};
 use crate::layout::Tables;
 use crate::prims::describe;
+use crate::prims::rounding::Rounding;
 use crate::value::{Value, exception};
 use crate::{Host, Limit, Options, Outcome};
 
@@ -51,6 +52,7 @@ pub struct Machine<'m> {
     pub code: &'m Code<'m>,
     /// The closures that `at_exit` registered.
     pub actions: Vec<Value>,
+    pub rounding: Rounding,
     globals: Vec<Value>,
     stack: Vec<Value>,
     /// The highest frame pointer that leaves room for any frame.
@@ -80,6 +82,7 @@ pub fn execute(
         tables,
         code,
         actions: Vec::new(),
+        rounding: Rounding::default(),
         globals: vec![Value::UNIT; code.globals],
         stack_end: stack.as_mut_ptr().wrapping_add(FIRST_STACK),
         stack,

@@ -5,6 +5,7 @@
 pub mod describe;
 pub mod integer;
 mod real;
+pub mod rounding;
 
 use std::cmp::Ordering;
 
@@ -15,6 +16,7 @@ use crate::heap::{Full, Heap};
 use crate::layout::{PAIR, TRIPLE};
 use crate::machine::{Machine, Stop};
 use crate::value::{Kind, MAX_LENGTH, Value, bytes};
+use rounding::Rounding;
 
 const STANDARD_OUTPUT: i64 = 1;
 const BROKEN_PIPE: i32 = nix::errno::Errno::EPIPE as i32;
@@ -42,6 +44,13 @@ pub fn call(machine: &mut Machine, number: usize, a: Value, b: Value, c: Value) 
         Prim::LessEqual => Value::bool(order() != Ordering::Greater),
         Prim::Greater => Value::bool(order() == Ordering::Greater),
         Prim::GreaterEqual => Value::bool(order() != Ordering::Less),
+        Prim::Add | Prim::Subtract | Prim::Multiply if ty == Builtin::Real => rounded(machine, prim, a, b)?,
+        Prim::RealDivide => rounded(machine, prim, a, b)?,
+        Prim::Sqrt => rounded(machine, prim, a, a)?,
+        Prim::RealSetRounding => {
+            machine.rounding = Rounding::from_code(a.to_int());
+            Value::UNIT
+        }
         Prim::Add
         | Prim::Subtract
         | Prim::Multiply
@@ -99,6 +108,11 @@ pub fn call(machine: &mut Machine, number: usize, a: Value, b: Value, c: Value) 
         }
         _ => real::call(heap, prim, ty, [a, b, c])?,
     })
+}
+
+fn rounded(machine: &mut Machine, prim: Prim, a: Value, b: Value) -> Result<Value, Full> {
+    let result = machine.rounding.apply(prim, a.to_real(), b.to_real());
+    machine.heap.bytes(bytes::REAL, &result.to_ne_bytes())
 }
 
 fn string(heap: &mut Heap, text: &[u8]) -> Result<Value, Full> {
