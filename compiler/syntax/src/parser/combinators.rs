@@ -86,6 +86,11 @@ pub(super) trait Rule<'t, 'a: 't, T>: Parser<'t, &'t [Kind], T, Extra<'t, 'a>> +
         })
     }
 
+    /// Keeps a bulky rule from being inlined into the one that chooses it.
+    fn apart(self) -> impl Rule<'t, 'a, T> {
+        rule(move |input| in_own_frame(|| input.parse(self)))
+    }
+
     /// Ends the scope of the fixity declarations inside.
     fn scoped(self) -> impl Rule<'t, 'a, T> {
         rule(move |input| {
@@ -123,6 +128,12 @@ pub(super) fn rule<'t, 'a: 't, T>(
     steps: impl Fn(&mut Input<'t, '_, 'a>) -> Parsed<T> + Copy,
 ) -> impl Rule<'t, 'a, T> {
     custom(steps)
+}
+
+/// Inlined, the locals of every alternative would take stack at each level of nesting, used or not.
+#[inline(never)]
+fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 pub(super) fn token<'t, 'a: 't>(kind: Kind) -> impl Rule<'t, 'a, ()> {
@@ -285,12 +296,14 @@ impl<'t, 'a: 't> Steer<'t, 'a> for Input<'t, '_, 'a> {
         if self.kind() != separator {
             return Ok(std::slice::from_ref(self.store(first)));
         }
-        let mut items = Items::new();
-        items.push(first);
-        while self.eat(separator) {
-            items.push(self.parse(item)?);
-        }
-        Ok(self.store_all(&items))
+        in_own_frame(|| {
+            let mut items = Items::new();
+            items.push(first);
+            while self.eat(separator) {
+                items.push(self.parse(item)?);
+            }
+            Ok(self.store_all(&items))
+        })
     }
 
     #[cold]

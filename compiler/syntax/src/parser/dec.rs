@@ -14,7 +14,6 @@ use super::type_dec::{Place, datatype_or_replication, datatypes, exception_binds
 use crate::ast::{Dec, DecKind, Name, TyVars, ValBind};
 use crate::fixity::Fixity;
 use crate::lexer::Kind;
-use crate::seen::Seen;
 
 pub(super) fn starts_dec(kind: Kind) -> bool {
     use Kind::*;
@@ -48,15 +47,15 @@ pub(super) fn dec<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
     let kind = rule(|input| match input.kind() {
         Kind::Val => input.parse(
             token(Kind::Val)
-                .ignore_then(value_dec(val_binds()))
+                .ignore_then(value_dec(val_binds().apart()))
                 .map(|(tyvars, (plain, recursive))| DecKind::Val { tyvars, plain, recursive }),
         ),
         Kind::Fun => input.parse(
             token(Kind::Fun)
-                .ignore_then(value_dec(functions()))
+                .ignore_then(value_dec(functions().apart()))
                 .map(|(tyvars, functions)| DecKind::Fun { tyvars, functions }),
         ),
-        Kind::Type => input.parse(token(Kind::Type).ignore_then(type_binds()).map(DecKind::Type)),
+        Kind::Type => input.parse(token(Kind::Type).ignore_then(type_binds().apart()).map(DecKind::Type)),
         Kind::Datatype => {
             input.parse(datatype_or_replication(Place::Declaration, DecKind::Datatype, |name, original| {
                 DecKind::Replication { name, original }
@@ -66,12 +65,14 @@ pub(super) fn dec<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
             let inside =
                 datatypes(Place::Declaration).then_ignore(closing(Kind::With, "`with`")).then(decs());
             let whole = inside.enclosed(Kind::Abstype, Kind::End, "a declaration or `end`").nested();
-            input.parse(whole.map(|(datatypes, body)| DecKind::Abstype(datatypes, body)))
+            input.parse(whole.apart().map(|(datatypes, body)| DecKind::Abstype(datatypes, body)))
         }
         Kind::Exception => {
-            input.parse(token(Kind::Exception).ignore_then(exception_binds()).map(DecKind::Exception))
+            input.parse(token(Kind::Exception).ignore_then(exception_binds().apart()).map(DecKind::Exception))
         }
-        Kind::Local => input.parse(local(decs()).map(|(private, public)| DecKind::Local(private, public))),
+        Kind::Local => {
+            input.parse(local(decs()).apart().map(|(private, public)| DecKind::Local(private, public)))
+        }
         _ => {
             let names = long_structure().run(is_long_structure, "a structure name");
             input.parse(token(Kind::Open).ignore_then(names).map(DecKind::Open))
@@ -103,14 +104,8 @@ pub(super) fn guarding<'t, 'a: 't, T>(phrase: impl Rule<'t, 'a, T>) -> impl Rule
     rule(move |input| {
         let outside = input.state().tyvars.len();
         let output = input.parse(phrase)?;
-        let tyvars = &mut input.state().tyvars;
-        if tyvars.len() == outside {
-            return Ok((&[][..], output));
-        }
-        let mut seen = Seen::new();
-        let unguarded: Items<Name> =
-            tyvars.drain(outside..).filter(|name| seen.insert(name.symbol)).collect();
-        Ok((input.store_all(&unguarded), output))
+        let state = input.state();
+        Ok((if state.tyvars.len() == outside { &[][..] } else { state.claim_tyvars(outside) }, output))
     })
 }
 

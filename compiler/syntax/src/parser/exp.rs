@@ -46,6 +46,7 @@ fn open_form<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
         }
         _ => input.parse(keyed(Kind::Raise).stored().map(ExpKind::Raise)),
     }))
+    .apart()
 }
 
 fn rules<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [ast::Rule<'a>]> {
@@ -60,6 +61,11 @@ fn handled<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Exp<'a>> {
     if !matches!(input.kind(), Kind::Colon | Kind::AndAlso | Kind::OrElse | Kind::Handle) {
         return Ok(first);
     }
+    suffixes(input, first, start)
+}
+
+#[inline(never)]
+fn suffixes<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>, first: Exp<'a>, start: usize) -> Parsed<Exp<'a>> {
     let mut subject = conjunction(input, first, start)?;
     while input.eat(Kind::OrElse) {
         let operand_start = input.position();
@@ -156,9 +162,9 @@ pub(super) fn starts_exp<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
 fn atom<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
     rule(|input| match input.kind() {
         Kind::OpenParen => input.parse(parentheses()),
-        Kind::OpenBracket => input.parse(node(list_of(exp()).map(ExpKind::List))),
-        Kind::OpenBrace => input.parse(node(record_of(Kind::Equals, exp()).map(ExpKind::Record))),
-        Kind::Let => input.parse(let_in()),
+        Kind::OpenBracket => input.parse(node(list_of(exp()).map(ExpKind::List)).apart()),
+        Kind::OpenBrace => input.parse(node(record_of(Kind::Equals, exp()).map(ExpKind::Record)).apart()),
+        Kind::Let => input.parse(let_in().apart()),
         Kind::Hash => input
             .parse(node(token(Kind::Hash).ignore_then(label()).map(|(label, _)| ExpKind::Selector(label)))),
         Kind::Op => input.parse(node(long_value().map(|name| ExpKind::Name(name.symbol)))),
@@ -197,7 +203,7 @@ fn let_in<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
         [only] => only,
         _ => Exp { kind: ExpKind::Sequence(exps), span },
     });
-    let inside = decs().then_ignore(closing(Kind::In, "a declaration or `in`")).then(body);
+    let inside = decs().nested().then_ignore(closing(Kind::In, "a declaration or `in`")).then(body);
     let whole = inside.enclosed(Kind::Let, Kind::End, "`end`").scoped();
     node(whole.map(|(decs, body)| Let { decs, body }).stored().map(ExpKind::Let))
 }

@@ -35,8 +35,11 @@ fn function<'t, 'a: 't>() -> impl Rule<'t, 'a, Function<'a>> {
 }
 
 fn clause<'t, 'a: 't>() -> impl Rule<'t, 'a, (Name, Clause<'a>)> {
-    let parts =
-        rule(head).then(after(Kind::Colon, ty().stored())).then_ignore(token(Kind::Equals)).then(exp());
+    let parts = rule(head)
+        .apart()
+        .then(after(Kind::Colon, ty().stored()))
+        .then_ignore(token(Kind::Equals))
+        .then(exp());
     parts.map(|(((name, params), result), body)| (name, Clause { params, result, body }))
 }
 

@@ -101,7 +101,7 @@ pub(super) fn atomic_pat<'t, 'a: 't>() -> impl Rule<'t, 'a, Pat<'a>> {
             _ => Pat { kind: PatKind::Tuple(pats), span },
         })),
         Kind::OpenBracket => input.parse(node(list_of(pat()).map(PatKind::List))),
-        Kind::OpenBrace => input.parse(node(braced(rows()))),
+        Kind::OpenBrace => input.parse(node(braced(rows())).apart()),
         Kind::Underscore => input.parse(node(any().map(|_| PatKind::Wildcard))),
         Kind::Op => input.parse(long_value().map(named)),
         kind if kind.is_literal() => {

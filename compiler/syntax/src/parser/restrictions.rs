@@ -22,6 +22,7 @@ fn twice(code: &'static str, message: String, first: Span, second: Span) -> Diag
     Diagnostic::error(code, second, message).label(first, "first here").label(second, "again here")
 }
 
+#[inline(never)]
 pub(super) fn distinct(state: &mut State, what: &str, names: impl Iterator<Item = Name> + Clone) {
     if let Some((symbol, first, second)) = first_repeat(names.map(|name| (name.symbol, name.span))) {
         let message =
@@ -34,6 +35,7 @@ pub(super) fn distinct(state: &mut State, what: &str, names: impl Iterator<Item 
     }
 }
 
+#[inline(never)]
 pub(super) fn distinct_labels<T>(state: &mut State, fields: &[Field<T>]) {
     if let Some((label, first, second)) =
         first_repeat(fields.iter().map(|field| (field.label, field.label_span)))
@@ -83,6 +85,7 @@ pub(super) fn recursive_value(state: &mut State, exp: Exp) {
     }
 }
 
+#[inline(never)]
 pub(super) fn clauses_agree(
     state: &mut State,
     (name, first): (Name, &Clause),

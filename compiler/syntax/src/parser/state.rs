@@ -77,6 +77,14 @@ impl<'t, 'a> State<'t, 'a> {
         }
     }
 
+    /// Removes the type variables after the first `kept`, and gives them once each.
+    #[inline(never)]
+    pub fn claim_tyvars(&mut self, kept: usize) -> &'a [Name] {
+        let mut seen = Seen::new();
+        let distinct = self.tyvars.drain(kept..).filter(|name| seen.insert(name.symbol));
+        bumpalo::collections::Vec::from_iter_in(distinct, self.arena).into_bump_slice()
+    }
+
     /// Reports an error after which parsing can go on.
     #[cold]
     pub fn report(&mut self, error: Diagnostic) {
