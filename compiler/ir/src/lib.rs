@@ -6,6 +6,7 @@
 //! the job of `mlc-check`.
 
 mod format;
+pub mod json;
 mod names;
 mod prim;
 mod program;
