@@ -271,7 +271,7 @@ impl<'a> Reader<'a> {
     }
 
     fn all<T, U>(&mut self, items: Vec<T>, each: impl Fn(&mut Self, T) -> Entry<U>) -> Entry<&'a [U]> {
-        Ok(self.arena.alloc_slice_try_fill_iter(items.into_iter().map(|item| each(self, item)))?)
+        Ok(&*self.arena.alloc_slice_try_fill_iter(items.into_iter().map(|item| each(self, item)))?)
     }
 
     fn var(&self, index: u32) -> Entry<Var> {

@@ -9,7 +9,7 @@ impl<'a> Printer<'_, 'a> {
     pub(super) fn decl(&mut self, decl: &Decl<'a>) {
         match decl {
             Decl::Data(group) => {
-                group.iter().for_each(|&data| self.names.declare_data(data));
+                group.iter().for_each(|&data| self.names.declare_constructors(data));
                 self.group("datatype", group, |this, keyword, &data| this.data(keyword, data));
             }
             Decl::Extern(var) => {
@@ -20,8 +20,7 @@ impl<'a> Printer<'_, 'a> {
             Decl::Binding(binding) => {
                 binding.for_each_var(|var| self.declare_global(var));
                 if let Binding::Unpack { types, .. } = binding {
-                    types.iter().for_each(|&var| _ = self.names.type_var(var, 0));
-                    self.names.free_global_letter = self.names.free_letter;
+                    self.names.free_global_letter += types.len();
                 }
                 self.binding(binding, true);
             }

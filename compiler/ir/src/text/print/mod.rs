@@ -29,7 +29,7 @@ pub fn print(program: &Program, out: &mut dyn io::Write) -> io::Result<()> {
     let (mut file, mut was_long) = (None, true);
     for decl in &program.decls {
         printer.decl(decl);
-        let is_long = printer.out.render(&mut decl_text)?;
+        let is_long = printer.out.render(&mut decl_text)? | printer.clauses.render(&mut decl_text)?;
         if let Some(path) = printer.file.take().filter(|&path| file != Some(path)) {
             let mut line = String::from("\n@file ");
             write_quoted(path, b'"', &mut line);
@@ -50,14 +50,14 @@ pub fn print(program: &Program, out: &mut dyn io::Write) -> io::Result<()> {
     out.write_all(&pending)
 }
 
-/// What [`print`] writes.
+/// What [`print()`] writes.
 pub fn to_string(program: &Program) -> String {
     crate::format::collect(|out| print(program, out))
 }
 
 /// A type on one line, for a message, cut short if it is huge. It need not be well formed.
 ///
-/// A type variable has the same letter in every call, which need not be the one that [`print`] gives it.
+/// A type variable has the same letter in every call, which need not be the one that [`print()`] gives it.
 pub fn show_type(program: &Program, ty: Type) -> String {
     const LIMIT: usize = 300;
     let mut printer = Printer::new(program, Survey::default());
@@ -85,6 +85,10 @@ struct Printer<'p, 'a> {
     abbreviations: Table<u32>,
     /// The named types that still need their `where` clause.
     undefined: VecDeque<Type>,
+    /// The `where` clauses of this declaration.
+    clauses: Layout,
+    /// The named types that mention type variables.
+    open_abbreviations: Vec<Type>,
     /// The letter of each bound variable in scope, with `Head::Bound(0)` last, and the first letter after them.
     quantified: Vec<usize>,
     quantified_letters: usize,
@@ -103,6 +107,8 @@ impl<'p, 'a> Printer<'p, 'a> {
             file: None,
             abbreviations: Table::default(),
             undefined: VecDeque::new(),
+            clauses: Layout::default(),
+            open_abbreviations: Vec::new(),
             quantified: Vec::new(),
             quantified_letters: 0,
             open_lists: FxHashSet::default(),

@@ -33,8 +33,8 @@ pub(super) struct Namer<'p, 'a> {
 
 impl<'p, 'a> Namer<'p, 'a> {
     pub fn new(program: &'p Program<'a>) -> Self {
-        let declared =
-            program.decls.iter().flat_map(|decl| if let Decl::Data(group) = decl { *group } else { &[] });
+        let groups = program.decls.iter().map(|decl| if let Decl::Data(group) = decl { *group } else { &[] });
+        let declared = groups.flatten().copied();
         let mut namer = Namer {
             program,
             styles: Table::default(),
@@ -44,7 +44,7 @@ impl<'p, 'a> Namer<'p, 'a> {
             vars: Table::default(),
             constructors: Table::default(),
             datas: Table::default(),
-            reserved: declared.map(|&data| program.names.text(program[data].name)).collect(),
+            reserved: declared.clone().map(|data| program.names.text(program[data].name)).collect(),
             letters: Vec::new(),
             letters_tried: 0,
             type_vars: Table::default(),
@@ -53,7 +53,8 @@ impl<'p, 'a> Namer<'p, 'a> {
             abbreviations: 0,
         };
         Var::PREDEFINED.iter().for_each(|&var| namer.declare_global(var));
-        Data::PREDEFINED.iter().for_each(|&data| namer.declare_data(data));
+        Data::PREDEFINED.iter().for_each(|&data| namer.declare_constructors(data));
+        Data::PREDEFINED.iter().copied().chain(declared).for_each(|data| _ = namer.data_number(data));
         namer
     }
 
@@ -74,8 +75,7 @@ impl<'p, 'a> Namer<'p, 'a> {
         *self.vars.at(var.index()) = self.next_value(self.program[var].name);
     }
 
-    pub fn declare_data(&mut self, data: Data) {
-        self.data_number(data);
+    pub fn declare_constructors(&mut self, data: Data) {
         for &constructor in &self.program[data].constructors {
             *self.constructors.at(constructor.index()) = self.next_value(self.program[constructor].name);
         }
@@ -143,6 +143,14 @@ impl<'p, 'a> Namer<'p, 'a> {
     pub fn letter_by_index(&mut self, newest: Option<TypeVar>) {
         self.free_letter = newest.map_or(0, |var| var.index() + 1);
         (0..self.free_letter).for_each(|index| *self.type_vars.at(index) = index + 1);
+    }
+
+    pub fn has_letter(&self, var: TypeVar) -> bool {
+        self.type_vars.get(var.index()) != 0
+    }
+
+    pub fn forget_letter(&mut self, var: TypeVar) {
+        *self.type_vars.at(var.index()) = 0;
     }
 
     /// The letter of `var`. If it has none yet it gets the first free one from `least` on.

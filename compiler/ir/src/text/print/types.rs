@@ -1,5 +1,7 @@
 //! Printing types, and the `where` clauses that name the large ones.
 
+use std::mem::swap;
+
 use super::Printer;
 use super::sugar::is_tuple;
 use crate::text::spelling::write_number;
@@ -45,6 +47,7 @@ impl Printer<'_, '_> {
         if self.abbreviations.get(ty.index()) == 0 {
             *self.abbreviations.at(ty.index()) = self.names.new_abbreviation();
             self.undefined.push_back(ty);
+            self.open_abbreviations.extend(self.program.types.newest_var(ty).map(|_| ty));
         }
         let parenthesize = level == Level::Atom && self.parameter_count(ty) > 0;
         self.parenthesized(parenthesize, |this| this.abbreviation(ty));
@@ -63,8 +66,9 @@ impl Printer<'_, '_> {
         }
     }
 
-    /// Defines the named types that the declaration was first to use.
+    /// Adds to `self.clauses` the definitions of the named types that have none yet.
     pub(super) fn where_clauses(&mut self) {
+        swap(&mut self.out, &mut self.clauses);
         while let Some(ty) = self.undefined.pop_front() {
             self.out.newline();
             let block = self.out.begin(2);
@@ -77,6 +81,7 @@ impl Printer<'_, '_> {
             });
             self.out.end_group(block);
         }
+        swap(&mut self.out, &mut self.clauses);
     }
 
     fn spelled_out(&mut self, ty: Type, level: Level) {
@@ -165,6 +170,12 @@ impl Printer<'_, '_> {
     /// Prints `a (b : eq) c.`
     pub(super) fn type_binders(&mut self, vars: &[TypeVar]) {
         for (index, &var) in vars.iter().enumerate() {
+            if self.names.has_letter(var) {
+                // A second binder of one variable reads back as another variable, with named types of its own.
+                self.where_clauses();
+                self.open_abbreviations.drain(..).for_each(|ty| *self.abbreviations.at(ty.index()) = 0);
+                self.names.forget_letter(var);
+            }
             self.out.push(if index > 0 { " " } else { "" });
             self.kinded(self.program.types.var_kind(var), |this| this.type_name(Head::Var(var)));
         }
