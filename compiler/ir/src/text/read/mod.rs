@@ -154,9 +154,13 @@ impl<'a, 't> Reader<'a, 't> {
 
     #[inline]
     fn eat(&mut self, kind: Kind) -> bool {
-        let found = self.peek() == kind;
-        self.at += usize::from(found);
-        found
+        // Not `self.at += usize::from(found)`: rustc 1.95 optimises away a comparison with a constant that is
+        // both branched on and used as a number.
+        if self.peek() != kind {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     fn eat_word(&mut self, word: &str) -> bool {
