@@ -213,7 +213,7 @@ impl Emitter<'_, '_> {
                 self.output.calls.push(Patch { operand: from + 2, from, to: 2 * routine as usize });
             }
             Op::Select(label) => _ = self.put_with(Opcode::Select, &[d], args, &[label]),
-            Op::Outer { links, field } => _ = self.put_with(Opcode::Outer, &[d], args, &[links, field]),
+            Op::Outer(links) => _ = self.put_with(Opcode::Outer, &[d], args, &[links]),
             Op::SetField(field) => _ = self.put_with(Opcode::SetField, &[], args, &[field]),
             Op::Global(slot) => self.put(Opcode::Global, &[d, slot]),
             Op::SetGlobal(slot) => _ = self.put_with(Opcode::SetGlobal, &[slot], args, &[]),

@@ -32,7 +32,7 @@ pub enum Opcode {
     Field4,
     /// `d a i`, with `i` the number of a label.
     Select,
-    /// `d a n i`, through `n` links.
+    /// `d a n`: follows `n` links from a closure.
     Outer,
     /// `a b i`
     SetField,

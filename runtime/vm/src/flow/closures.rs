@@ -71,7 +71,7 @@ struct Home {
 struct Scope<'a> {
     function: Function<'a>,
     captures: Vec<Local>,
-    /// Locals from far out: how many links away, and in which routine's closure.
+    /// Locals from far out, the nearest first: how many links away, and in which routine's closure.
     distant: Vec<(Local, u32, u32)>,
     /// The least depth whose closure it or a function inside it reaches by links.
     reach: usize,
@@ -135,6 +135,7 @@ impl<'a> Survey<'a, '_> {
             }
         }
         self.open.pop();
+        self.scopes[routine].distant.sort_by_key(|distant| distant.1);
         let reach = self.scopes[routine].reach;
         if let Some(&parent) = self.open.last().filter(|_| reach < depth) {
             self.scopes[routine].is_linked = true;
@@ -158,16 +159,17 @@ impl<'a> Survey<'a, '_> {
         }
         // Inside a function, its name is the closure that it received.
         depth += usize::from(home.routine == Some(self.open[depth]));
-        if here - depth > MAX_COPIES {
+        let has_it =
+            |&level: &usize| level == depth || self.slots.contains_key(&(self.open[level - 1], local));
+        if let Some(source) = (depth..=here).rev().take(MAX_COPIES).find(has_it) {
+            (source..here).for_each(|level| self.capture(self.open[level], local));
+        } else {
             let (holder, user) = (self.open[depth], self.open[here - 1]);
             self.capture(holder, local);
-            if self.slots.insert((user, local), None).is_none() {
-                let scope = &mut self.scopes[user as usize];
-                scope.distant.push((local, (here - depth - 1) as u32, holder));
-                scope.reach = scope.reach.min(depth + 1);
-            }
-        } else {
-            (depth..here).for_each(|level| self.capture(self.open[level], local));
+            self.slots.insert((user, local), None);
+            let scope = &mut self.scopes[user as usize];
+            scope.distant.push((local, (here - depth - 1) as u32, holder));
+            scope.reach = scope.reach.min(depth + 1);
         }
     }
 
@@ -216,9 +218,12 @@ impl<'a> Converter<'a, '_> {
                 self.emit(local, Op::Field(field), &[own]);
             }
         }
+        let (mut outer, mut followed) = (own, 0);
         for &(local, links, holder) in scope.distant.iter().filter(|distant| is_dynamic(distant.0)) {
-            let (field, local) = (survey.field(holder, local), self.define(local));
-            self.emit(local, Op::Outer { links, field }, &[own]);
+            let (closure, value) = (self.fresh(), self.define(local));
+            self.emit(closure, Op::Outer(links - followed), &[outer]);
+            (outer, followed) = (Atom::Local(closure), links);
+            self.emit(value, Op::Field(survey.field(holder, local)), &[outer]);
         }
         function.body.iter().for_each(|inst| self.inst(inst, own));
         Routine {

@@ -125,11 +125,8 @@ pub enum Op {
     Enter(u32),
     /// A closure of the routine of this number.
     Closure(u32),
-    /// A field of the closure that is so many links away.
-    Outer {
-        links: u32,
-        field: u32,
-    },
+    /// The closure that is this many links away.
+    Outer(u32),
     Global(u32),
     SetGlobal(u32),
 }

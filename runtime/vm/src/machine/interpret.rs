@@ -252,14 +252,7 @@ impl Machine<'_> {
                     Opcode::Field3 => fields!(1, 2, 3),
                     Opcode::Field4 => fields!(1, 2, 3, 4),
                     Opcode::Select => set!(4, attempt!(self.select(reg!(2), operand!(3)))),
-                    Opcode::Outer => {
-                        set!(
-                            5,
-                            (0..operand!(3))
-                                .fold(reg!(2), |closure, _| closure.field(LINK))
-                                .field(operand!(4))
-                        );
-                    }
+                    Opcode::Outer => set!(4, (0..operand!(3)).fold(reg!(2), |it, _| it.field(LINK))),
                     Opcode::SetField => {
                         self.heap.store(reg!(1), operand!(3), reg!(2));
                         next!(4);
