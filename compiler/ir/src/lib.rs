@@ -10,6 +10,7 @@ pub mod json;
 mod names;
 mod prim;
 mod program;
+mod reach;
 mod substitute;
 mod term;
 pub mod text;

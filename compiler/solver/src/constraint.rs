@@ -13,17 +13,31 @@ pub struct Site(pub u32);
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Constraint {
-    Equal { expected: Ty, found: Ty, site: Site },
+    Equal {
+        expected: Ty,
+        found: Ty,
+        site: Site,
+    },
     /// Ends the left side of a `let`, and makes its type a scheme.
     Generalize(Let),
     /// Ends the left side of a `let` that may not be polymorphic: its variables pass to the enclosing one.
-    Restrict { binding: Let, site: Site },
+    Restrict {
+        binding: Let,
+        site: Site,
+    },
     /// The instance's type is an instance of its scheme.
     Instantiate(Instance),
     /// `record` is a record, with the given field if there is one. Its other labels must be settled in the end.
-    HasField { record: Ty, field: Option<(Label, Ty)>, site: Site },
+    HasField {
+        record: Ty,
+        field: Option<(Label, Ty)>,
+        site: Site,
+    },
     /// From here on `con` admits equality in this way.
-    SetEquality { con: Con, equality: Equality },
+    SetEquality {
+        con: Con,
+        equality: Equality,
+    },
 }
 
 /// Why a constraint has no solution.
@@ -31,12 +45,24 @@ pub enum Constraint {
 #[non_exhaustive]
 pub enum Cause {
     /// Two parts that had to be equal, one from each side.
-    Clash { expected: Ty, found: Ty },
+    Clash {
+        expected: Ty,
+        found: Ty,
+    },
     NoEquality(Ty),
-    NotInClass { ty: Ty, class: Class },
-    MissingField { record: Ty, label: Label },
+    NotInClass {
+        ty: Ty,
+        class: Class,
+    },
+    MissingField {
+        record: Ty,
+        label: Label,
+    },
     /// One flexible record was used with two sets of labels.
-    TwoShapes { first: crate::Shape, second: crate::Shape },
+    TwoShapes {
+        first: crate::Shape,
+        second: crate::Shape,
+    },
     /// Nothing says what other fields this record has.
     UnresolvedRecord(Ty),
     /// A constructor would be mentioned outside its scope.
@@ -44,7 +70,10 @@ pub enum Cause {
     /// A rigid variable would be mentioned outside its `let`.
     EscapingRigid(Ty),
     /// `variable` would have to be `structure`, which contains it.
-    Cycle { variable: Ty, structure: Ty },
+    Cycle {
+        variable: Ty,
+        structure: Ty,
+    },
     /// The types have outgrown [`Solver::set_size_limit`].
     TooLarge,
 }
@@ -73,9 +102,13 @@ impl Solver {
     pub fn solve(&mut self, constraints: &[Constraint]) -> Result<(), Failure> {
         for (index, &constraint) in constraints.iter().enumerate() {
             let outcome = match self.step(constraint) {
-                Ok(()) if self.is_exhausted() => Err(Failure { site: None, cause: Cause::TooLarge, sides: None }),
+                Ok(()) if self.is_exhausted() => {
+                    Err(Failure { site: None, cause: Cause::TooLarge, sides: None })
+                }
                 // An earlier equation may have tied a knot, and be the true fault.
-                Err(failure) if !matches!(failure.cause, Cause::Cycle { .. }) => self.occurs_check().and(Err(failure)),
+                Err(failure) if !matches!(failure.cause, Cause::Cycle { .. }) => {
+                    self.occurs_check().and(Err(failure))
+                }
                 outcome => outcome,
             };
             if outcome.is_err() {

@@ -40,7 +40,8 @@ impl Solver {
                 let step = Step { node: child, next_child: 0, site: self.latest_link(edge) };
                 if self.node(child).mark == under_way {
                     let around = path.iter().rev().take_while(|other| other.node != child);
-                    let last = around.fold(&step, |last, other| if other.site > last.site { other } else { last });
+                    let last =
+                        around.fold(&step, |last, other| if other.site > last.site { other } else { last });
                     return Err(self.cut(last.node).at(last.site));
                 }
                 self.node_mut(child).mark = under_way;
@@ -63,6 +64,9 @@ impl Solver {
         self.abandon_record(node);
         let before = *self.node(node);
         let structure = self.graph.push(before.state, before.rank, before.age);
+        if let State::Flexible(record) = before.state {
+            self.records.relocate(record, structure);
+        }
         self.node_mut(node).state = State::Var(Bound::NONE);
         Cause::Cycle { variable: node, structure }
     }

@@ -12,13 +12,20 @@ use crate::{Bound, Con, Head, Label, Site, Solver, Ty};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum State {
     /// Merged into another type by the constraint at `site`.
-    Link { target: Ty, site: Site },
+    Link {
+        target: Ty,
+        site: Site,
+    },
     Var(Bound),
     /// A universally quantified variable: equal to itself alone.
     Rigid(Bound),
     /// A record of which only some fields are known.
     Flexible(Flexible),
-    App { head: Head, first_arg: u32, arg_count: u32 },
+    App {
+        head: Head,
+        first_arg: u32,
+        arg_count: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -19,6 +19,10 @@ impl Scheme {
         Scheme { bounds: 0, body }
     }
 
+    pub fn is_monomorphic(self) -> bool {
+        self.bounds == 0
+    }
+
     /// The same parameters over another template.
     #[must_use]
     pub fn with_body(self, body: Ty) -> Scheme {
@@ -99,7 +103,15 @@ impl Solver {
     #[inline]
     pub fn new_instance(&mut self, binding: Let) -> (Instance, Ty) {
         let ty = self.fresh();
-        (self.instances.push(InstanceInfo { binding: Some(binding), ty, first_argument: 0, argument_count: 0 }), ty)
+        (
+            self.instances.push(InstanceInfo {
+                binding: Some(binding),
+                ty,
+                first_argument: 0,
+                argument_count: 0,
+            }),
+            ty,
+        )
     }
 
     /// A use of a scheme that is already known, and its type over fresh variables.
@@ -110,7 +122,8 @@ impl Solver {
             self.instances.arguments.push(variable);
         }
         let ty = self.copy_template(scheme.body, first);
-        let instance = self.instances.push(InstanceInfo { binding: None, ty, first_argument: 0, argument_count: 0 });
+        let instance =
+            self.instances.push(InstanceInfo { binding: None, ty, first_argument: 0, argument_count: 0 });
         self.instances.set_arguments(instance, first);
         (instance, ty)
     }
@@ -132,18 +145,21 @@ impl Solver {
 
     fn copy_template(&mut self, template: Ty, first_argument: usize) -> Ty {
         let round = self.graph.next_round();
-        let copying = Copying { round, generic: u32::MAX, first_argument, rank: self.graph.rank, age: self.age() };
+        let copying =
+            Copying { round, generic: u32::MAX, first_argument, rank: self.graph.rank, age: self.age() };
         self.copy(template, &copying)
     }
 
     pub(crate) fn instantiate_let(&mut self, instance: Instance) {
-        let InstanceInfo { binding: Some(binding), ty, .. } = self.instances.table[instance.0 as usize] else {
+        let InstanceInfo { binding: Some(binding), ty, .. } = self.instances.table[instance.0 as usize]
+        else {
             return;
         };
         let info = self.lets.get(binding).clone();
         let round = self.graph.next_round();
         let (rank, age) = (self.node(ty).rank, self.node(ty).age);
-        let target = self.copy(info.ty, &Copying { round, generic: info.rank.max(1), first_argument: 0, rank, age });
+        let target =
+            self.copy(info.ty, &Copying { round, generic: info.rank.max(1), first_argument: 0, rank, age });
         self.node_mut(ty).state = State::Link { target, site: Site(0) };
         self.record_arguments(instance, binding, round);
         if info.provisional {
@@ -214,14 +230,17 @@ impl Solver {
     /// Reads the arguments of each provisional instance off its type, by matching the scheme against it.
     pub(crate) fn recover_arguments(&mut self) {
         for instance in std::mem::take(&mut self.instances.provisional) {
-            let InstanceInfo { binding: Some(binding), ty, .. } = self.instances.table[instance.0 as usize] else {
+            let InstanceInfo { binding: Some(binding), ty, .. } = self.instances.table[instance.0 as usize]
+            else {
                 continue;
             };
             let round = self.graph.next_round();
             let mut pending = vec![(self.let_type(binding), ty)];
             while let Some((generic, image)) = pending.pop() {
                 let (generic, image) = (self.find(generic), self.find(image));
-                if self.rank(generic) >= self.let_rank(binding).max(1) && self.recall(generic, round).is_none() {
+                if self.rank(generic) >= self.let_rank(binding).max(1)
+                    && self.recall(generic, round).is_none()
+                {
                     self.remember(generic, round, image);
                     pending.extend(self.args(generic).iter().copied().zip(self.args(image).iter().copied()));
                 }

@@ -65,7 +65,13 @@ pub(crate) struct Predicates {
 
 impl Default for Predicates {
     fn default() -> Self {
-        Predicates { cons: Vec::new(), defaults: Vec::new(), overloaded: Vec::new(), epoch: 1, pending: Vec::new() }
+        Predicates {
+            cons: Vec::new(),
+            defaults: Vec::new(),
+            overloaded: Vec::new(),
+            epoch: 1,
+            pending: Vec::new(),
+        }
     }
 }
 
@@ -82,6 +88,11 @@ impl Solver {
         Con(self.age())
     }
 
+    /// `first` and all the constructors made after it.
+    pub fn cons_since(&self, first: Con) -> impl Iterator<Item = Con> + use<> {
+        (first.0..self.age()).map(Con)
+    }
+
     #[inline]
     pub(crate) fn age(&self) -> u32 {
         self.predicates.cons.len() as u32
@@ -96,6 +107,11 @@ impl Solver {
             self.predicates.epoch += 1;
         }
         self.predicates.cons[con.index()].0 = equality;
+    }
+
+    /// Like [`Solver::set_equality`] to `Never`, for a constructor that no constraint has mentioned yet.
+    pub fn deny_equality(&mut self, con: Con) {
+        self.predicates.cons[con.index()].0 = Equality::Never;
     }
 
     /// The class of `con` alone, which takes no arguments. At most 31 types are overloadable; the earliest of a
@@ -151,7 +167,8 @@ impl Solver {
     fn require_class(&mut self, ty: Ty, class: Class) -> Result<(), Cause> {
         match (self.state(ty), self.head(ty)) {
             (Some(State::Var(bound)), _) if bound.class.overlaps(class) => {
-                self.node_mut(ty).state = State::Var(Bound { class: Class(bound.class.0 & class.0), ..bound });
+                self.node_mut(ty).state =
+                    State::Var(Bound { class: Class(bound.class.0 & class.0), ..bound });
                 Ok(())
             }
             (_, Some(Head::Con(con))) if self.predicates.cons[con.index()].1.overlaps(class) => Ok(()),

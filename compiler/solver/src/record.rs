@@ -57,6 +57,10 @@ impl Records {
         self.records[record.0 as usize].fields[index] = ty;
     }
 
+    pub fn relocate(&mut self, record: Flexible, node: Ty) {
+        self.records[record.0 as usize].node = node;
+    }
+
     /// Says whether the requirement is new.
     pub fn require_equality(&mut self, record: Flexible) -> bool {
         !std::mem::replace(&mut self.records[record.0 as usize].equality, true)
@@ -108,7 +112,12 @@ impl Records {
 }
 
 impl Solver {
-    pub(crate) fn has_field(&mut self, record: Ty, field: Option<(Label, Ty)>, site: Site) -> Result<(), Failure> {
+    pub(crate) fn has_field(
+        &mut self,
+        record: Ty,
+        field: Option<(Label, Ty)>,
+        site: Site,
+    ) -> Result<(), Failure> {
         let record = self.find(record);
         if let Some(Head::Record(shape)) = self.head(record) {
             let Some((label, ty)) = field else { return Ok(()) };
@@ -124,12 +133,19 @@ impl Solver {
         let node = self.graph.push(State::Flexible(flexible), rank, age);
         let spine = self.records.spines.len() as u32;
         self.records.spines.push(Spine::Open);
-        self.records.records.push(Record { node, fields: field.into_iter().collect(), spine, equality: false, site });
+        self.records.records.push(Record {
+            node,
+            fields: field.into_iter().collect(),
+            spine,
+            equality: false,
+            site,
+        });
         self.equate(node, record, site)
     }
 
     fn field(&self, record: Ty, shape: Shape, label: Label) -> Result<Ty, Cause> {
-        let place = self.labels(shape).binary_search(&label).map_err(|_| Cause::MissingField { record, label })?;
+        let place =
+            self.labels(shape).binary_search(&label).map_err(|_| Cause::MissingField { record, label })?;
         Ok(self.args(record)[place])
     }
 
@@ -195,6 +211,11 @@ impl Solver {
                 self.records.spines[spine] = Spine::Abandoned;
             }
         }
+    }
+
+    /// Whether the labels of some flexible record are still unknown.
+    pub fn has_open_records(&mut self) -> bool {
+        !self.records.all_known()
     }
 
     /// Turns every flexible record into a plain one, or into an unknown type where that fails.

@@ -50,7 +50,8 @@ impl Solver {
                 // The image is the node itself for "yes".
                 let image = self.recall(ty, round).unwrap_or_else(|| {
                     let mut args = 0..self.args(ty).len();
-                    let open = crate::with_stack(|| args.any(|at| self.is_undetermined(self.args(ty)[at], round)));
+                    let open =
+                        crate::with_stack(|| args.any(|at| self.is_undetermined(self.args(ty)[at], round)));
                     self.remember(ty, round, if open { ty } else { Ty::UNIT })
                 });
                 image == ty
@@ -62,7 +63,8 @@ impl Solver {
     /// free of cycles now, as it must be to be read.
     pub fn settle(&mut self, failures: &mut dyn FnMut(&Solver, Failure)) -> bool {
         self.apply_defaults();
-        let acyclic = (0..MOST_CYCLES).any(|_| self.occurs_check().map_err(|cycle| failures(self, cycle)).is_ok());
+        let acyclic =
+            (0..MOST_CYCLES).any(|_| self.occurs_check().map_err(|cycle| failures(self, cycle)).is_ok());
         self.complete_records(failures);
         acyclic
     }

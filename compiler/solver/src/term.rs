@@ -220,7 +220,9 @@ impl Solver {
             _ if self.is_exhausted() => Ty::UNKNOWN,
             head => {
                 let mut parts: SmallVec<[Ty; 8]> = SmallVec::from_slice(self.terms.args(ty));
-                with_stack(|| parts.iter_mut().for_each(|part| *part = self.substitute_in(*part, args, round)));
+                with_stack(|| {
+                    parts.iter_mut().for_each(|part| *part = self.substitute_in(*part, args, round))
+                });
                 let image = self.term(head, &parts);
                 self.remember(ty, round, image)
             }

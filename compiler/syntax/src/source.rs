@@ -79,6 +79,20 @@ impl Sources {
         &self.files[file.index()].path
     }
 
+    /// The number of bytes in all the files.
+    pub fn total_size(&self) -> usize {
+        self.files.len().checked_sub(1).map_or(0, |last| self.span(FileId(last as u32)).end as usize)
+    }
+
+    /// The text at `span`.
+    pub fn slice(&self, span: Span) -> &str {
+        let file = self.locate(span.start).file;
+        let start = self.span(file).start;
+        self.text(file)
+            .get((span.start - start) as usize..span.end.saturating_sub(start) as usize)
+            .unwrap_or_default()
+    }
+
     pub fn text(&self, file: FileId) -> &str {
         &self.files[file.index()].content.text
     }

@@ -34,7 +34,7 @@ impl Symbol {
     }
 
     #[inline]
-    pub(crate) fn from_index(index: u32) -> Self {
+    pub fn from_index(index: u32) -> Self {
         Symbol(index)
     }
 }

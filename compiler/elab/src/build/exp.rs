@@ -1,0 +1,136 @@
+//! Expressions.
+
+use mlc_ir::{
+    self as ir, Arm, Binding, Builtin, Constructor, Definition, Pattern, Position, Term, Type, with_stack,
+};
+use mlc_solver::Ty;
+use mlc_syntax::ast::Literal;
+
+use super::Builder;
+use crate::typed::Exp;
+
+impl<'t, 'ir> Builder<'_, 't, 'ir> {
+    #[inline]
+    pub(super) fn exp(&mut self, exp: &Exp<'t>) -> Term<'ir> {
+        match *exp {
+            Exp::Value(used) => self.value(used),
+            _ => self.block(|this| this.tail(exp)),
+        }
+    }
+
+    /// An expression that ends the current block, and so may add its own bindings to it.
+    pub(super) fn tail(&mut self, exp: &Exp<'t>) -> Term<'ir> {
+        with_stack(|| self.tail_unguarded(exp))
+    }
+
+    fn tail_unguarded(&mut self, exp: &Exp<'t>) -> Term<'ir> {
+        let arena = self.out.arena;
+        match *exp {
+            Exp::Error => unreachable!("IR is built only for programs without errors"),
+            Exp::Literal { literal, ty } => {
+                let ty = self.ty(ty);
+                Term::Literal(self.literal(literal, ty))
+            }
+            Exp::Bool(truth) => {
+                let constructor = if truth { Constructor::TRUE } else { Constructor::FALSE };
+                Term::Construct { constructor, ty: Type::BOOL, argument: None }
+            }
+            Exp::Value(used) => self.value(used),
+            Exp::Apply([Exp::Value(used), argument]) => self.application(*used, argument),
+            Exp::Apply([function, argument]) => {
+                let (function, argument) = (self.exp(function), self.exp(argument));
+                self.apply(function, argument)
+            }
+            Exp::Tuple(parts) => {
+                let field = |(index, part)| ir::Field {
+                    label: ir::Label::Index(index as u32 + 1),
+                    value: self.exp(part),
+                };
+                Term::Record { fields: arena.alloc_slice_fill_iter(parts.iter().enumerate().map(field)) }
+            }
+            Exp::Record(fields) => {
+                let field =
+                    |(label, value): &(_, _)| ir::Field { label: self.label(*label), value: self.exp(value) };
+                Term::Record { fields: arena.alloc_slice_fill_iter(fields.iter().map(field)) }
+            }
+            Exp::Select { label, record } => {
+                let (record, label) = (self.exp(record), self.label(label));
+                self.select(record, label)
+            }
+            Exp::Selector { label, record } => {
+                let (ty, label) = (self.ty(record), self.label(label));
+                let param = self.temporary(ty);
+                self.lambda(param, self.select(Term::Var(param), label))
+            }
+            Exp::List { items, ty } => self.list(items, ty),
+            Exp::Let(block) => {
+                block.decs.iter().for_each(|dec| self.dec(dec));
+                self.tail(&block.body)
+            }
+            Exp::If([condition, yes, no]) => {
+                let (condition, yes, no) = (self.exp(condition), self.exp(yes), self.exp(no));
+                self.conditional(condition, yes, no)
+            }
+            Exp::While { parts: [condition, body], body_ty } => self.while_loop(condition, body, body_ty),
+            Exp::Raise { exception, ty, at } => {
+                let exception = self.exp(exception);
+                Term::Raise { exception: self.alloc(exception), ty: self.ty(ty), position: self.position(at) }
+            }
+            Exp::Fn(rules) => self.function(rules),
+            Exp::Case(case) => self.case(case),
+            Exp::Handle(case) => self.handle(case),
+        }
+    }
+
+    pub(super) fn literal(&mut self, literal: &Literal<'_>, ty: Type) -> ir::Literal<'ir> {
+        let arena = self.out.arena;
+        let ty = match self.out.program.types.head(ty) {
+            ir::Head::Builtin(builtin) => builtin,
+            _ => Builtin::Int,
+        };
+        match *literal {
+            Literal::Int(value) if ty == Builtin::IntInf => {
+                ir::Literal::IntInf(arena.alloc_str(&value.to_string()))
+            }
+            Literal::Int(value) => ir::Literal::Int { ty, value },
+            Literal::BigInt(digits) => ir::Literal::IntInf(arena.alloc_str(digits)),
+            Literal::Word(value) => ir::Literal::Word { ty, value },
+            Literal::Real(bits) => ir::Literal::Real { bits },
+            Literal::Char(byte) => ir::Literal::Char(byte),
+            Literal::String(bytes) => ir::Literal::String(arena.alloc_slice_copy(bytes)),
+        }
+    }
+
+    fn list(&mut self, items: &[Exp<'t>], ty: Ty) -> Term<'ir> {
+        let ty = self.ty(ty);
+        let items: Vec<Term<'ir>> = items.iter().map(|item| self.exp(item)).collect();
+        let nil = Term::Construct { constructor: Constructor::NIL, ty, argument: None };
+        items.into_iter().rfold(nil, |rest, item| {
+            let cell = self.tuple([item, rest].into_iter());
+            Term::Construct { constructor: Constructor::CONS, ty, argument: Some(self.alloc(cell)) }
+        })
+    }
+
+    fn conditional(&self, condition: Term<'ir>, yes: Term<'ir>, no: Term<'ir>) -> Term<'ir> {
+        let arm =
+            |constructor, body| Arm { pattern: Pattern::Constructor { constructor, payload: None }, body };
+        let arms = self.out.arena.alloc([arm(Constructor::TRUE, yes), arm(Constructor::FALSE, no)]);
+        Term::Case { scrutinee: self.alloc(condition), arms }
+    }
+
+    /// The derived form of the Definition's appendix A.
+    fn while_loop(&mut self, condition: &Exp<'t>, body: &Exp<'t>, body_ty: Ty) -> Term<'ir> {
+        let program = &mut self.out.program;
+        let (name, ty) = (program.names.intern("loop"), program.types.arrow(Type::UNIT, Type::UNIT));
+        let var = program.add_var(name, ty, Position::NONE);
+        let (param, again) = (self.temporary(Type::UNIT), self.apply(Term::Var(var), Term::UNIT));
+        let condition = self.exp(condition);
+        let step = self.block(|this| {
+            this.discard(body, body_ty, Position::NONE);
+            again
+        });
+        let value = self.alloc(self.lambda(param, self.conditional(condition, step, Term::UNIT)));
+        self.out.bindings.push(Binding::Recursive(self.out.arena.alloc([Definition { var, value }])));
+        again
+    }
+}

@@ -1,0 +1,190 @@
+//! Building the IR from typed trees and the solver's solution (Rémy's course, 5.3.4).
+//!
+//! Nothing is decided here: a `let`'s quantifiers become a type abstraction, an instance's arguments a type
+//! application, and each type is decoded as the solver left it.
+
+mod dec;
+mod exp;
+mod rules;
+mod types;
+mod value;
+
+use mlc_ir::{self as ir, Arena, Binding, Decl, Definition, Name, Position, Program, Term, Type, Var};
+use mlc_solver::{Label, Solver};
+use mlc_syntax::{Sources, Symbol, Symbols, ast};
+
+use crate::elaborator::source_label;
+use crate::env::{Path, Tables, ValueId};
+use crate::matches::Places;
+use crate::typed::Dec;
+
+/// The program so far, and what has been translated into it.
+pub struct Emitter<'ir> {
+    arena: &'ir Arena,
+    pub program: Program<'ir>,
+    /// The families below this one come from Basis code that is left out, and have no position.
+    pub external_families: u32,
+    /// By [`ValueId`], symbol and file.
+    vars: Vec<Option<Var>>,
+    names: Vec<Option<Name>>,
+    files: Vec<Option<ir::File>>,
+    decoder: types::Decoder,
+    /// The bindings of the `let`s under construction.
+    bindings: Vec<Binding<'ir>>,
+    subjects: rules::Subjects<'ir>,
+}
+
+impl<'ir> Emitter<'ir> {
+    pub fn new(arena: &'ir Arena) -> Self {
+        Emitter {
+            arena,
+            program: Program::default(),
+            external_families: 0,
+            vars: Vec::new(),
+            names: Vec::new(),
+            files: Vec::new(),
+            decoder: types::Decoder::default(),
+            bindings: Vec::new(),
+            subjects: rules::Subjects::default(),
+        }
+    }
+
+    /// The program, less those of its first `library_end` declarations that nothing needs.
+    pub fn finish(mut self, library_end: usize) -> Program<'ir> {
+        if library_end > 0 {
+            // The library names all that it does not evaluate for an effect.
+            self.program.retain_reachable(|program, index| match program.decls[index] {
+                _ if index >= library_end => true,
+                Decl::Binding(Binding::Value(definition)) => program[definition.var].name == Name::NONE,
+                _ => false,
+            });
+        }
+        self.program
+    }
+}
+
+/// The entry of a side table, which grows on demand.
+#[inline]
+fn entry<T: Clone + Default>(table: &mut Vec<T>, index: usize) -> &mut T {
+    if index >= table.len() {
+        table.resize(index + 1 + index / 8, T::default());
+    }
+    &mut table[index]
+}
+
+pub struct Builder<'b, 't, 'ir> {
+    pub out: &'b mut Emitter<'ir>,
+    pub solver: &'b mut Solver,
+    pub tables: &'b Tables,
+    pub places: &'b Places<'t>,
+    pub sources: &'b Sources,
+    pub symbols: &'b Symbols,
+}
+
+impl<'t, 'ir> Builder<'_, 't, 'ir> {
+    /// Adds a group's declarations to the program. Says whether its types stayed within the limit.
+    pub fn declarations(&mut self, decs: &[Dec<'t>]) -> bool {
+        self.out.decoder.start_group(crate::group::type_limit(self.sources));
+        for dec in decs {
+            self.dec(dec);
+            self.out.program.decls.extend(self.out.bindings.drain(..).map(Decl::Binding));
+        }
+        !self.types_exhausted()
+    }
+
+    /// The term that `body` gives, under the bindings that it makes on the way.
+    #[inline]
+    fn block(&mut self, body: impl FnOnce(&mut Self) -> Term<'ir>) -> Term<'ir> {
+        let start = self.out.bindings.len();
+        let body = body(self);
+        if self.out.bindings.len() == start {
+            return body;
+        }
+        let bindings = self.out.arena.alloc_slice_copy(&self.out.bindings[start..]);
+        self.out.bindings.truncate(start);
+        Term::Let { bindings, body: self.alloc(body) }
+    }
+
+    #[inline]
+    fn alloc(&self, term: Term<'ir>) -> &'ir Term<'ir> {
+        self.out.arena.alloc(term)
+    }
+
+    /// Adds `var = value` to the current block.
+    fn define(&mut self, var: Var, value: Term<'ir>) -> Term<'ir> {
+        self.out.bindings.push(Binding::Value(Definition { var, value: self.out.arena.alloc(value) }));
+        Term::Var(var)
+    }
+
+    fn temporary(&mut self, ty: Type) -> Var {
+        self.out.program.add_var(Name::NONE, ty, Position::NONE)
+    }
+
+    /// A new variable with the name and position of `value`, if there is one.
+    fn named_after(&mut self, value: Option<ValueId>, ty: Type) -> Var {
+        let Some(value) = value else { return self.temporary(ty) };
+        let value = &self.tables[value];
+        let (name, position) = (self.long_name(value.path, value.name), self.position(value.span.start));
+        self.out.program.add_var(name, ty, position)
+    }
+
+    /// A new variable that stands for `value` from now on.
+    fn declare(&mut self, value: ValueId, ty: Type) -> Var {
+        let var = self.named_after(Some(value), ty);
+        self.assign(value, var);
+        var
+    }
+
+    fn assign(&mut self, value: ValueId, var: Var) {
+        *entry(&mut self.out.vars, value.0 as usize) = Some(var);
+    }
+
+    #[inline]
+    fn name(&mut self, symbol: Symbol) -> Name {
+        let names = &mut self.out.program.names;
+        *entry(&mut self.out.names, symbol.index())
+            .get_or_insert_with(|| names.intern(self.symbols.text(symbol)))
+    }
+
+    #[inline]
+    fn long_name(&mut self, path: Path, name: Symbol) -> Name {
+        if path == Path::TOP {
+            return self.name(name);
+        }
+        self.out.program.names.intern(&self.tables.long_name(self.symbols, path, name))
+    }
+
+    #[inline]
+    fn label(&mut self, label: Label) -> ir::Label {
+        match source_label(label) {
+            ast::Label::Index(index) => ir::Label::Index(index),
+            ast::Label::Name(symbol) => ir::Label::Name(self.name(symbol)),
+        }
+    }
+
+    fn position(&mut self, offset: u32) -> Position {
+        let location = self.sources.locate(offset);
+        let (program, sources) = (&mut self.out.program, self.sources);
+        let file = *entry(&mut self.out.files, location.file.index()).get_or_insert_with(|| {
+            program.add_file(sources.path(location.file).as_os_str().as_encoded_bytes().into())
+        });
+        Position { file, line: location.line, column: location.column }
+    }
+
+    fn tuple(&self, parts: impl ExactSizeIterator<Item = Term<'ir>>) -> Term<'ir> {
+        let field = |(index, value)| ir::Field { label: ir::Label::Index(index as u32 + 1), value };
+        Term::Record { fields: self.out.arena.alloc_slice_fill_iter(parts.enumerate().map(field)) }
+    }
+
+    fn select(&self, record: Term<'ir>, label: ir::Label) -> Term<'ir> {
+        Term::Select { record: self.alloc(record), label }
+    }
+
+    fn lambda(&self, param: Var, body: Term<'ir>) -> Term<'ir> {
+        Term::Lambda { param, body: self.alloc(body) }
+    }
+
+    fn apply(&self, function: Term<'ir>, argument: Term<'ir>) -> Term<'ir> {
+        Term::Apply { function: self.alloc(function), argument: self.alloc(argument) }
+    }
+}

@@ -1,0 +1,378 @@
+//! Decision trees as flat `case`s. A rule at several leaves becomes a local function, so its body is built once.
+
+use mlc_ir::{self as ir, Arm, Pattern, Position, Prim, Term, Type, Var, with_stack};
+use mlc_syntax::ast::Literal;
+use smallvec::SmallVec;
+
+use super::{Builder, entry};
+use crate::env::{Def, ValueId};
+use crate::matches::{Key, Place, Step, Tree};
+use crate::typed::{Case, Exp, Match, Rule};
+
+/// A term that can be repeated, and its type.
+type Subject<'ir> = (Term<'ir>, Type);
+
+/// The terms that stand for places. Nested matches use the same places, so each entry names its match.
+#[derive(Default)]
+pub struct Subjects<'ir> {
+    by_place: Vec<Option<(u32, Subject<'ir>)>>,
+    replaced: Vec<(Place, Option<(u32, Subject<'ir>)>)>,
+    matches: u32,
+}
+
+/// A match being built.
+struct Matching<'m, 't> {
+    id: u32,
+    rules: &'m Match<'t>,
+    failure: Failure,
+    leaves: Leaves<'m>,
+}
+
+#[derive(Clone, Copy)]
+enum Failure {
+    /// Raises the exception with this tag.
+    Raise(Var),
+    /// Passes on the exception being handled.
+    Reraise(Var),
+}
+
+enum Leaves<'m> {
+    /// The rules' bodies. Those with a function, sorted by rule, are called instead.
+    Bodies(SmallVec<[(u32, Var); 2]>),
+    /// The values of these variables, which together have this type.
+    Variables(&'m [(ValueId, Place)], Type),
+}
+
+impl<'t, 'ir> Builder<'_, 't, 'ir> {
+    pub(super) fn function(&mut self, rules: &Match<'t>) -> Term<'ir> {
+        let binders = self.root_binders(rules);
+        let mut subjects: SmallVec<[Subject<'ir>; 4]> = SmallVec::new();
+        let mut params: SmallVec<[Var; 4]> = SmallVec::new();
+        for (&ty, binder) in rules.subjects.iter().zip(binders) {
+            let ty = self.ty(ty);
+            let param = self.named_after(binder, ty);
+            params.push(param);
+            subjects.push((Term::Var(param), ty));
+        }
+        let body = self.block(|this| this.matching(rules, &subjects, Failure::Raise(Var::MATCH), None));
+        params.into_iter().rfold(body, |body, param| self.lambda(param, body))
+    }
+
+    pub(super) fn case(&mut self, case: &Case<'t>) -> Term<'ir> {
+        let mut subjects: SmallVec<[Subject<'ir>; 4]> = SmallVec::new();
+        for (index, binder) in self.root_binders(&case.rules).into_iter().enumerate() {
+            let subject = (self.exp(&case.subjects[index]), self.ty(case.rules.subjects[index]));
+            subjects.push(self.repeatable(&case.rules, subject, binder));
+        }
+        self.matching(&case.rules, &subjects, Failure::Raise(Var::MATCH), None)
+    }
+
+    pub(super) fn handle(&mut self, case: &Case<'t>) -> Term<'ir> {
+        let body = self.exp(&case.subjects[0]);
+        let exception = self.named_after(self.root_binders(&case.rules)[0], Type::EXN);
+        let subject = (Term::Var(exception), Type::EXN);
+        let handler =
+            self.block(|this| this.matching(&case.rules, &[subject], Failure::Reraise(exception), None));
+        Term::Handle { body: self.alloc(body), exception, handler: self.alloc(handler) }
+    }
+
+    /// Tests `subject` against a `val`'s pattern, and gives the value of the one variable or a tuple of them all.
+    pub(super) fn extract(
+        &mut self,
+        rules: &Match<'t>,
+        subject: Subject<'ir>,
+        variables: &[(ValueId, Place)],
+        result: Type,
+    ) -> Term<'ir> {
+        let subject = self.repeatable(rules, subject, self.root_binders(rules)[0]);
+        self.matching(
+            rules,
+            &[subject],
+            Failure::Raise(Var::BIND),
+            Some(Leaves::Variables(variables, result)),
+        )
+    }
+
+    /// For each subject, the first variable that is bound to all of it.
+    fn root_binders(&self, rules: &Match<'t>) -> SmallVec<[Option<ValueId>; 4]> {
+        let mut binders: SmallVec<[Option<ValueId>; 4]> = SmallVec::from_elem(None, rules.subjects.len());
+        for &(value, place) in rules.rules.iter().flat_map(|rule| rule.variables) {
+            if let (_, Step::Root(index)) = self.places.last_step(place) {
+                binders[index as usize].get_or_insert(value);
+            }
+        }
+        binders
+    }
+
+    /// Names a subject, unless it has a name or is looked at exactly once, at the start.
+    fn repeatable(
+        &mut self,
+        rules: &Match<'t>,
+        (term, ty): Subject<'ir>,
+        binder: Option<ValueId>,
+    ) -> Subject<'ir> {
+        let used_once = matches!(rules.tree, Tree::Switch { place, .. } if place == self.places.roots()[0])
+            && rules.subjects.len() == 1
+            && binder.is_none();
+        if used_once || matches!(term, Term::Var(_)) {
+            return (term, ty);
+        }
+        let var = self.named_after(binder, ty);
+        (self.define(var, term), ty)
+    }
+
+    fn matching(
+        &mut self,
+        rules: &Match<'t>,
+        subjects: &[Subject<'ir>],
+        failure: Failure,
+        leaves: Option<Leaves<'_>>,
+    ) -> Term<'ir> {
+        self.out.subjects.matches += 1;
+        let (id, start) = (self.out.subjects.matches, self.out.subjects.replaced.len());
+        for (&root, &subject) in self.places.roots().iter().zip(subjects) {
+            self.set_place(id, root, subject);
+        }
+        for &(field, binder) in rules.fields {
+            let (term, ty) = self.place(id, field);
+            let var = self.named_after(binder, ty);
+            let term = self.define(var, term);
+            self.set_place(id, field, (term, ty));
+        }
+        let leaves = leaves.unwrap_or_else(|| {
+            let shared =
+                (0..).zip(rules.rules).filter(|(_, rule)| rule.uses > 1 && !self.is_small(&rule.body));
+            let shared: SmallVec<[_; 2]> = shared.collect();
+            Leaves::Bodies(
+                shared.into_iter().map(|(index, rule)| (index, self.share(id, rules, rule))).collect(),
+            )
+        });
+        let term = self.tree(&Matching { id, rules, failure, leaves }, &rules.tree);
+        let subjects = &mut self.out.subjects;
+        for (place, before) in subjects.replaced.drain(start..).rev() {
+            subjects.by_place[place.index()] = before;
+        }
+        term
+    }
+
+    fn set_place(&mut self, id: u32, place: Place, subject: Subject<'ir>) {
+        let subjects = &mut self.out.subjects;
+        let before = entry(&mut subjects.by_place, place.index()).replace((id, subject));
+        subjects.replaced.push((place, before));
+    }
+
+    fn place(&mut self, id: u32, place: Place) -> Subject<'ir> {
+        match (self.out.subjects.by_place.get(place.index()), self.places.last_step(place)) {
+            (Some(&Some((owner, subject))), _) if owner == id => subject,
+            (_, (parent, Step::Field(label))) => {
+                let record = self.place(id, parent);
+                self.field(record, label)
+            }
+            _ => unreachable!("a payload is used outside the branch that binds it"),
+        }
+    }
+
+    fn field(&mut self, (record, ty): Subject<'ir>, label: mlc_solver::Label) -> Subject<'ir> {
+        let label = self.label(label);
+        let field = self.out.program.types.field(&self.out.program.names, ty, label);
+        (self.select(record, label), field.map_or(Type::UNIT, |field| field.1))
+    }
+
+    /// Whether an expression costs no more to repeat than to call.
+    fn is_small(&self, exp: &Exp<'t>) -> bool {
+        match exp {
+            Exp::Literal { literal, .. } => !matches!(literal, Literal::String(_) | Literal::BigInt(_)),
+            Exp::Value(used) => !matches!(self.tables[used.value].def, Def::Prim(_)),
+            Exp::Bool(_) | Exp::Tuple([]) | Exp::List { items: [], .. } => true,
+            _ => false,
+        }
+    }
+
+    /// The variables of a shared rule that its function takes as arguments; it finds the others for itself.
+    fn passed(&self, rule: &Rule<'t>) -> SmallVec<[(ValueId, Place); 4]> {
+        rule.variables.iter().copied().filter(|variable| !self.places.is_from_root(variable.1)).collect()
+    }
+
+    fn share(&mut self, id: u32, rules: &Match<'t>, rule: &Rule<'t>) -> Var {
+        let passed = self.passed(rule);
+        let types: SmallVec<[Type; 4]> = passed.iter().map(|variable| self.type_of(variable.0)).collect();
+        let (param, ty) = if let (&[(value, _)], &[ty]) = (&passed[..], &types[..]) {
+            (self.declare(value, ty), ty)
+        } else {
+            let ty = self.out.program.types.tuple(&types);
+            (self.temporary(ty), ty)
+        };
+        let body = self.block(|this| {
+            for (index, (&(value, _), &ty)) in
+                (1..).zip(passed.iter().zip(&types)).filter(|_| passed.len() > 1)
+            {
+                let var = this.declare(value, ty);
+                this.define(var, this.select(Term::Var(param), ir::Label::Index(index)));
+            }
+            let places = this.places;
+            for &(value, place) in rule.variables.iter().filter(|variable| places.is_from_root(variable.1)) {
+                this.bind(id, value, place);
+            }
+            this.tail(&rule.body)
+        });
+        let result = self.ty(rules.result);
+        let program = &mut self.out.program;
+        let (name, ty) = (program.names.intern("arm"), program.types.arrow(ty, result));
+        let var = program.add_var(name, ty, Position::NONE);
+        self.define(var, self.lambda(param, body));
+        var
+    }
+
+    fn bind(&mut self, id: u32, value: ValueId, place: Place) {
+        match self.place(id, place) {
+            (Term::Var(var), _) => self.assign(value, var),
+            (term, ty) => {
+                let var = self.declare(value, ty);
+                self.define(var, term);
+            }
+        }
+    }
+
+    /// The one value at these places, or else a tuple of them.
+    fn gather(&mut self, id: u32, variables: &[(ValueId, Place)]) -> Term<'ir> {
+        let terms: SmallVec<[Term<'ir>; 4]> =
+            variables.iter().map(|variable| self.place(id, variable.1).0).collect();
+        if let [single] = terms[..] { single } else { self.tuple(terms.into_iter()) }
+    }
+
+    /// It may add to the current block.
+    fn tree(&mut self, matching: &Matching<'_, 't>, tree: &Tree<'t>) -> Term<'ir> {
+        let (id, arena) = (matching.id, self.out.arena);
+        match (*tree, &matching.leaves) {
+            (Tree::Fail, _) => self.failure(matching),
+            (Tree::Rule(_), Leaves::Variables(variables, _)) => self.gather(id, variables),
+            (Tree::Rule(index), Leaves::Bodies(shared)) => {
+                let rule = &matching.rules.rules[index as usize];
+                if let Ok(found) = shared.binary_search_by_key(&index, |function| function.0) {
+                    let argument = self.gather(id, &self.passed(rule));
+                    return self.apply(Term::Var(shared[found].1), argument);
+                }
+                rule.variables.iter().for_each(|&(value, place)| self.bind(id, value, place));
+                self.tail(&rule.body)
+            }
+            (Tree::Switch { place, branches: [only], .. }, _) if matches!(only.key, Key::Ref | Key::Name) => {
+                let subject = self.place(id, place);
+                let (term, ty) = if only.key == Key::Ref { self.contents(subject) } else { subject };
+                let var = self.named_after(only.binder, ty);
+                let term = self.define(var, term);
+                only.payload.into_iter().for_each(|payload| self.set_place(id, payload, (term, ty)));
+                with_stack(|| self.tree(matching, &only.tree))
+            }
+            (Tree::Switch { place, branches, default }, _) => {
+                let (scrutinee, ty) = self.place(id, place);
+                let arms =
+                    arena.alloc_slice_fill_with(branches.len() + usize::from(default.is_some()), |index| {
+                        let (pattern, tree) = match branches.get(index) {
+                            Some(branch) => {
+                                let payload = branch.payload.map(|place| {
+                                    let ty = self.payload_type(branch.key, ty);
+                                    let var = self.named_after(branch.binder, ty);
+                                    self.set_place(id, place, (Term::Var(var), ty));
+                                    var
+                                });
+                                (self.arm_pattern(branch.key, ty, payload), &branch.tree)
+                            }
+                            None => (Pattern::Default, default.unwrap_or(&Tree::Fail)),
+                        };
+                        Arm { pattern, body: with_stack(|| self.block(|this| this.tree(matching, tree))) }
+                    });
+                Term::Case { scrutinee: self.alloc(scrutinee), arms }
+            }
+        }
+    }
+
+    fn contents(&mut self, (reference, ty): Subject<'ir>) -> Subject<'ir> {
+        let (arena, ty) = (self.out.arena, self.argument(ty, 0));
+        let (types, arguments) = (arena.alloc([ty]), arena.alloc([reference]));
+        (Term::Prim { prim: Prim::RefGet, types, arguments, position: Position::NONE }, ty)
+    }
+
+    fn payload_type(&mut self, key: Key<'t>, scrutinee: Type) -> Type {
+        match key {
+            Key::Constructor { family, index } => {
+                let constructor = self.constructor(family, index);
+                let program = &mut self.out.program;
+                let args: SmallVec<[Type; 4]> = SmallVec::from_slice(program.types.args(scrutinee));
+                program[constructor]
+                    .payload
+                    .map_or(Type::UNIT, |payload| program.types.instantiate(payload, &args))
+            }
+            Key::Exception(tag) => {
+                let tag = self.var(tag);
+                self.argument(self.out.program[tag].ty, 0)
+            }
+            Key::Ref => self.argument(scrutinee, 0),
+            Key::Literal(_) | Key::Name => scrutinee,
+        }
+    }
+
+    fn arm_pattern(&mut self, key: Key<'t>, scrutinee: Type, payload: Option<Var>) -> Pattern<'ir> {
+        match key {
+            Key::Constructor { family, index } => {
+                Pattern::Constructor { constructor: self.constructor(family, index), payload }
+            }
+            Key::Exception(tag) => Pattern::Exception { tag: self.var(tag), payload },
+            Key::Literal(literal) => Pattern::Literal(self.literal(literal, scrutinee)),
+            Key::Ref | Key::Name => Pattern::Default,
+        }
+    }
+
+    fn failure(&mut self, matching: &Matching<'_, 't>) -> Term<'ir> {
+        let ty = match matching.leaves {
+            Leaves::Variables(_, ty) => ty,
+            Leaves::Bodies(_) => self.ty(matching.rules.result),
+        };
+        match matching.failure {
+            Failure::Raise(tag) => {
+                let position = self.position(matching.rules.at);
+                self.raise(tag, ty, position)
+            }
+            Failure::Reraise(var) => {
+                Term::Raise { exception: self.alloc(Term::Var(var)), ty, position: Position::NONE }
+            }
+        }
+    }
+
+    fn raise(&self, tag: Var, ty: Type, position: Position) -> Term<'ir> {
+        Term::Raise { exception: self.alloc(Term::Exception { tag, argument: &Term::UNIT }), ty, position }
+    }
+
+    /// The part of `whole` at `place`, for a value that has passed the tests on the way there.
+    pub(super) fn project(
+        &mut self,
+        place: Place,
+        whole: Subject<'ir>,
+        position: Position,
+        polymorphic: bool,
+    ) -> Subject<'ir> {
+        let (parent, step) = self.places.last_step(place);
+        let above = match step {
+            Step::Root(_) => return whole,
+            _ => with_stack(|| self.project(parent, whole, position, polymorphic)),
+        };
+        match step {
+            Step::Field(label) => self.field(above, label),
+            Step::Root(_) | Step::Payload(Key::Name) => above,
+            Step::Payload(Key::Ref) if !polymorphic => self.contents(above),
+            // No reference is polymorphic, so the tests have failed already.
+            Step::Payload(Key::Ref) => {
+                let ty = self.argument(above.1, 0);
+                (self.raise(Var::BIND, ty, position), ty)
+            }
+            Step::Payload(key) => {
+                let ty = self.payload_type(key, above.1);
+                let var = self.temporary(ty);
+                let hit = Arm { pattern: self.arm_pattern(key, above.1, Some(var)), body: Term::Var(var) };
+                let miss = Arm { pattern: Pattern::Default, body: self.raise(Var::BIND, ty, position) };
+                let arms = self.out.arena.alloc([hit, miss]);
+                let total = matches!(key, Key::Constructor { family, .. } if self.tables[family].constructors.len() == 1);
+                (Term::Case { scrutinee: self.alloc(above.0), arms: &arms[..2 - usize::from(total)] }, ty)
+            }
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! `datatype` and `abstype`, and which datatypes admit equality.
+
+use mlc_solver::{Bound, Con, Constraint, Equality, Head, Ty};
+use mlc_syntax::ast::{self, DataBind, Datatypes};
+
+use crate::elaborator::Elaborator;
+use crate::env::{
+    Binding, Def, Family, FamilyId, Rep, Space, Status, TyCon, TypeDef, TypeId, Value, ValueType, Variant,
+    params,
+};
+use crate::typed::Dec;
+
+impl<'t> Elaborator<'t, '_> {
+    /// Rules 17, 28 and 29, for a declaration or a specification. Gives the first family of the group.
+    pub fn datatypes(&mut self, datatypes: Datatypes<'_>) -> FamilyId {
+        let first = self.tables.next_family();
+        let group = first.0..first.0 + datatypes.binds.len() as u32;
+        let heads: Vec<(Con, TypeId)> = datatypes
+            .binds
+            .iter()
+            .zip(group.clone())
+            .map(|(bind, id)| self.new_datatype(bind, FamilyId(id)))
+            .collect();
+        self.type_binds(datatypes.withtype);
+        let mut payloads = Vec::with_capacity(heads.len());
+        for (bind, &(con, def)) in datatypes.binds.iter().zip(&heads) {
+            let own: Vec<Option<Ty>> = self.with_params(bind.params, |this| {
+                bind.constructors.iter().map(|variant| variant.payload.map(|ty| this.template(ty))).collect()
+            });
+            self.constructors(bind, def, &own);
+            let variant = |(variant, payload): (&ast::ConstructorBind<'_>, &Option<Ty>)| Variant {
+                name: variant.name.symbol,
+                payload: payload.map(|payload| self.close_over_rigids(payload, bind.params.len())),
+            };
+            let constructors = bind.constructors.iter().zip(&own).map(variant).collect();
+            let arity = (bind.params.len() + self.rigids.len()) as u32;
+            self.tables.add_family(Family { con, arity, constructors, group: group.clone() });
+            payloads.push(own);
+        }
+        let cons: Vec<Con> = heads.iter().map(|head| head.0).collect();
+        self.maximise_equality(datatypes.binds, &cons, &payloads);
+        first
+    }
+
+    /// The explicit type variables in scope become hidden arguments, so that the IR can declare the type at top level.
+    fn new_datatype(&mut self, bind: &DataBind<'_>, family: FamilyId) -> (Con, TypeId) {
+        let (name, arity) = (bind.name, bind.params.len() as u32);
+        let info =
+            TyCon { name: name.symbol, path: self.path, span: name.span, arity, rep: Rep::Data(family) };
+        let (con, mut body) = self.tables.add_con(&mut self.solver, info, Equality::WithArgs(arity));
+        if !self.rigids.is_empty() {
+            let args = [params(&mut self.solver, arity), self.rigids.clone()].concat();
+            body = self.solver.term(Head::Con(con), &args);
+        }
+        let def = self.tables.add_type(TypeDef::abbreviation(arity, body));
+        self.scope.bind(name.symbol, Binding::Type(def));
+        (con, def)
+    }
+
+    /// Turns the explicit type variables in a payload into parameters after the datatype's own.
+    fn close_over_rigids(&mut self, payload: Ty, arity: usize) -> Ty {
+        if !self.solver.has_nodes(payload) {
+            return payload;
+        }
+        self.solver.enter();
+        let mut params: Vec<Ty> = (0..arity).map(|_| self.solver.rigid(Bound::NONE)).collect();
+        let mut closed = [self.solver.apply(payload, &params)];
+        self.solver.leave();
+        params.extend(&self.rigids);
+        self.solver.freeze(&params, &mut closed);
+        closed[0]
+    }
+
+    fn constructors(&mut self, bind: &DataBind<'_>, def: TypeId, payloads: &[Option<Ty>]) {
+        let (family, result, first) =
+            (self.tables.next_family(), self.tables[def].body, self.tables.next_value());
+        let bounds: Vec<Bound> = bind.params.iter().map(|param| self.bound_of(param.symbol)).collect();
+        let scheme = self.solver.scheme(&bounds, result);
+        for (index, (variant, payload)) in (0..).zip(bind.constructors.iter().zip(payloads)) {
+            let ty = payload.map_or(result, |payload| self.solver.term(Head::Arrow, &[payload, result]));
+            let value = self.tables.add_value(Value {
+                name: variant.name.symbol,
+                span: variant.name.span,
+                path: self.path,
+                ty: ValueType::Closed(scheme.with_body(ty)),
+                status: Status::Constructor,
+                def: Def::Constructor { family, index },
+                view: None,
+            });
+            self.scope.bind(variant.name.symbol, Binding::Value(value));
+        }
+        self.tables[def].constructors = first.0..self.tables.next_value().0;
+    }
+
+    /// Section 4.9: all of a group start out admitting equality, and each that cannot takes it from those that hold it.
+    fn maximise_equality(&mut self, binds: &[DataBind<'_>], cons: &[Con], payloads: &[Vec<Option<Ty>>]) {
+        let Some(&first) = cons.first() else { return };
+        let mut holders: Vec<Vec<usize>> = vec![Vec::new(); cons.len()];
+        let mut lost = Vec::new();
+        for (index, payloads) in payloads.iter().enumerate() {
+            let mut relies_on = |con: Con| {
+                if let Some(held) = con.index().checked_sub(first.index()) {
+                    holders[held].push(index);
+                }
+            };
+            let admits = payloads
+                .iter()
+                .flatten()
+                .all(|&payload| self.solver.admits_equality(payload, &mut relies_on));
+            // A functor's datatype has no more equality at an application than it had for an unknown argument.
+            if !admits || self.modules.without_equality.contains(&binds[index].name.span) {
+                lost.push(index);
+            }
+        }
+        while let Some(index) = lost.pop() {
+            self.solver.deny_equality(cons[index]);
+            lost.append(&mut holders[index]);
+            if self.modules.defining_functor {
+                self.modules.without_equality.insert(binds[index].name.span);
+            }
+        }
+    }
+
+    /// Rule 19. Outside the body the constructors are hidden, and the types no longer admit equality.
+    pub fn abstype(&mut self, datatypes: Datatypes<'t>, body: &'t [ast::Dec<'t>], out: &mut Vec<Dec<'t>>) {
+        let start = self.scope.mark();
+        let first = self.datatypes(datatypes);
+        out.push(Dec::Datatypes(first));
+        let types: Vec<_> =
+            self.scope.bound_since(start).filter(|entry| entry.1.space() == Space::Type).collect();
+        let cons: Vec<Con> =
+            self.tables[first].group.clone().map(|id| self.tables[FamilyId(id)].con).collect();
+        // Generation has passed the end by the time the body's constraints are solved, so the solver is told too.
+        for &con in &cons {
+            self.constrain(Constraint::SetEquality { con, equality: self.solver.equality(con) });
+        }
+        let middle = self.scope.mark();
+        self.decs(body, out);
+        for &con in &cons {
+            self.solver.set_equality(con, Equality::Never);
+            self.constrain(Constraint::SetEquality { con, equality: Equality::Never });
+        }
+        let declared = self.scope.take_since(middle);
+        self.scope.restore(start);
+        for (name, binding) in types {
+            if let Binding::Type(def) = binding {
+                self.bind_type(name, TypeDef::abbreviation(self.tables[def].arity, self.tables[def].body));
+            }
+        }
+        self.scope.put_back(declared);
+    }
+}

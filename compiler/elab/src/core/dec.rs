@@ -1,0 +1,108 @@
+//! Declarations other than those of values and datatypes.
+
+use mlc_ir::with_stack;
+use mlc_solver::{Head, Scheme, Ty};
+use mlc_syntax::Symbol;
+use mlc_syntax::ast::{self, ConstructorBind, DecKind, ExceptionBind, Name, TypeBind};
+
+use crate::elaborator::Elaborator;
+use crate::env::{Binding, Def, EnvId, Path, Status, TypeDef, Value, ValueId, ValueType};
+use crate::typed::Dec;
+
+impl<'t> Elaborator<'t, '_> {
+    /// Rules 15 to 24. What has a meaning at run time is added to `out`.
+    pub fn dec(&mut self, dec: &'t ast::Dec<'t>, out: &mut Vec<Dec<'t>>) {
+        match dec.kind {
+            DecKind::Val { .. } | DecKind::Fun { .. } if self.mode.interface_only => {}
+            DecKind::Val { tyvars, plain, recursive } => self.val_dec(tyvars, plain, recursive, out),
+            DecKind::Fun { tyvars, functions } => self.fun_dec(tyvars, functions, out),
+            DecKind::Type(binds) => self.type_binds(binds),
+            DecKind::Datatype(datatypes) => out.push(Dec::Datatypes(self.datatypes(datatypes))),
+            DecKind::Replication { name, original } => self.replicate(name, original),
+            DecKind::Abstype(datatypes, body) => self.abstype(datatypes, body, out),
+            DecKind::Exception(binds) => {
+                let values: Vec<_> = binds.iter().filter_map(|bind| self.exception_bind(bind, out)).collect();
+                values.into_iter().for_each(|(name, value)| self.scope.bind(name, Binding::Value(value)));
+            }
+            DecKind::Local(hidden, visible) => {
+                let start = self.scope.mark();
+                self.decs(hidden, out);
+                let middle = self.scope.mark();
+                self.decs(visible, out);
+                self.scope.hide(start, middle);
+            }
+            DecKind::Open(names) => {
+                let envs: Vec<EnvId> = names.iter().map(|&name| self.lookup_structure(name)).collect();
+                envs.into_iter().for_each(|env| self.scope.open(&self.tables, env));
+            }
+        }
+    }
+
+    pub fn decs(&mut self, decs: &'t [ast::Dec<'t>], out: &mut Vec<Dec<'t>>) {
+        with_stack(|| decs.iter().for_each(|dec| self.dec(dec, out)));
+    }
+
+    /// Rule 16. The bindings do not see one another.
+    pub fn type_binds(&mut self, binds: &[TypeBind<'_>]) {
+        let defs: Vec<TypeDef> = binds.iter().map(|bind| self.type_function(bind.params, &bind.ty)).collect();
+        for (bind, def) in binds.iter().zip(defs) {
+            self.bind_type(bind.name.symbol, def);
+        }
+    }
+
+    pub fn bind_type(&mut self, name: Symbol, def: TypeDef) {
+        let def = self.tables.add_type(def);
+        self.scope.bind(name, Binding::Type(def));
+    }
+
+    /// Rule 18.
+    pub fn replicate(&mut self, name: Name, original: Name) {
+        let Some(def) = self.lookup_type(original) else {
+            return self.bind_type(name.symbol, TypeDef::abbreviation(0, Ty::UNKNOWN));
+        };
+        self.scope.bind(name.symbol, Binding::Type(def));
+        for constructor in self.tables[def].constructors() {
+            self.scope.bind(self.tables[constructor].name, Binding::Value(constructor));
+        }
+    }
+
+    /// Rules 30 and 31.
+    fn exception_bind(
+        &mut self,
+        bind: &ExceptionBind<'_>,
+        out: &mut Vec<Dec<'t>>,
+    ) -> Option<(Symbol, ValueId)> {
+        match *bind {
+            ExceptionBind::New(bind) => {
+                let (tag, payload) = self.new_exception(bind);
+                out.push(Dec::Exception { tag, payload: self.solver.apply(payload, &[]) });
+                Some((bind.name.symbol, tag))
+            }
+            ExceptionBind::Alias { name, original } => {
+                let value = self.lookup_value(original)?;
+                if self.tables[value].status != Status::Exception {
+                    let message = format!("`{}` is not an exception", self.text(original.symbol));
+                    self.error("type::not_an_exception", original.span, message);
+                }
+                Some((name.symbol, value))
+            }
+        }
+    }
+
+    /// A new exception constructor, and the template of its payload.
+    pub fn new_exception(&mut self, bind: ConstructorBind<'_>) -> (ValueId, Ty) {
+        let payload = bind.payload.map(|payload| self.template(payload));
+        let exn = self.builtins.exn;
+        let ty = payload.map_or(exn, |payload| self.solver.term(Head::Arrow, &[payload, exn]));
+        let value = Value {
+            name: bind.name.symbol,
+            span: bind.name.span,
+            path: if self.group.is_nested { Path::TOP } else { self.path },
+            ty: ValueType::Closed(Scheme::monomorphic(ty)),
+            status: Status::Exception,
+            def: Def::Exception { tag: self.tables.next_value(), carries: payload.is_some() },
+            view: None,
+        };
+        (self.tables.add_value(value), payload.unwrap_or(Ty::UNIT))
+    }
+}

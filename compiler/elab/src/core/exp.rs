@@ -1,0 +1,274 @@
+//! Expressions.
+//!
+//! A form whose type comes from its parts is *inferred*. A form that only passes its type on to its parts, such as
+//! `if`, is *checked* against what the context wants. Both give the same constraints up to order; checking puts each
+//! equation at the smallest phrase, which is where its error belongs.
+
+use mlc_ir::with_stack;
+use mlc_solver::{Bound, Constraint, Head, Ty};
+use mlc_syntax::Span;
+use mlc_syntax::ast::{self, ExpKind, Literal, Name};
+use smallvec::SmallVec;
+
+use crate::elaborator::{Elaborator, Expected, solver_label};
+use crate::env::{ValueId, ValueType};
+use crate::report::Reason;
+use crate::typed::{Block, Dec, Exp, Use};
+
+impl<'t> Elaborator<'t, '_> {
+    #[inline]
+    pub fn infer(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
+        match exp.kind {
+            ExpKind::Name(symbol) => self.value(Name { symbol, span: exp.span }),
+            _ => with_stack(|| self.infer_compound(exp)),
+        }
+    }
+
+    fn infer_compound(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
+        let arena = self.arena;
+        match exp.kind {
+            ExpKind::Literal(literal) => {
+                let ty = self.literal(literal, None, exp.span);
+                (Exp::Literal { literal, ty }, ty)
+            }
+            ExpKind::Tuple(parts) => self.infer_tuple(parts),
+            ExpKind::Record(fields) => self.record(fields),
+            ExpKind::Selector(label) => {
+                let (label, record) = (solver_label(label), self.solver.fresh());
+                let field = self.field_of(record, label, exp.span);
+                (Exp::Selector { label, record }, self.solver.arrow(record, field))
+            }
+            ExpKind::Apply(&ast::Exp { kind: ExpKind::Selector(label), .. }, record) => {
+                let (label, (record, ty)) = (solver_label(label), self.infer(record));
+                (Exp::Select { label, record: arena.alloc(record) }, self.field_of(ty, label, exp.span))
+            }
+            // Rule 8.
+            ExpKind::Apply(function, argument) => {
+                let (callee, ty) = self.infer(function);
+                let reason = Reason::Applied(argument.span);
+                let (parameter, result) = self.function_parts(ty, function.span, reason);
+                let argument =
+                    self.check(argument, Expected::new(parameter, Reason::Argument(function.span)));
+                (Exp::Apply(arena.alloc([callee, argument])), result)
+            }
+            ExpKind::Infix(ast::Infix { operator, operands }) => {
+                let (callee, ty) = self.value(*operator);
+                let (parameter, result) = self.function_parts(ty, operator.span, Reason::Applied(exp.span));
+                let expected = Expected::new(parameter, Reason::Operand(operator.span));
+                let argument = self.check_tuple(operands, expected, exp.span);
+                (Exp::Apply(arena.alloc([callee, argument])), result)
+            }
+            // Rule 9.
+            ExpKind::Typed(inner, annotation) => {
+                let ty = self.annotation(annotation);
+                (self.check(inner, Expected::new(ty, Reason::Annotation(annotation.span))), ty)
+            }
+            ExpKind::AndAlso(left, right) => {
+                let parts = [self.condition(left), self.condition(right), Exp::Bool(false)];
+                (Exp::If(arena.alloc(parts)), self.builtins.bool)
+            }
+            ExpKind::OrElse(left, right) => {
+                let parts = [self.condition(left), Exp::Bool(true), self.condition(right)];
+                (Exp::If(arena.alloc(parts)), self.builtins.bool)
+            }
+            ExpKind::While(condition, body) => {
+                let (condition, (body, body_ty)) = (self.condition(condition), self.infer(body));
+                (Exp::While { parts: arena.alloc([condition, body]), body_ty }, Ty::UNIT)
+            }
+            ExpKind::Fn(rules) => {
+                let (parameter, result) = (self.solver.fresh(), self.solver.fresh());
+                let function = self.function(rules, parameter, Expected::new(result, Reason::Free), exp.span);
+                (function, self.solver.arrow(parameter, result))
+            }
+            ExpKind::List(items) => {
+                let element = self.solver.fresh();
+                let ty = self.solver.app(Head::Con(self.builtins.list), &[element]);
+                (self.list(items, Expected::new(element, Reason::Free), ty), ty)
+            }
+            ExpKind::Name(_)
+            | ExpKind::Sequence(_)
+            | ExpKind::Let(_)
+            | ExpKind::Handle(_)
+            | ExpKind::Raise(_)
+            | ExpKind::If(_)
+            | ExpKind::Case(_) => {
+                let ty = self.solver.fresh();
+                (self.check(exp, Expected::new(ty, Reason::Free)), ty)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn check(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+        match exp.kind {
+            ExpKind::Literal(literal) => {
+                let ty = self.literal(literal, Some(expected.ty), exp.span);
+                self.equate(expected, ty, exp.span);
+                Exp::Literal { literal, ty }
+            }
+            ExpKind::Name(_) | ExpKind::Apply(..) | ExpKind::Infix(_) => self.infer_and_equate(exp, expected),
+            _ => with_stack(|| self.check_compound(exp, expected)),
+        }
+    }
+
+    fn infer_and_equate(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+        let (typed, ty) = self.infer(exp);
+        self.equate(expected, ty, exp.span);
+        typed
+    }
+
+    fn check_compound(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+        let arena = self.arena;
+        match exp.kind {
+            ExpKind::Tuple(parts) => self.check_tuple(parts, expected, exp.span),
+            ExpKind::List(items) if let Some(ty) = self.known(expected.ty, Head::Con(self.builtins.list)) => {
+                self.list(items, expected.part(self.solver.args(ty)[0]), ty)
+            }
+            ExpKind::Fn(rules) if let Some(ty) = self.known(expected.ty, Head::Arrow) => {
+                let (parameter, result) = (self.solver.args(ty)[0], self.solver.args(ty)[1]);
+                self.function(rules, parameter, expected.part(result), exp.span)
+            }
+            ExpKind::If([condition, yes, no]) => {
+                let condition = self.condition(condition);
+                let parts = [condition, self.check(yes, expected), self.check(no, expected.after(yes.span))];
+                Exp::If(arena.alloc(parts))
+            }
+            ExpKind::Sequence([effects @ .., last]) => {
+                let decs = arena.alloc_slice_fill_iter(effects.iter().map(|effect| {
+                    let (exp, ty) = self.infer(effect);
+                    Dec::Discard { exp, ty, at: effect.span.start }
+                }));
+                Exp::Let(arena.alloc(Block { decs, body: self.check(last, expected) }))
+            }
+            // Rule 4. The expected type is older than the types declared here, so none of them can escape into it.
+            ExpKind::Let(ast::Let { decs, body }) => self.scoped(|this| {
+                let mut typed = Vec::with_capacity(decs.len());
+                let was_nested = std::mem::replace(&mut this.group.is_nested, true);
+                decs.iter().for_each(|dec| this.dec(dec, &mut typed));
+                this.group.is_nested = was_nested;
+                let decs = arena.alloc_slice_copy(&typed);
+                Exp::Let(arena.alloc(Block { decs, body: this.check(body, expected) }))
+            }),
+            // Rule 11.
+            ExpKind::Raise(exception) => {
+                let exception = self.check(exception, Expected::new(self.builtins.exn, Reason::Raised));
+                Exp::Raise { exception: arena.alloc(exception), ty: expected.ty, at: exp.span.start }
+            }
+            ExpKind::Case(cases) => self.case(cases, expected, exp.span),
+            ExpKind::Handle(cases) => self.handle(cases, expected, exp.span),
+            _ => self.infer_and_equate(exp, expected),
+        }
+    }
+
+    fn condition(&mut self, exp: &'t ast::Exp<'t>) -> Exp<'t> {
+        self.check(exp, Expected::new(self.builtins.bool, Reason::Condition))
+    }
+
+    /// Rule 2.
+    fn value(&mut self, name: Name) -> (Exp<'t>, Ty) {
+        let Some(value) = self.lookup_value(name) else { return (Exp::Error, Ty::UNKNOWN) };
+        let used = self.use_value(value, name.span);
+        (Exp::Value(used), used.ty)
+    }
+
+    #[inline]
+    pub fn use_value(&mut self, value: ValueId, span: Span) -> Use {
+        let (instance, ty) = match self.tables[value].ty {
+            ValueType::Mono(ty) => (None, ty),
+            ValueType::Closed(scheme) if scheme.is_monomorphic() && self.solver.is_ground(scheme.body) => {
+                (None, scheme.body)
+            }
+            ValueType::Closed(scheme) => {
+                let (instance, ty) = self.solver.instantiate(scheme);
+                (Some(instance), ty)
+            }
+            ValueType::Let(binding) => {
+                let (instance, ty) = self.solver.new_instance(binding);
+                self.constrain(Constraint::Instantiate(instance));
+                (Some(instance), ty)
+            }
+        };
+        Use { value, instance, ty, at: span.start }
+    }
+
+    /// The type of a constant. Integers and words are overloaded, unless `hint` settles the matter.
+    pub fn literal(&mut self, literal: &'t Literal<'t>, hint: Option<Ty>, span: Span) -> Ty {
+        let (class, default, small) = match *literal {
+            Literal::Real(_) => return self.builtins.real,
+            Literal::Char(_) => return self.builtins.char,
+            Literal::String(_) => return self.builtins.string,
+            Literal::Int(value) => (self.builtins.ints, self.builtins.int, i32::try_from(value).is_ok()),
+            Literal::BigInt(_) => (self.builtins.ints, self.builtins.int, false),
+            Literal::Word(value) => (self.builtins.words, self.builtins.word, value <= u8::MAX.into()),
+        };
+        let ty = if hint == Some(default) { default } else { self.solver.fresh_with(Bound::within(class)) };
+        if !small {
+            self.group.large_literals.push((literal, ty, span));
+        }
+        ty
+    }
+
+    /// The parameter and result of `ty`, the type of the function at `span`.
+    #[inline]
+    pub fn function_parts(&mut self, ty: Ty, span: Span, reason: Reason) -> (Ty, Ty) {
+        if let Some(known) = self.known(ty, Head::Arrow) {
+            return (self.solver.args(known)[0], self.solver.args(known)[1]);
+        }
+        let (parameter, result) = (self.solver.fresh(), self.solver.fresh());
+        let function = self.solver.arrow(parameter, result);
+        self.equate(Expected::new(function, reason), ty, span);
+        (parameter, result)
+    }
+
+    pub fn field_of(&mut self, record: Ty, label: mlc_solver::Label, span: Span) -> Ty {
+        let (field, site) = (self.solver.fresh(), self.site(span, Reason::Field));
+        self.constrain(Constraint::HasField { record, field: Some((label, field)), site });
+        field
+    }
+
+    fn infer_tuple(&mut self, parts: &'t [ast::Exp<'t>]) -> (Exp<'t>, Ty) {
+        let mut types: SmallVec<[Ty; 8]> = SmallVec::new();
+        let typed = self.arena.alloc_slice_fill_iter(parts.iter().map(|part| {
+            let (exp, ty) = self.infer(part);
+            types.push(ty);
+            exp
+        }));
+        let head = self.tuple_head(parts.len());
+        (Exp::Tuple(typed), self.solver.app(head, &types))
+    }
+
+    fn check_tuple(&mut self, parts: &'t [ast::Exp<'t>], expected: Expected, span: Span) -> Exp<'t> {
+        let head = self.tuple_head(parts.len());
+        let Some(ty) = self.known(expected.ty, head) else {
+            let (typed, ty) = self.infer_tuple(parts);
+            self.equate(expected, ty, span);
+            return typed;
+        };
+        let arena = self.arena;
+        let check = |(index, part)| self.check(part, expected.part(self.solver.args(ty)[index]));
+        Exp::Tuple(arena.alloc_slice_fill_iter(parts.iter().enumerate().map(check)))
+    }
+
+    /// Rules 3 and 6.
+    fn record(&mut self, fields: &'t [ast::Field<ast::Exp<'t>>]) -> (Exp<'t>, Ty) {
+        let mut types = Vec::with_capacity(fields.len());
+        let typed = self.arena.alloc_slice_fill_iter(fields.iter().map(|field| {
+            let (label, (exp, ty)) = (solver_label(field.label), self.infer(&field.value));
+            types.push((label, ty));
+            (label, exp)
+        }));
+        let (head, types) = self.record_parts(types);
+        (Exp::Record(typed), self.solver.app(head, &types))
+    }
+
+    fn list(&mut self, items: &'t [ast::Exp<'t>], mut element: Expected, ty: Ty) -> Exp<'t> {
+        let items = self.arena.alloc_slice_fill_iter(items.iter().map(|item| {
+            let typed = self.check(item, element);
+            if let Reason::Free = element.reason {
+                element.reason = Reason::Element(item.span);
+            }
+            typed
+        }));
+        Exp::List { items, ty }
+    }
+}

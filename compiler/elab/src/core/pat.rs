@@ -1,0 +1,225 @@
+//! Patterns. Checking one binds its variables and adds its tests to the current row of the match.
+
+use mlc_ir::with_stack;
+use mlc_solver::{Constraint, Head, Label, Ty};
+use mlc_syntax::ast::{self, Name, PatKind};
+use mlc_syntax::{Diagnostic, Span, Symbol};
+use smallvec::SmallVec;
+
+use crate::elaborator::{Elaborator, Expected, solver_label};
+use crate::env::{Binding, Def, FamilyId, Mark, Path, Space, Status, ValueId, ValueType};
+use crate::matches::{Key, Place};
+use crate::report::Reason;
+
+const NIL: Key<'_> = Key::Constructor { family: FamilyId::LIST, index: 0 };
+const CONS: Key<'_> = Key::Constructor { family: FamilyId::LIST, index: 1 };
+
+impl<'t> Elaborator<'t, '_> {
+    /// Rules 32 to 43, for the value at `place`. The variables bound since `start` belong to the same pattern.
+    #[inline]
+    pub fn pattern(&mut self, pat: &'t ast::Pat<'t>, expected: Expected, place: Place, start: Mark) {
+        match pat.kind {
+            PatKind::Wildcard => {}
+            PatKind::Name(symbol) => {
+                self.name_pattern(Name { symbol, span: pat.span }, expected, place, start)
+            }
+            _ => with_stack(|| self.compound_pattern(pat, expected, place, start)),
+        }
+    }
+
+    fn compound_pattern(&mut self, pat: &'t ast::Pat<'t>, expected: Expected, place: Place, start: Mark) {
+        match pat.kind {
+            PatKind::Wildcard | PatKind::Name(_) => self.pattern(pat, expected, place, start),
+            PatKind::Literal(literal) => {
+                let ty = self.literal(literal, Some(expected.ty), pat.span);
+                self.equate(expected, ty, pat.span);
+                self.matcher.test(place, Key::Literal(literal));
+            }
+            PatKind::Tuple(parts) => {
+                let head = self.tuple_head(parts.len());
+                let ty = self.shaped(expected, head, parts.len(), pat.span);
+                let place = self.matcher.tuple(place, parts.len());
+                for (index, part) in parts.iter().enumerate() {
+                    let place = self.matcher.field(place, Label(index as u32 + 1));
+                    self.pattern(part, expected.part(self.solver.args(ty)[index]), place, start);
+                }
+            }
+            PatKind::Record { fields, flexible } => {
+                let labels = fields.iter().map(|field| solver_label(field.label));
+                let types: SmallVec<[Ty; 8]> = if flexible {
+                    if fields.is_empty() {
+                        let site = self.site(pat.span, Reason::Field);
+                        self.constrain(Constraint::HasField { record: expected.ty, field: None, site });
+                    }
+                    labels.map(|label| self.field_of(expected.ty, label, pat.span)).collect()
+                } else {
+                    let types: SmallVec<[Ty; 8]> = fields.iter().map(|_| self.solver.fresh()).collect();
+                    let (head, sorted) = self.record_parts(labels.zip(types.iter().copied()).collect());
+                    let ty = self.solver.app(head, &sorted);
+                    self.equate(expected, ty, pat.span);
+                    types
+                };
+                let place = self.matcher.record(place);
+                for (field, ty) in fields.iter().zip(types) {
+                    let place = self.matcher.field(place, solver_label(field.label));
+                    self.pattern(&field.value, expected.part(ty), place, start);
+                }
+            }
+            PatKind::List(items) => {
+                let ty = self.shaped(expected, Head::Con(self.builtins.list), 1, pat.span);
+                let mut rest = place;
+                for item in items {
+                    let cell = self.matcher.test_with_payload(rest, CONS);
+                    let head = self.matcher.field(cell, Label(1));
+                    self.pattern(item, expected.part(self.solver.args(ty)[0]), head, start);
+                    rest = self.matcher.field(cell, Label(2));
+                }
+                self.matcher.test(rest, NIL);
+            }
+            PatKind::Construct(name, argument) => {
+                let (place, payload) = self.constructor_pattern(name, argument, expected, place, pat.span);
+                self.pattern(argument, Expected::new(payload, Reason::Payload(name.span)), place, start);
+            }
+            PatKind::Typed(inner, annotation) => {
+                let ty = self.annotation(annotation);
+                self.equate(expected, ty, pat.span);
+                self.pattern(inner, Expected::new(ty, Reason::Annotation(annotation.span)), place, start);
+            }
+            PatKind::Layered(name, inner) => {
+                if self.constructor_named(name.symbol).is_some() {
+                    let message =
+                        format!("`{}` is a constructor, so `as` cannot bind it", self.text(name.symbol));
+                    self.error("pattern::constructor_bound", name.span, message);
+                } else {
+                    self.variable_pattern(name, expected.ty, place, start);
+                }
+                self.pattern(inner, expected, place, start);
+            }
+        }
+    }
+
+    /// A type with this head, equal to the expected one.
+    fn shaped(&mut self, expected: Expected, head: Head, arity: usize, span: Span) -> Ty {
+        self.known(expected.ty, head).unwrap_or_else(|| {
+            let args: SmallVec<[Ty; 8]> = (0..arity).map(|_| self.solver.fresh()).collect();
+            let ty = self.solver.app(head, &args);
+            self.equate(expected, ty, span);
+            ty
+        })
+    }
+
+    /// The constructor or exception that a name stands for, if it stands for one.
+    #[inline]
+    pub fn constructor_named(&mut self, name: Symbol) -> Option<ValueId> {
+        match self.probe(Space::Value, name)? {
+            Binding::Value(value) if self.tables[value].status != Status::Variable => Some(value),
+            _ => None,
+        }
+    }
+
+    /// What to test for, and whether a payload comes with it.
+    fn constructor_key(&self, value: ValueId) -> (Key<'t>, bool) {
+        match self.tables[value].def {
+            Def::Constructor { family, index } => {
+                let carries = self.tables[family].constructors[index as usize].payload.is_some();
+                (Key::Constructor { family, index }, carries)
+            }
+            Def::Exception { tag, carries } => (Key::Exception(tag), carries),
+            _ => (Key::Ref, true),
+        }
+    }
+
+    /// Rules 34 and 35.
+    fn name_pattern(&mut self, name: Name, expected: Expected, place: Place, start: Mark) {
+        let Some(value) = self.constructor_named(name.symbol) else {
+            if self.symbols.parts(name.symbol).is_empty() {
+                self.variable_pattern(name, expected.ty, place, start);
+            } else {
+                self.not_a_constructor(name);
+            }
+            return;
+        };
+        let (key, carries) = self.constructor_key(value);
+        if carries {
+            let text = self.text(name.symbol);
+            let message = format!("the constructor `{text}` needs an argument in this pattern");
+            let help =
+                format!("write `{text} _` to ignore it; as a parameter of `fun` that needs parentheses");
+            return self
+                .report(Diagnostic::error("pattern::missing_argument", name.span, message).help(help));
+        }
+        let ty = self.use_value(value, name.span).ty;
+        self.equate(expected, ty, name.span);
+        self.matcher.test(place, key);
+    }
+
+    /// Rule 41. Gives the place and the type of the payload.
+    fn constructor_pattern(
+        &mut self,
+        name: Name,
+        argument: &ast::Pat<'_>,
+        expected: Expected,
+        place: Place,
+        span: Span,
+    ) -> (Place, Ty) {
+        let Some(value) = self.constructor_named(name.symbol) else {
+            self.not_a_constructor(name);
+            return (place, Ty::UNKNOWN);
+        };
+        let (key, carries) = self.constructor_key(value);
+        if !carries {
+            let message = format!("the constructor `{}` takes no argument", self.text(name.symbol));
+            self.error("pattern::extra_argument", span, message);
+            return (place, Ty::UNKNOWN);
+        }
+        let ty = self.use_value(value, name.span).ty;
+        let (payload, result) = self.function_parts(ty, name.span, Reason::Free);
+        self.equate(expected, result, span);
+        if let PatKind::Wildcard = argument.kind {
+            self.matcher.test(place, key);
+            return (place, payload);
+        }
+        (self.matcher.test_with_payload(place, key), payload)
+    }
+
+    fn not_a_constructor(&mut self, name: Name) {
+        if self.lookup_value(name).is_some() {
+            let message =
+                format!("`{}` is not a constructor, so a pattern cannot match on it", self.text(name.symbol));
+            self.error("pattern::not_a_constructor", name.span, message);
+        }
+    }
+
+    #[inline]
+    fn variable_pattern(&mut self, name: Name, ty: Ty, place: Place, start: Mark) {
+        let value = self.bind_variable(name, ValueType::Mono(ty), start);
+        self.matcher.variable(place, value);
+    }
+
+    /// Binds a new variable, which none since `start` may share its name with.
+    #[inline]
+    pub fn bind_variable(&mut self, name: Name, ty: ValueType, start: Mark) -> ValueId {
+        let value = self.tables.add_variable(name.symbol, name.span, Path::TOP, ty);
+        self.bind_once(name, value, start);
+        value
+    }
+
+    #[inline]
+    pub fn bind_once(&mut self, name: Name, value: ValueId, start: Mark) {
+        let special = [Symbol::TRUE, Symbol::FALSE, Symbol::NIL, Symbol::CONS, Symbol::REF, Symbol::EQUALS];
+        if special.contains(&name.symbol) {
+            let message = format!("`{}` has a fixed meaning and cannot be bound", self.text(name.symbol));
+            return self.error("name::reserved", name.span, message);
+        }
+        if self.scope.is_bound_since(start, Space::Value, name.symbol) {
+            let message = format!("`{}` is bound twice here", self.text(name.symbol));
+            let mut diagnostic = Diagnostic::error("name::duplicate", name.span, message);
+            if let Some(Binding::Value(first)) = self.scope.peek(&self.tables, Space::Value, name.symbol) {
+                diagnostic =
+                    diagnostic.label(name.span, "bound again").label(self.tables[first].span, "first bound");
+            }
+            self.report(diagnostic);
+        }
+        self.scope.bind(name.symbol, Binding::Value(value));
+    }
+}

@@ -1,0 +1,130 @@
+//! The forms that match values against rules: `fn`, `case`, `handle` and the clauses of `fun`.
+
+use mlc_solver::Ty;
+use mlc_syntax::Span;
+use mlc_syntax::ast::{self, ExpKind, PatKind};
+use smallvec::SmallVec;
+
+use crate::elaborator::{Elaborator, Expected};
+use crate::matches::{MatchKind, Row};
+use crate::report::Reason;
+use crate::typed::{Case, Exp, Match};
+
+/// One rule of any of these forms, with a pattern for each subject.
+#[derive(Clone, Copy)]
+struct Clause<'t> {
+    patterns: &'t [ast::Pat<'t>],
+    /// All of `patterns`, for messages.
+    span: Span,
+    result: Option<&'t ast::Ty<'t>>,
+    body: &'t ast::Exp<'t>,
+}
+
+impl<'t> Clause<'t> {
+    fn of_rule(rule: &'t ast::Rule<'t>) -> Self {
+        Clause {
+            patterns: std::slice::from_ref(&rule.pat),
+            span: rule.pat.span,
+            result: None,
+            body: &rule.body,
+        }
+    }
+}
+
+impl<'t> Elaborator<'t, '_> {
+    /// Rule 12.
+    pub fn function(
+        &mut self,
+        rules: &'t [ast::Rule<'t>],
+        parameter: Ty,
+        result: Expected,
+        span: Span,
+    ) -> Exp<'t> {
+        let subject = Expected::new(parameter, Reason::Parameter);
+        let rules = self.rules(rules.iter().map(Clause::of_rule), &[subject], result, MatchKind::Fn, span);
+        Exp::Fn(self.arena.alloc(rules))
+    }
+
+    /// The clauses of a `fun`, whose parameters and result have these types.
+    pub fn clauses(&mut self, function: &'t ast::Function<'t>, parameters: &[Ty], result: Ty) -> Exp<'t> {
+        let clauses = function.clauses.iter().map(|clause| {
+            let span =
+                clause.params.iter().map(|param| param.span).reduce(Span::to).unwrap_or(function.name.span);
+            Clause { patterns: clause.params, span, result: clause.result, body: &clause.body }
+        });
+        let subjects: SmallVec<[Expected; 4]> =
+            parameters.iter().map(|&ty| Expected::new(ty, Reason::Parameter)).collect();
+        let result = Expected::new(result, Reason::Result(function.name.span));
+        let kind = MatchKind::Fun(function.name.symbol);
+        Exp::Fn(self.arena.alloc(self.rules(clauses, &subjects, result, kind, function.name.span)))
+    }
+
+    pub fn case(&mut self, cases: &'t ast::Cases<'t>, result: Expected, span: Span) -> Exp<'t> {
+        // The components of `case (a, b) of (p, q) => ...` are matched as they are: the tuple is never built.
+        let parts = match cases.subject.kind {
+            ExpKind::Tuple(parts) if parts.len() > 1 => parts,
+            _ => &[],
+        };
+        let components = |rule: &ast::Rule<'t>| match rule.pat.kind {
+            PatKind::Tuple(patterns) if patterns.len() == parts.len() => Some(patterns),
+            PatKind::Wildcard => Some(&[][..]),
+            _ => None,
+        };
+        let split = !parts.is_empty() && cases.rules.iter().all(|rule| components(rule).is_some());
+        let parts = if split { parts } else { std::slice::from_ref(&cases.subject) };
+
+        let mut expected: SmallVec<[Expected; 4]> = SmallVec::new();
+        let subjects = self.arena.alloc_slice_fill_iter(parts.iter().map(|part| {
+            let (exp, ty) = self.infer(part);
+            expected.push(Expected::new(ty, Reason::Subject(part.span)));
+            exp
+        }));
+        let clauses = cases.rules.iter().map(|rule| match components(rule) {
+            Some(patterns) if split => Clause { patterns, ..Clause::of_rule(rule) },
+            _ => Clause::of_rule(rule),
+        });
+        let rules = self.rules(clauses, &expected, result, MatchKind::Case, span.to(cases.subject.span));
+        Exp::Case(self.arena.alloc(Case { subjects, rules }))
+    }
+
+    /// Rule 10.
+    pub fn handle(&mut self, cases: &'t ast::Cases<'t>, result: Expected, span: Span) -> Exp<'t> {
+        let subjects = self.arena.alloc([self.check(&cases.subject, result)]);
+        let exception = Expected::new(self.builtins.exn, Reason::Handled);
+        let clauses = cases.rules.iter().map(Clause::of_rule);
+        let rules =
+            self.rules(clauses, &[exception], result.after(cases.subject.span), MatchKind::Handle, span);
+        Exp::Handle(self.arena.alloc(Case { subjects, rules }))
+    }
+
+    /// Rules 13 and 14.
+    fn rules(
+        &mut self,
+        clauses: impl Iterator<Item = Clause<'t>>,
+        subjects: &[Expected],
+        mut result: Expected,
+        kind: MatchKind,
+        span: Span,
+    ) -> Match<'t> {
+        let started = self.matcher.start();
+        for clause in clauses {
+            let start = self.scope.mark();
+            for (index, (pat, &subject)) in clause.patterns.iter().zip(subjects).enumerate() {
+                let place = self.matcher.root(index);
+                self.pattern(pat, subject, place, start);
+            }
+            let (tests, variables) = self.matcher.finish_row(self.arena);
+            let expected = clause.result.map_or(result, |annotation| {
+                let ty = self.annotation(annotation);
+                self.equate(result, ty, annotation.span);
+                Expected::new(ty, Reason::Annotation(annotation.span))
+            });
+            let body = self.check(clause.body, expected);
+            self.scope.restore(start);
+            self.matcher.add_row(Row { tests, variables, body, span: clause.span });
+            result = result.after(clause.body.span);
+        }
+        let subjects = self.arena.alloc_slice_fill_iter(subjects.iter().map(|subject| subject.ty));
+        self.compile_match(started, subjects, result.ty, kind, span)
+    }
+}

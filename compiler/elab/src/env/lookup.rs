@@ -1,0 +1,128 @@
+//! Looking up short and long identifiers. A failure is reported here, so callers only have to carry on.
+
+use mlc_syntax::ast::Name;
+use mlc_syntax::{Diagnostic, Symbol};
+
+use super::{Binding, EnvId, Mark, Space, TypeId, ValueId};
+use crate::elaborator::Elaborator;
+
+impl Elaborator<'_, '_> {
+    /// Finds a name without reporting its absence.
+    #[inline]
+    pub fn probe(&mut self, space: Space, name: Symbol) -> Option<Binding> {
+        let Some((&first, rest)) = self.symbols.parts(name).split_first() else {
+            return self.scope.get(&self.tables, space, name);
+        };
+        let start = self.scope.get(&self.tables, Space::Structure, first);
+        self.descend(start, rest, space).ok()
+    }
+
+    /// Follows `parts` from a structure. A failure gives the last structure found, and how many parts were.
+    fn descend(
+        &self,
+        start: Option<Binding>,
+        parts: &[Symbol],
+        space: Space,
+    ) -> Result<Binding, (Option<EnvId>, usize)> {
+        let mut binding = start.ok_or((None, 0))?;
+        for (index, &part) in parts.iter().enumerate() {
+            let Binding::Structure(env) = binding else { return Err((None, index)) };
+            let space = if index + 1 == parts.len() { space } else { Space::Structure };
+            binding = self.tables[env].get(space, part).ok_or((Some(env), index))?;
+        }
+        Ok(binding)
+    }
+
+    #[inline]
+    pub fn lookup(&mut self, space: Space, name: Name) -> Option<Binding> {
+        let found = self.probe(space, name.symbol);
+        if found.is_none() {
+            self.unbound(space, name);
+        }
+        found
+    }
+
+    /// Finds a short or long name among the components of `env`.
+    pub fn lookup_in(&mut self, env: EnvId, space: Space, name: Name) -> Option<Binding> {
+        let parts = match self.symbols.parts(name.symbol) {
+            [] => vec![name.symbol],
+            parts => parts.to_vec(),
+        };
+        match self.descend(Some(Binding::Structure(env)), &parts, space) {
+            Ok(binding) => Some(binding),
+            Err((Some(EnvId::UNKNOWN), _)) => None,
+            Err(_) => {
+                let message =
+                    format!("the signature specifies no {} `{}`", space.noun(), self.text(name.symbol));
+                self.error(unbound_code(space), name.span, message);
+                None
+            }
+        }
+    }
+
+    #[inline]
+    pub fn lookup_value(&mut self, name: Name) -> Option<ValueId> {
+        match self.lookup(Space::Value, name)? {
+            Binding::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn lookup_type(&mut self, name: Name) -> Option<TypeId> {
+        match self.lookup(Space::Type, name)? {
+            Binding::Type(def) => Some(def),
+            _ => None,
+        }
+    }
+
+    pub fn lookup_structure(&mut self, name: Name) -> EnvId {
+        match self.lookup(Space::Structure, name) {
+            Some(Binding::Structure(env)) => env,
+            _ => EnvId::UNKNOWN,
+        }
+    }
+
+    /// The names bound since `mark`, as an environment.
+    pub fn collect(&mut self, mark: Mark) -> EnvId {
+        let Some(env) = self.scope.collect(&self.tables, mark) else { return EnvId::UNKNOWN };
+        self.modules.work += env.len();
+        self.tables.add_env(env)
+    }
+
+    #[cold]
+    fn unbound(&mut self, space: Space, name: Name) {
+        let parts = self.symbols.parts(name.symbol).to_vec();
+        let failure = parts.split_first().and_then(|(&first, rest)| {
+            self.descend(self.scope.peek(&self.tables, Space::Structure, first), rest, space).err()
+        });
+        let (space, missing, message, candidates) = match failure {
+            Some((Some(EnvId::UNKNOWN), _)) => return,
+            Some((Some(env), found)) => {
+                let space = if found + 2 == parts.len() { space } else { Space::Structure };
+                let owner: Vec<&str> = parts[..=found].iter().map(|&part| self.text(part)).collect();
+                let (owner, missing) = (owner.join("."), parts[found + 1]);
+                let message = format!("structure `{owner}` has no {} `{}`", space.noun(), self.text(missing));
+                let components = self.tables[env].iter().filter(|(_, binding)| binding.space() == space);
+                (space, missing, message, components.map(|(name, _)| name).collect())
+            }
+            _ if self.scope.is_uncertain() => return,
+            _ => {
+                let (space, missing) =
+                    parts.first().map_or((space, name.symbol), |&first| (Space::Structure, first));
+                let message = format!("the {} `{}` is not defined", space.noun(), self.text(missing));
+                (space, missing, message, self.scope.names(&self.tables, space))
+            }
+        };
+        let mut diagnostic = Diagnostic::error(unbound_code(space), name.span, message);
+        diagnostic.help = self.unbound_help(space, missing, &candidates);
+        self.report(diagnostic);
+    }
+}
+
+fn unbound_code(space: Space) -> &'static str {
+    match space {
+        Space::Value => "name::unbound_value",
+        Space::Type => "name::unbound_type",
+        Space::Structure | Space::Signature | Space::Functor | Space::Basis => "name::unbound_module",
+    }
+}

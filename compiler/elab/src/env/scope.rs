@@ -1,0 +1,225 @@
+//! The names in scope: a stack of bindings, with the latest binding of each name one index away.
+//!
+//! Opening a large structure pushes one entry, not its components, and look-ups consult it in its turn.
+
+use mlc_syntax::Symbol;
+
+use super::{Binding, Env, EnvId, Space, Tables};
+
+/// A structure up to this size is opened by copying, which keeps the list of open ones short.
+const LARGEST_COPIED: usize = 32;
+
+/// A height of the stack.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark(usize);
+
+#[derive(Clone, Copy, Debug)]
+enum Entry {
+    Bind {
+        name: Symbol,
+        binding: Binding,
+        shadowed: u32,
+    },
+    /// `displaced` is the height of an earlier opening of the same structure, which this one makes pointless.
+    Open {
+        env: EnvId,
+        displaced: u32,
+    },
+}
+
+/// Entries that are off the stack for a while.
+pub struct Taken(Vec<Entry>);
+
+#[derive(Debug, Default)]
+pub struct Scope {
+    /// An entry's *height* is its index plus one, and height 0 means none.
+    entries: Vec<Entry>,
+    /// By name and space: the height of the latest binding.
+    latest: Vec<u32>,
+    /// By rising height.
+    opens: Vec<(u32, EnvId)>,
+    /// Entries up to this height are out of sight.
+    floor: u32,
+    /// While a functor is defined: the height where it starts, and what it has used from below.
+    capture: Option<(u32, Env)>,
+}
+
+fn slot(space: Space, name: Symbol) -> usize {
+    name.index() * Space::COUNT + space as usize
+}
+
+impl Scope {
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark(self.entries.len())
+    }
+
+    #[inline]
+    pub fn bind(&mut self, name: Symbol, binding: Binding) {
+        let slot = slot(binding.space(), name);
+        if slot >= self.latest.len() {
+            self.latest.resize((slot + 1).next_power_of_two(), 0);
+        }
+        self.entries.push(Entry::Bind { name, binding, shadowed: self.latest[slot] });
+        self.latest[slot] = self.entries.len() as u32;
+    }
+
+    pub fn open(&mut self, tables: &Tables, env: EnvId) {
+        if env == EnvId::UNKNOWN || tables[env].len() > LARGEST_COPIED {
+            self.open_in_place(env);
+        } else {
+            tables[env].iter().for_each(|(name, binding)| self.bind(name, binding));
+        }
+    }
+
+    /// Opens `env` without copying it, so that later additions to it show too.
+    pub fn open_in_place(&mut self, env: EnvId) {
+        let earlier = self.opens.iter().rposition(|open| open.1 == env);
+        let displaced = earlier.map_or(0, |index| self.opens.remove(index).0);
+        self.entries.push(Entry::Open { env, displaced });
+        self.opens.push((self.entries.len() as u32, env));
+    }
+
+    #[inline]
+    pub fn get(&mut self, tables: &Tables, space: Space, name: Symbol) -> Option<Binding> {
+        let (height, binding) = self.locate(tables, space, name)?;
+        if let Some((start, used)) = &mut self.capture
+            && height <= *start
+        {
+            used.insert(name, binding);
+        }
+        Some(binding)
+    }
+
+    /// Like [`Scope::get`], for a look-up that is no use of the name.
+    pub fn peek(&self, tables: &Tables, space: Space, name: Symbol) -> Option<Binding> {
+        self.locate(tables, space, name).map(|(_, binding)| binding)
+    }
+
+    #[inline]
+    fn locate(&self, tables: &Tables, space: Space, name: Symbol) -> Option<(u32, Binding)> {
+        let height = self.latest.get(slot(space, name)).copied().unwrap_or(0);
+        for &(opened, env) in self.opens.iter().rev().take_while(|open| open.0 > height.max(self.floor)) {
+            if let Some(binding) = tables[env].get(space, name) {
+                return Some((opened, binding));
+            }
+        }
+        match self.entries.get((height as usize).wrapping_sub(1)) {
+            Some(&Entry::Bind { binding, .. }) if height > self.floor => Some((height, binding)),
+            _ => None,
+        }
+    }
+
+    /// Whether `name` was bound after `mark`.
+    #[inline]
+    pub fn is_bound_since(&self, mark: Mark, space: Space, name: Symbol) -> bool {
+        self.latest.get(slot(space, name)).is_some_and(|&height| height as usize > mark.0)
+    }
+
+    /// Whether an unknown structure is open, so that any name might have been bound.
+    pub fn is_uncertain(&self) -> bool {
+        self.opens.iter().any(|&(height, env)| env == EnvId::UNKNOWN && height > self.floor)
+    }
+
+    #[inline]
+    pub fn restore(&mut self, mark: Mark) {
+        while self.entries.len() > mark.0 {
+            match self.entries.pop() {
+                Some(Entry::Bind { name, binding, shadowed }) => {
+                    self.latest[slot(binding.space(), name)] = shadowed
+                }
+                Some(Entry::Open { env, displaced }) => {
+                    self.opens.pop();
+                    if displaced != 0 {
+                        let index = self.opens.partition_point(|open| open.0 < displaced);
+                        self.opens.insert(index, (displaced, env));
+                    }
+                }
+                None => {}
+            }
+        }
+    }
+
+    /// Removes the entries between two marks, and keeps those after.
+    pub fn hide(&mut self, start: Mark, end: Mark) {
+        if start.0 == end.0 {
+            return;
+        }
+        let kept = self.take_since(end);
+        self.restore(start);
+        self.put_back(kept);
+    }
+
+    pub fn take_since(&mut self, mark: Mark) -> Taken {
+        let taken = Taken(self.entries[mark.0..].to_vec());
+        self.restore(mark);
+        taken
+    }
+
+    pub fn put_back(&mut self, taken: Taken) {
+        for entry in taken.0 {
+            match entry {
+                Entry::Bind { name, binding, .. } => self.bind(name, binding),
+                Entry::Open { env, .. } => self.open_in_place(env),
+            }
+        }
+    }
+
+    /// The names bound one by one since `mark`.
+    pub fn bound_since(&self, mark: Mark) -> impl Iterator<Item = (Symbol, Binding)> {
+        self.entries[mark.0..].iter().filter_map(|entry| match *entry {
+            Entry::Bind { name, binding, .. } => Some((name, binding)),
+            Entry::Open { .. } => None,
+        })
+    }
+
+    /// All that is visible of the entries since `mark`, or `None` if an unknown structure is among them.
+    pub fn collect(&self, tables: &Tables, mark: Mark) -> Option<Env> {
+        let mut all = Env::with_capacity(self.entries.len() - mark.0);
+        for (height, entry) in (mark.0 as u32 + 1..).zip(&self.entries[mark.0..]) {
+            match *entry {
+                Entry::Bind { name, binding, .. } => {
+                    if self.latest[slot(binding.space(), name)] == height {
+                        all.insert(name, binding);
+                    }
+                }
+                Entry::Open { env: EnvId::UNKNOWN, .. } => return None,
+                Entry::Open { env, .. } => {
+                    if self.opens.binary_search_by_key(&height, |open| open.0).is_ok() {
+                        for (name, binding) in tables[env].iter() {
+                            all.insert(name, binding);
+                        }
+                    }
+                }
+            }
+        }
+        Some(all)
+    }
+
+    /// Every visible name of a space, perhaps more than once.
+    pub fn names(&self, tables: &Tables, space: Space) -> Vec<Symbol> {
+        let opened =
+            self.opens.iter().filter(|open| open.0 > self.floor).flat_map(|open| tables[open.1].iter());
+        let all = opened.chain(self.bound_since(Mark(self.floor as usize)));
+        all.filter(|(_, binding)| binding.space() == space).map(|(name, _)| name).collect()
+    }
+
+    /// Puts all present entries out of sight, until [`Scope::uncover`] is given the result.
+    pub fn cover(&mut self) -> (Mark, u32) {
+        (self.mark(), std::mem::replace(&mut self.floor, self.entries.len() as u32))
+    }
+
+    pub fn uncover(&mut self, (mark, floor): (Mark, u32)) {
+        self.restore(mark);
+        self.floor = floor;
+    }
+
+    /// Starts to note which of the present entries are used.
+    pub fn start_capture(&mut self) {
+        self.capture = Some((self.entries.len() as u32, Env::default()));
+    }
+
+    pub fn finish_capture(&mut self) -> Env {
+        self.capture.take().map(|(_, used)| used).unwrap_or_default()
+    }
+}

@@ -1,0 +1,248 @@
+//! Match compilation: nested patterns become decision trees, which also show what is missing or redundant.
+//!
+//! The method is that of Maranget ("Compiling Pattern Matching to Good Decision Trees") with sparse rows. A pattern
+//! is a list of *tests*, each of which asks whether the value at a [`Place`] has a [`Key`]. For example
+//!
+//! ```text
+//! fn (nil, _) => 1            #1 is nil
+//!  | (_, nil) => 2            #2 is nil
+//!  | (x :: _, y :: _) => 3    #1 is ::, #2 is ::
+//! ```
+//!
+//! The first test of the first row gives the place to switch on, here `#1`. Each row then goes, without that test,
+//! to the branch of its key, or to every branch if it does not test that place. A first row with no test left is a
+//! leaf. A rule at no leaf is redundant, and a branch with no row is a value that no rule matches.
+
+mod place;
+mod tree;
+mod witness;
+
+use bumpalo::Bump;
+use mlc_solver::{Label, Ty};
+use mlc_syntax::{Diagnostic, Span, Symbol};
+pub use place::{Key, Place, Places, Step};
+pub use tree::{Branch, Tree};
+
+use crate::elaborator::Elaborator;
+use crate::env::ValueId;
+use crate::typed::{Exp, Match, Rule};
+
+/// After this many selections in a row, the value reached is given a name, so that paths stay short.
+const LONGEST_PATH: u32 = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Test<'t> {
+    place: Place,
+    key: Key<'t>,
+    /// Where the payload goes, if the pattern looks at it.
+    payload: Option<Place>,
+    /// A variable bound to the whole payload.
+    binder: Option<ValueId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'t> {
+    /// Each comes after those of the places above it.
+    pub tests: &'t [Test<'t>],
+    pub variables: &'t [(ValueId, Place)],
+    pub body: Exp<'t>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchKind {
+    Fn,
+    Fun(Symbol),
+    Case,
+    Handle,
+    Val,
+}
+
+/// Where a match's entries start, on stacks that the matches nested in it share.
+#[derive(Clone, Copy, Debug)]
+pub struct Started {
+    rows: usize,
+    tuples: usize,
+}
+
+/// Gathers the rows of the matches being checked.
+#[derive(Debug, Default)]
+pub struct Matcher<'t> {
+    pub places: Places<'t>,
+    /// Those of the current row. Patterns hold no matches, so there is only one.
+    tests: Vec<Test<'t>>,
+    variables: Vec<(ValueId, Place)>,
+    rows: Vec<Row<'t>>,
+    /// The places matched as tuples and their widths, to show a missing pattern in the same way.
+    tuples: Vec<(Place, u32)>,
+    /// The steps taken so far to build trees.
+    work: usize,
+}
+
+impl<'t> Matcher<'t> {
+    pub fn start(&self) -> Started {
+        Started { rows: self.rows.len(), tuples: self.tuples.len() }
+    }
+
+    pub fn abandon(&mut self, started: Started) {
+        self.rows.truncate(started.rows);
+        self.tuples.truncate(started.tuples);
+    }
+
+    pub fn finish_row(&mut self, arena: &'t Bump) -> (&'t [Test<'t>], &'t [(ValueId, Place)]) {
+        let row = (&*arena.alloc_slice_copy(&self.tests), &*arena.alloc_slice_copy(&self.variables));
+        self.tests.clear();
+        self.variables.clear();
+        row
+    }
+
+    pub fn add_row(&mut self, row: Row<'t>) {
+        self.rows.push(row);
+    }
+
+    pub fn root(&mut self, index: usize) -> Place {
+        self.places.root(index)
+    }
+
+    pub fn field(&mut self, record: Place, label: Label) -> Place {
+        self.places.child(record, Step::Field(label))
+    }
+
+    /// The place to take the fields of the record at `place` from.
+    pub fn record(&mut self, place: Place) -> Place {
+        if self.places.selections(place) < LONGEST_PATH {
+            place
+        } else {
+            self.test_with_payload(place, Key::Name)
+        }
+    }
+
+    pub fn tuple(&mut self, place: Place, width: usize) -> Place {
+        let place = self.record(place);
+        self.tuples.push((place, width as u32));
+        place
+    }
+
+    pub fn test(&mut self, place: Place, key: Key<'t>) {
+        self.tests.push(Test { place, key, payload: None, binder: None });
+    }
+
+    pub fn test_with_payload(&mut self, place: Place, key: Key<'t>) -> Place {
+        let payload = self.places.child(place, Step::Payload(key));
+        self.tests.push(Test { place, key, payload: Some(payload), binder: None });
+        payload
+    }
+
+    pub fn variable(&mut self, place: Place, value: ValueId) {
+        if let Some(test) = self.tests.last_mut()
+            && test.payload == Some(place)
+        {
+            test.binder.get_or_insert(value);
+        }
+        self.variables.push((value, place));
+    }
+}
+
+impl<'t> Elaborator<'t, '_> {
+    /// Compiles the rows added since `started`.
+    pub fn compile_match(
+        &mut self,
+        started: Started,
+        subjects: &'t [Ty],
+        result: Ty,
+        kind: MatchKind,
+        span: Span,
+    ) -> Match<'t> {
+        let rows = &self.matcher.rows[started.rows..];
+        let rule = |row: &Row<'t>| Rule { variables: row.variables, body: row.body, uses: 0 };
+        let rules = self.arena.alloc_slice_fill_iter(rows.iter().map(rule));
+        let budget = tree::work_limit(self.sources).saturating_sub(self.matcher.work);
+        let outcome = tree::compile(rows, rules, &self.tables, self.arena, budget);
+        self.matcher.work += outcome.work;
+        let fields = match outcome.tree {
+            Tree::Switch { .. } => self.subject_fields(rows),
+            _ => &[],
+        };
+        if outcome.work > budget {
+            let message = "this match needs more tests than the limit on the size of decision trees allows";
+            self.halt(
+                Diagnostic::error("limit::match", span, message)
+                    .help("split it into smaller, nested matches"),
+            );
+        } else if self.mode.warns {
+            if outcome.can_fail && kind != MatchKind::Handle {
+                self.warn_of_missing(started, &outcome.tree, subjects.len(), kind, span);
+            }
+            self.warn_of_redundant(started, rules);
+        }
+        self.matcher.abandon(started);
+        Match { subjects, fields, tree: outcome.tree, rules, result, at: span.start }
+    }
+
+    /// The fields of the subjects that the rows look at, each with the first variable bound to all of it.
+    fn subject_fields(&self, rows: &[Row<'t>]) -> &'t [(Place, Option<ValueId>)] {
+        let places = &self.matcher.places;
+        let mut fields = Vec::new();
+        for row in rows {
+            let tested = row.tests.iter().map(|test| (test.place, None));
+            for (place, value) in
+                row.variables.iter().map(|&(value, place)| (place, Some(value))).chain(tested)
+            {
+                fields.extend(
+                    places.subject_field(place).map(|field| (field, value.filter(|_| field == place))),
+                );
+            }
+        }
+        fields.sort_by_key(|&(field, value)| (places.order(field), value.is_none()));
+        fields.dedup_by_key(|field| field.0);
+        self.arena.alloc_slice_copy(&fields)
+    }
+
+    fn warn_of_missing(
+        &mut self,
+        started: Started,
+        tree: &Tree<'t>,
+        subjects: usize,
+        kind: MatchKind,
+        span: Span,
+    ) {
+        let witness = witness::Witness::new(tree, &self.matcher, started, &self.tables, self.symbols);
+        let (subject, exception, missing) = match kind {
+            MatchKind::Fun(name) => {
+                let (name, parameters) = (self.text(name), witness.parameters(subjects));
+                (format!("the clauses of `{name}` do"), "Match", format!("{name} {parameters}"))
+            }
+            MatchKind::Val => ("this pattern does".to_string(), "Bind", witness.pattern(subjects)),
+            _ => ("this match does".to_string(), "Match", witness.pattern(subjects)),
+        };
+        let warning =
+            Diagnostic::warning("match::inexhaustive", span, format!("{subject} not cover `{missing}`"));
+        self.group.warnings.push(warning.help(format!("such a value raises `{exception}` at run time")));
+    }
+
+    fn warn_of_redundant(&mut self, started: Started, rules: &[Rule<'t>]) {
+        let rows = &self.matcher.rows[started.rows..];
+        let mut catch_all: Option<&Row<'t>> = None;
+        for (row, rule) in rows.iter().zip(rules) {
+            if rule.uses == 0 {
+                let message = "this rule is never used: the rules before it match all that it does";
+                let mut warning = Diagnostic::warning("match::redundant", row.span, message);
+                if let Some(earlier) = catch_all {
+                    warning = warning
+                        .label(row.span, "never reached")
+                        .label(earlier.span, "this matches everything");
+                    warning.help = self.misspelt_constructor(earlier.variables);
+                }
+                self.group.warnings.push(warning);
+            } else if row.tests.is_empty() {
+                catch_all = Some(row);
+            }
+        }
+    }
+
+    fn misspelt_constructor(&self, variables: &[(ValueId, Place)]) -> Option<String> {
+        let mut names = variables.iter().map(|&(value, _)| self.text(self.tables[value].name));
+        let name = names.find(|name| name.starts_with(|first: char| first.is_ascii_uppercase()))?;
+        Some(format!("no constructor `{name}` is in scope, so there it is a variable"))
+    }
+}

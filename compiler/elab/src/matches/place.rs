@@ -1,0 +1,123 @@
+//! Places within the values being matched, and what can be asked of them.
+
+use mlc_solver::Label;
+use mlc_syntax::ast::Literal;
+use rustc_hash::FxHashMap;
+
+use crate::env::{FamilyId, ValueId};
+
+/// What a test asks a value to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key<'t> {
+    Constructor {
+        family: FamilyId,
+        index: u32,
+    },
+    Literal(&'t Literal<'t>),
+    Exception(ValueId),
+    /// Always passes; the payload is the contents of the reference.
+    Ref,
+    /// Always passes; the payload is the value itself, under a name.
+    Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Step<'t> {
+    /// One of the subjects of the match.
+    Root(u32),
+    Field(Label),
+    Payload(Key<'t>),
+}
+
+/// A path from a subject. All matches share one table, since the same few paths recur.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place(u32);
+
+impl Place {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry<'t> {
+    /// A root is its own parent.
+    parent: Place,
+    step: Step<'t>,
+    /// How many `Field` steps the path ends with.
+    selections: u32,
+    /// Whether the path has no other steps.
+    from_root: bool,
+    subject_field: Option<Place>,
+}
+
+#[derive(Debug, Default)]
+pub struct Places<'t> {
+    entries: Vec<Entry<'t>>,
+    roots: Vec<Place>,
+    children: FxHashMap<(Place, Step<'t>), Place>,
+}
+
+impl<'t> Places<'t> {
+    #[inline]
+    pub fn root(&mut self, index: usize) -> Place {
+        while self.roots.len() <= index {
+            let (parent, step) = (Place(self.entries.len() as u32), Step::Root(self.roots.len() as u32));
+            self.entries.push(Entry { parent, step, selections: 0, from_root: true, subject_field: None });
+            self.roots.push(parent);
+        }
+        self.roots[index]
+    }
+
+    /// The roots that exist so far.
+    pub fn roots(&self) -> &[Place] {
+        &self.roots
+    }
+
+    pub fn child(&mut self, parent: Place, step: Step<'t>) -> Place {
+        *self.children.entry((parent, step)).or_insert_with(|| {
+            let (place, above) = (Place(self.entries.len() as u32), self.entries[parent.index()]);
+            let is_field = matches!(step, Step::Field(_));
+            self.entries.push(Entry {
+                parent,
+                step,
+                selections: if is_field { above.selections + 1 } else { 0 },
+                from_root: is_field && above.from_root,
+                subject_field: if is_field && above.parent == parent {
+                    Some(place)
+                } else {
+                    above.subject_field
+                },
+            });
+            place
+        })
+    }
+
+    #[inline]
+    pub fn last_step(&self, place: Place) -> (Place, Step<'t>) {
+        (self.entries[place.index()].parent, self.entries[place.index()].step)
+    }
+
+    pub fn selections(&self, place: Place) -> u32 {
+        self.entries[place.index()].selections
+    }
+
+    /// Whether the place can be reached without any test.
+    pub fn is_from_root(&self, place: Place) -> bool {
+        self.entries[place.index()].from_root
+    }
+
+    /// The field of a subject that the place lies in.
+    pub fn subject_field(&self, place: Place) -> Option<Place> {
+        self.entries[place.index()].subject_field
+    }
+
+    /// Sorts the fields of subjects by subject, then by label.
+    pub fn order(&self, field: Place) -> (u32, Label) {
+        let (root, step) = self.last_step(field);
+        match (self.last_step(root).1, step) {
+            (Step::Root(index), Step::Field(label)) => (index, label),
+            _ => (0, Label(0)),
+        }
+    }
+}

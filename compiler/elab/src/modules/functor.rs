@@ -1,0 +1,100 @@
+//! Functors: checked once for an unknown argument, then elaborated afresh at each application.
+
+use std::rc::Rc;
+
+use mlc_syntax::ast::{FunctorBind, Name, StrExp};
+
+use super::Signature;
+use crate::elaborator::{Elaborator, Mode};
+use crate::env::{Binding, EnvId, Space};
+
+#[derive(Clone)]
+pub struct Functor<'t> {
+    pub bind: &'t FunctorBind<'t>,
+    parameter: Rc<Signature>,
+    /// What the body uses of the names around it.
+    closure: EnvId,
+    /// The unknown argument that the body was checked for, and what it gave.
+    pub checked: (EnvId, EnvId),
+    library: bool,
+    has_errors: bool,
+}
+
+impl<'t> Elaborator<'t, '_> {
+    /// Rules 85 and 86.
+    pub(super) fn functor_dec(&mut self, binds: &'t [FunctorBind<'t>]) {
+        let first = self.modules.functors.len() as u32;
+        for bind in binds {
+            let functor = self.functor_bind(bind);
+            self.modules.functors.push(functor);
+        }
+        for (index, bind) in (first..).zip(binds) {
+            self.scope.bind(bind.name.symbol, Binding::Functor(index));
+        }
+    }
+
+    fn functor_bind(&mut self, bind: &'t FunctorBind<'t>) -> Functor<'t> {
+        let errors = self.errors;
+        let parameter = self.signature(&bind.signature);
+        let (library, unknown) = (self.mode.library, (EnvId::UNKNOWN, EnvId::UNKNOWN));
+        if library {
+            // These are checked at each application, where they may overload operators on the argument's types.
+            return Functor {
+                bind,
+                parameter,
+                closure: self.modules.library,
+                checked: unknown,
+                library,
+                has_errors: false,
+            };
+        }
+        self.scope.start_capture();
+        self.modules.defining_functor = true;
+        let checked = self.in_mode(Mode { emits: false, ..self.mode }, |this| {
+            let instantiate = |this: &mut Self| this.instantiate(&parameter, bind.signature.span);
+            let argument = match bind.param {
+                Some(name) => this.within(name.symbol, instantiate),
+                None => instantiate(this),
+            };
+            (argument, this.functor_body(bind, argument))
+        });
+        self.end_overloading();
+        self.modules.defining_functor = false;
+        let closure = self.tables.add_env(self.scope.finish_capture());
+        Functor { bind, parameter, closure, checked, library, has_errors: self.errors > errors }
+    }
+
+    fn functor_body(&mut self, bind: &'t FunctorBind<'t>, argument: EnvId) -> EnvId {
+        self.scoped(|this| {
+            match bind.param {
+                Some(name) => this.scope.bind(name.symbol, Binding::Structure(argument)),
+                None => this.scope.open(&this.tables, argument),
+            }
+            this.str_exp(&bind.body)
+        })
+    }
+
+    /// Rule 54.
+    pub(super) fn apply_functor(&mut self, name: Name, argument: &'t StrExp<'t>) -> EnvId {
+        let actual = self.str_exp(argument);
+        let Some(Binding::Functor(index)) = self.lookup(Space::Functor, name) else { return EnvId::UNKNOWN };
+        let (functor, errors) = (self.modules.functors[index as usize].clone(), self.errors);
+        let argument = self.ascribe(actual, &functor.parameter, false, name.span);
+        self.end_overloading();
+        let body = functor.bind.body.span;
+        if !self.spend((body.end - body.start) as usize, name.span) {
+            return EnvId::UNKNOWN;
+        }
+        let muted = self.mode.muted || functor.has_errors || self.errors > errors || actual == EnvId::UNKNOWN;
+        let covered = self.scope.cover();
+        self.scope.open_in_place(functor.closure);
+        let mode = Mode { warns: false, library: functor.library, muted, ..self.mode };
+        let result = self.in_mode(mode, |this| {
+            let result = this.functor_body(functor.bind, argument);
+            this.end_overloading();
+            result
+        });
+        self.scope.uncover(covered);
+        result
+    }
+}

@@ -1,0 +1,140 @@
+//! Whole programs: the Basis Library, then source files and ML Basis declarations.
+
+use mlc_ir::with_stack;
+use mlc_syntax::ast::{Name, Unit};
+use mlc_syntax::project::{BasDec, BasExp, ModuleKind, Project};
+
+use crate::elaborator::{Elaborator, Mode};
+use crate::env::{Binding, Env, EnvId, Space};
+
+/// The `.mlb` files of a project, and what each declares once it has been elaborated.
+struct Files<'t> {
+    project: &'t Project<'t>,
+    elaborated: Vec<Option<EnvId>>,
+}
+
+impl<'t> Elaborator<'t, '_> {
+    /// Elaborates the library's units into one growing environment, which is also the closure of its functors.
+    pub fn library(&mut self, units: &'t [Unit<'t>], with_code: bool) {
+        let library = self.builtins.env;
+        self.modules.library = library;
+        self.scoped(|this| {
+            this.scope.open_in_place(library);
+            for (index, unit) in units.iter().enumerate() {
+                // The prelude has no signature to take its types from.
+                let interface_only = !with_code && index > 0;
+                let mode =
+                    Mode { emits: with_code, warns: false, library: true, interface_only, muted: false };
+                this.in_mode(mode, |this| this.library_unit(unit));
+            }
+        });
+        let mut public = Env::with_capacity(self.tables[library].len());
+        for (name, binding) in self.tables[library].iter() {
+            if !self.text(name).ends_with('_') && self.text(name) != "Prim" {
+                public.insert(name, binding);
+            }
+        }
+        self.modules.public = self.tables.add_env(public);
+        self.builtins.library_cons = self.solver.next_con().index();
+        if !with_code {
+            self.emitter.external_families = self.tables.next_family().0;
+        }
+    }
+
+    fn library_unit(&mut self, unit: &'t Unit<'t>) {
+        for dec in unit.decs {
+            self.scoped(|this| {
+                let mark = this.scope.mark();
+                this.top_dec(dec);
+                for (name, binding) in this.scope.bound_since(mark) {
+                    this.tables[this.modules.library].insert(name, binding);
+                }
+            });
+        }
+        self.finish_group();
+    }
+
+    /// Gives what the program declares. Its names stay in scope.
+    pub fn project(&mut self, project: &'t Project<'t>) -> EnvId {
+        let mark = self.scope.mark();
+        self.bas_decs(&project.root, &mut Files { project, elaborated: vec![None; project.mlbs.len()] });
+        self.finish_group();
+        self.collect(mark)
+    }
+
+    fn bas_decs(&mut self, decs: &'t [BasDec<'t>], files: &mut Files<'t>) {
+        with_stack(|| decs.iter().for_each(|dec| self.bas_dec(dec, files)));
+    }
+
+    fn bas_dec(&mut self, dec: &'t BasDec<'t>, files: &mut Files<'t>) {
+        match dec {
+            _ if self.halted => {}
+            BasDec::Source(unit) => {
+                unit.decs.iter().for_each(|dec| self.top_dec(dec));
+                self.end_phrase();
+            }
+            BasDec::Library => self.scope.open_in_place(self.modules.public),
+            BasDec::Mlb(index) => {
+                let env = files.elaborated[*index].unwrap_or_else(|| {
+                    let covered = self.scope.cover();
+                    self.bas_decs(&files.project.mlbs[*index], files);
+                    let env = self.collect(covered.0);
+                    self.scope.uncover(covered);
+                    env
+                });
+                files.elaborated[*index] = Some(env);
+                self.scope.open(&self.tables, env);
+            }
+            BasDec::Local(hidden, visible) => {
+                let start = self.scope.mark();
+                self.bas_decs(hidden, files);
+                let middle = self.scope.mark();
+                self.bas_decs(visible, files);
+                self.scope.hide(start, middle);
+            }
+            BasDec::Basis(binds) => {
+                let envs: Vec<EnvId> = binds.iter().map(|bind| self.bas_exp(&bind.1, files)).collect();
+                binds
+                    .iter()
+                    .zip(envs)
+                    .for_each(|(bind, env)| self.scope.bind(bind.0.symbol, Binding::Basis(env)));
+            }
+            BasDec::Open(names) => {
+                let envs: Vec<EnvId> = names.iter().map(|&name| self.lookup_basis(name)).collect();
+                envs.into_iter().for_each(|env| self.scope.open(&self.tables, env));
+            }
+            BasDec::Module(kind, binds) => {
+                let space = match kind {
+                    ModuleKind::Structure => Space::Structure,
+                    ModuleKind::Signature => Space::Signature,
+                    ModuleKind::Functor => Space::Functor,
+                };
+                let found: Vec<_> =
+                    binds.iter().filter_map(|&(new, old)| Some((new, self.lookup(space, old)?))).collect();
+                found.into_iter().for_each(|(name, binding)| self.scope.bind(name.symbol, binding));
+            }
+        }
+    }
+
+    fn bas_exp(&mut self, exp: &'t BasExp<'t>, files: &mut Files<'t>) -> EnvId {
+        self.scoped(|this| match exp {
+            BasExp::Name(name) => this.lookup_basis(*name),
+            BasExp::Bas(decs) => {
+                let mark = this.scope.mark();
+                this.bas_decs(decs, files);
+                this.collect(mark)
+            }
+            BasExp::Let(decs, body) => {
+                this.bas_decs(decs, files);
+                with_stack(|| this.bas_exp(body, files))
+            }
+        })
+    }
+
+    fn lookup_basis(&mut self, name: Name) -> EnvId {
+        match self.lookup(Space::Basis, name) {
+            Some(Binding::Basis(env)) => env,
+            _ => EnvId::UNKNOWN,
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! One message for each way in which a constraint can fail.
+
+use std::ops::Range;
+
+use mlc_solver::{Cause, Class, Con, Failure, Head, Label, Shape, Ty, View};
+use mlc_syntax::{Diagnostic, Span};
+
+use super::hints::closest;
+use super::show::Printer;
+use super::{Reason, Reporter};
+use crate::env::Rep;
+
+/// Types longer than this are also shown one above the other, with their differences marked.
+const SHORT_TYPE: usize = 12;
+/// The most labels that a message lists.
+const MOST_LABELS: usize = 12;
+
+impl Reporter<'_> {
+    pub fn failure(self, failure: Failure) -> Diagnostic {
+        let Some(site) = failure.site.filter(|_| !self.solver.is_exhausted()) else {
+            return self.too_large();
+        };
+        let (span, reason) =
+            self.group.sites.get(site.0 as usize).copied().unwrap_or((self.group.span, Reason::Free));
+        match (failure.cause, failure.sides) {
+            (Cause::NoEquality(culprit), _) => self.no_equality(culprit, failure.sides, span, reason),
+            (Cause::MissingField { record, label }, _) => self.missing_field(record, label, span),
+            (Cause::TwoShapes { first, second }, _) => self.two_shapes(first, second, span),
+            (Cause::UnresolvedRecord(record), _) => {
+                let message =
+                    format!("cannot tell which other fields this record `{}` has", self.show(record));
+                let help = "annotate it with its whole type, as in `(r : {name : string, age : int})`";
+                Diagnostic::error("type::unresolved_record", span, message).help(help)
+            }
+            (Cause::EscapingCon(con), _) => self.escaping_con(con, span),
+            (Cause::EscapingRigid(variable), _) => self.escaping_rigid(variable, span, reason),
+            (Cause::Cycle { variable, structure }, _) => {
+                let [variable, structure] = self.show_pair(variable, structure);
+                let message = format!("this needs a type that contains itself: `{variable}` = `{structure}`");
+                let help = "look for a missing or extra argument, or for a list used as its own element";
+                Diagnostic::error("type::circular", span, message).help(help)
+            }
+            (cause, Some((expected, found))) => self.mismatch(cause, expected, found, span, reason),
+            (_, None) => self.too_large(),
+        }
+    }
+
+    fn mismatch(self, cause: Cause, expected: Ty, found: Ty, span: Span, reason: Reason) -> Diagnostic {
+        let mut printer = self.printer();
+        let wanted = printer.compare(expected, Some(found));
+        let wanted_marks = std::mem::take(&mut printer.differences);
+        let has = printer.compare(found, Some(expected));
+        let named = |origin| self.quote(origin).unwrap_or_else(|| "the function".to_string());
+        let (message, origin) = match reason {
+            Reason::Annotation(origin) => (
+                format!("this has type `{has}`, but the annotation says `{wanted}`"),
+                Some((origin, "the annotation")),
+            ),
+            Reason::Argument(origin) | Reason::Operand(origin) => (
+                format!("{} expects `{wanted}` here, but this has type `{has}`", named(origin)),
+                Some((origin, "expected by this")),
+            ),
+            Reason::Applied(origin) => (
+                format!("this is applied to an argument, but its type `{has}` is not that of a function"),
+                Some((origin, "the argument")),
+            ),
+            Reason::Branch(origin) => (
+                format!("this branch has type `{has}`, but an earlier one has type `{wanted}`"),
+                Some((origin, "the earlier branch")),
+            ),
+            Reason::Element(origin) => (
+                format!("this element has type `{has}`, but the first has type `{wanted}`"),
+                Some((origin, "the first element")),
+            ),
+            Reason::Result(origin) => (
+                format!("this has type `{has}`, but elsewhere {} gives `{wanted}`", named(origin)),
+                Some((origin, "its other clauses or recursive calls decide this")),
+            ),
+            Reason::Condition => {
+                (format!("a condition must have type `bool`, but this has type `{has}`"), None)
+            }
+            Reason::Raised => (format!("only an exception can be raised, but this has type `{has}`"), None),
+            Reason::Field if matches!(self.solver.view(expected), View::Flexible(_)) => {
+                (format!("this needs a record `{wanted}`, but is given `{has}`"), None)
+            }
+            Reason::Parameter => {
+                (format!("this pattern has type `{has}`, but the parameter has type `{wanted}`"), None)
+            }
+            Reason::Subject(origin) => (
+                format!("this pattern has type `{has}`, but it is matched against `{wanted}`"),
+                Some((origin, "the value matched")),
+            ),
+            Reason::Payload(origin) => (
+                format!("this pattern has type `{has}`, but {} carries `{wanted}`", named(origin)),
+                Some((origin, "the constructor")),
+            ),
+            Reason::Handled => {
+                (format!("a handler matches exceptions, but this pattern has type `{has}`"), None)
+            }
+            Reason::Free | Reason::Field | Reason::Expansive => {
+                (format!("this has type `{has}`, but `{wanted}` is expected"), None)
+            }
+        };
+        let code = if let Reason::Applied(_) = reason { "type::not_a_function" } else { "type::mismatch" };
+        let mut diagnostic = Diagnostic::error(code, span, message).label(span, format!("has type `{has}`"));
+        diagnostic.labels.extend(origin.map(|(origin, text)| (origin, text.to_string())));
+        self.tell_apart(&printer, &mut diagnostic);
+
+        let mut notes = Vec::new();
+        if wanted.len().max(has.len()) > SHORT_TYPE && !matches!(reason, Reason::Applied(_)) {
+            notes.push(marked("expected", &wanted, &wanted_marks));
+            notes.push(marked("   found", &has, &printer.differences));
+        }
+        notes.extend(self.mismatch_hint(cause, expected, found, span, reason));
+        diagnostic.help = (!notes.is_empty()).then(|| notes.join("\n"));
+        diagnostic
+    }
+
+    /// Points at the declarations of types that share a name.
+    fn tell_apart(self, printer: &Printer<'_>, diagnostic: &mut Diagnostic) {
+        for (index, (name, con)) in printer.cons.iter().enumerate() {
+            let same = |shown: &&(String, Con)| shown.0 == *name;
+            if printer.cons.iter().filter(same).count() > 1 && !self.is_library(*con) {
+                let earlier = printer.cons[..index].iter().filter(same).count();
+                let name = if earlier == 0 { name.clone() } else { format!("{name}/{}", earlier + 1) };
+                diagnostic.labels.push((self.tables[*con].span, format!("`{name}` is declared here")));
+            }
+        }
+    }
+
+    pub(super) fn class_members(self, class: Class) -> String {
+        let plain = [
+            self.builtins.int,
+            self.builtins.word,
+            self.builtins.real,
+            self.builtins.char,
+            self.builtins.string,
+        ];
+        let members = self.solver.members(class).filter(|member| plain.contains(member));
+        enumerate(members.map(|member| format!("`{}`", self.show(member))).collect(), "or")
+    }
+
+    fn no_equality(self, culprit: Ty, sides: Option<(Ty, Ty)>, span: Span, reason: Reason) -> Diagnostic {
+        let is_variable = |ty| matches!(self.solver.view(ty), View::Var(_));
+        let whole = match sides {
+            Some((expected, found)) if is_variable(expected) => found,
+            Some((expected, found)) if is_variable(found) => expected,
+            _ => culprit,
+        };
+        let [whole, part] = self.show_pair(whole, culprit);
+        let mut message = format!("values of type `{whole}` cannot be compared for equality");
+        if whole != part {
+            message += &format!(", because of `{part}`");
+        }
+        let help = match self.solver.view(culprit) {
+            _ if culprit == self.builtins.real => {
+                "use `Real.== (x, y)`, or test whether `abs (x - y)` is small".to_string()
+            }
+            _ if culprit == self.builtins.exn => "match on the exception with a pattern instead".to_string(),
+            View::App(Head::Arrow) => "functions have no equality; is an argument missing?".to_string(),
+            View::Rigid(_) => format!("write `'{part}` for a type variable that admits equality"),
+            View::App(Head::Con(con)) if matches!(self.tables[con].rep, Rep::Sealed(_) | Rep::Specified) => {
+                "the signature keeps this type abstract; `eqtype` would specify it with equality".to_string()
+            }
+            _ => "it is abstract, or holds a real, a function or an exception; use patterns instead"
+                .to_string(),
+        };
+        let diagnostic = Diagnostic::error("type::equality", span, message).help(help);
+        match reason {
+            Reason::Argument(origin) | Reason::Operand(origin) => {
+                diagnostic.label(span, "has no equality").label(origin, "this needs equality")
+            }
+            _ => diagnostic,
+        }
+    }
+
+    fn label_list(self, labels: impl ExactSizeIterator<Item = Label>) -> String {
+        let more = labels.len().saturating_sub(MOST_LABELS);
+        let mut texts: Vec<String> =
+            labels.take(MOST_LABELS).map(|label| format!("`{}`", self.label_text(label))).collect();
+        texts.extend((more > 0).then(|| format!("{more} more")));
+        if texts.is_empty() { "no fields".to_string() } else { enumerate(texts, "and") }
+    }
+
+    fn missing_field(self, record: Ty, label: Label, span: Span) -> Diagnostic {
+        let (fields, label) = (self.fields(record), self.label_text(label));
+        if let Some(width) = self.tuple_width(record) {
+            let message =
+                format!("this tuple has no field `{label}`; its {width} components are `#1` to `#{width}`");
+            return Diagnostic::error("type::missing_field", span, message);
+        }
+        let present = self.label_list(fields.iter().map(|field| field.0));
+        let message = format!("this record has no field `{label}`; it has {present}");
+        let texts: Vec<String> = fields.iter().map(|field| self.label_text(field.0)).collect();
+        let mut diagnostic = Diagnostic::error("type::missing_field", span, message);
+        diagnostic.help = closest(&label, texts.iter().map(String::as_str));
+        diagnostic
+    }
+
+    fn two_shapes(self, first: Shape, second: Shape, span: Span) -> Diagnostic {
+        let [first, second] =
+            [first, second].map(|shape| self.label_list(self.solver.labels(shape).iter().copied()));
+        let message =
+            format!("this record has {second}, but the same function is also used on one with {first}");
+        let help = "in Standard ML, `#label` and `{..., ...}` work on one set of fields only";
+        Diagnostic::error("type::mismatch", span, message).help(help)
+    }
+
+    fn escaping_con(self, con: Con, span: Span) -> Diagnostic {
+        let info = &self.tables[con];
+        let message = format!("the type `{}` would be used outside its scope", self.symbols.text(info.name));
+        Diagnostic::error("type::escape", span, message)
+            .label(span, "it escapes here")
+            .label(info.span, "declared here")
+            .help("declare the type earlier: outside the `let`, and before the values that are to hold it")
+    }
+
+    fn escaping_rigid(self, variable: Ty, span: Span, reason: Reason) -> Diagnostic {
+        let name = self.show(variable);
+        let diagnostic = if let Reason::Expansive = reason {
+            let message = format!("this is not a value, so its type cannot be polymorphic in `{name}`");
+            Diagnostic::error("type::value_restriction", span, message)
+                .help("make it a function, with `fn x => ... x`, or give it a type without variables")
+        } else {
+            let message = format!("the type variable `{name}` would be used outside its scope");
+            Diagnostic::error("type::escape", span, message)
+                .help(format!("bind it at an enclosing declaration, as in `fun {name} outer ... = ...`"))
+        };
+        match self.group.rigid_names.iter().find(|rigid| rigid.0 == variable) {
+            Some(rigid) => diagnostic.label(span, "here").label(rigid.1.span, "it stands for any type"),
+            None => diagnostic,
+        }
+    }
+}
+
+/// As in "a, b and c".
+pub fn enumerate(mut items: Vec<String>, conjunction: &str) -> String {
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}
+
+/// A titled type, over a line that marks some of its parts.
+fn marked(title: &str, ty: &str, parts: &[Range<usize>]) -> String {
+    let mut text = format!("{title}: {ty}");
+    if let Some(end) = parts.iter().map(|part| part.end).max().filter(|_| parts[0].len() < ty.len()) {
+        let mark = |column| if parts.iter().any(|part| part.contains(&column)) { '^' } else { ' ' };
+        text += &format!("\n{}  {}", " ".repeat(title.len()), (0..end).map(mark).collect::<String>());
+    }
+    text
+}

@@ -1,0 +1,133 @@
+//! Putting types and the solver's failures into words.
+
+mod failure;
+mod hints;
+mod show;
+mod signature;
+
+use mlc_solver::{Con, Failure, Scheme, Solver, Ty};
+use mlc_syntax::{Diagnostic, Sources, Span, Symbols};
+
+use crate::elaborator::Elaborator;
+use crate::env::{Tables, ValueId, ValueType};
+use crate::group::{Group, type_limit};
+use crate::initial::Builtins;
+
+/// Why a phrase must have a type. A span is that of the phrase which makes the demand.
+#[derive(Clone, Copy, Debug)]
+pub enum Reason {
+    /// Nothing has been demanded yet.
+    Free,
+    Annotation(Span),
+    /// It is an argument of this function, or an operand of this operator.
+    Argument(Span),
+    Operand(Span),
+    /// It is applied to this.
+    Applied(Span),
+    /// It is a later branch or list element than this.
+    Branch(Span),
+    Element(Span),
+    /// It is what this function returns.
+    Result(Span),
+    Condition,
+    Raised,
+    /// A field is selected from it.
+    Field,
+    /// It is not a value, so it cannot be polymorphic.
+    Expansive,
+    /// The rest are for patterns: of a function's parameter, for this expression, under this constructor, in a handler.
+    Parameter,
+    Subject(Span),
+    Payload(Span),
+    Handled,
+}
+
+/// A view of the elaborator for making messages.
+#[derive(Clone, Copy)]
+pub struct Reporter<'r> {
+    pub solver: &'r Solver,
+    pub tables: &'r Tables,
+    pub symbols: &'r Symbols,
+    pub sources: &'r Sources,
+    pub builtins: &'r Builtins,
+    pub group: &'r Group<'r>,
+}
+
+/// As in "1 argument" and "no arguments".
+pub fn count(number: usize, noun: &str) -> String {
+    match number {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{number} {noun}s"),
+    }
+}
+
+impl Elaborator<'_, '_> {
+    pub fn reporter(&self) -> Reporter<'_> {
+        Reporter {
+            solver: &self.solver,
+            tables: &self.tables,
+            symbols: self.symbols,
+            sources: self.sources,
+            builtins: &self.builtins,
+            group: &self.group,
+        }
+    }
+
+    pub fn report_failure(&mut self, failure: Failure) {
+        let diagnostic = self.reporter().failure(failure);
+        if self.solver.is_exhausted() { self.halt(diagnostic) } else { self.report(diagnostic) }
+    }
+
+    pub fn too_large(&self) -> Diagnostic {
+        self.reporter().too_large()
+    }
+}
+
+impl Reporter<'_> {
+    pub fn show(self, ty: Ty) -> String {
+        self.printer().show(ty)
+    }
+
+    /// Two types, with the same names for the same variables.
+    pub fn show_pair(self, first: Ty, second: Ty) -> [String; 2] {
+        let mut printer = self.printer();
+        [printer.show(first), printer.show(second)]
+    }
+
+    pub fn value_type(self, ty: ValueType) -> String {
+        self.printer().value_type(ty)
+    }
+
+    /// A specified scheme, and the type of the value that should match it.
+    pub fn value_sides(self, specified: Scheme, actual: ValueType) -> [String; 2] {
+        let mut printer = self.printer();
+        [printer.value_type(ValueType::Closed(specified)), printer.value_type(actual)]
+    }
+
+    fn too_large(self) -> Diagnostic {
+        let message =
+            format!("the types here grow past the limit of {} distinct parts", type_limit(self.sources));
+        let help = "a chain of polymorphic definitions can double the size of a type at each step";
+        Diagnostic::error("limit::types", self.group.span, message).help(help)
+    }
+
+    pub fn undetermined(self, value: ValueId, ty: Ty) -> Diagnostic {
+        let (value, ty) = (&self.tables[value], self.printer().value_type(ValueType::Mono(ty)));
+        let name = self.symbols.text(value.name);
+        let message = format!("nothing determines the type `{ty}` of `{name}`, so `unit` fills the gaps");
+        let help = "only values such as `fn x => ...` are polymorphic (the value restriction); \
+                    annotate the type, or make it a function";
+        Diagnostic::warning("type::undetermined", value.span, message).help(help)
+    }
+
+    fn is_library(self, con: Con) -> bool {
+        con.index() < self.builtins.library_cons
+    }
+
+    /// The source at `span`, if it is short enough to quote.
+    fn quote(self, span: Span) -> Option<String> {
+        let text = self.sources.slice(span);
+        (text.len() <= 32 && !text.contains('\n')).then(|| format!("`{text}`"))
+    }
+}

@@ -1,0 +1,212 @@
+//! What a program declares, written as Standard ML specifications.
+
+use std::fmt::Write;
+
+use mlc_ir::with_stack;
+use mlc_solver::{Con, Equality, Head, Ty};
+use mlc_syntax::Symbol;
+
+use super::Reporter;
+use super::show::{Naming, letter};
+use crate::elaborator::Elaborator;
+use crate::env::{Binding, Env, EnvId, Rep, Status, TypeDef, ValueId, ValueType};
+use crate::modules::{Modules, type_name};
+
+/// A type is cut short after this many characters: shared types can be exponentially long when written out.
+const LONGEST_TYPE: usize = 10_000;
+/// Likewise, structures can share their substructures.
+const LONGEST_OUTPUT: usize = 200 << 20;
+const DEEPEST_INDENT: usize = 30;
+
+struct Listing<'l> {
+    from: Reporter<'l>,
+    modules: &'l Modules<'l>,
+    naming: Naming,
+    /// The structure being listed.
+    within: Vec<Symbol>,
+    depth: usize,
+    /// The structures whose types have been named.
+    named: rustc_hash::FxHashSet<EnvId>,
+    out: String,
+}
+
+impl Elaborator<'_, '_> {
+    pub fn show_program(&self, declared: EnvId) -> String {
+        let mut own = Env::default();
+        for (name, binding) in self.tables[declared].iter() {
+            if self.tables[self.modules.public].get(binding.space(), name) != Some(binding) {
+                own.insert(name, binding);
+            }
+        }
+        let (naming, within, named, out) = Default::default();
+        let mut listing =
+            Listing { from: self.reporter(), modules: &self.modules, naming, within, depth: 0, named, out };
+        listing.name_types(&own);
+        listing.components(&own);
+        listing.out
+    }
+}
+
+impl Listing<'_> {
+    /// Each type name goes by the first component that is just that type.
+    fn name_types(&mut self, env: &Env) {
+        for (name, binding) in env.iter() {
+            self.within.push(name);
+            match binding {
+                Binding::Type(def) => {
+                    if let Some(con) =
+                        self.con_of(&self.from.tables[def]).filter(|&con| !self.from.is_library(con))
+                    {
+                        let innermost = self.within.len().saturating_sub(DEEPEST_INDENT);
+                        self.naming.entry(con).or_insert_with(|| self.within[innermost..].to_vec());
+                    }
+                }
+                Binding::Structure(inner) if self.named.insert(inner) => {
+                    with_stack(|| self.name_types(&self.from.tables[inner]));
+                }
+                _ => {}
+            }
+            self.within.pop();
+        }
+    }
+
+    fn con_of(&self, def: &TypeDef) -> Option<Con> {
+        type_name(self.from.solver, def.body, def.arity)
+    }
+
+    fn line(&mut self, text: std::fmt::Arguments<'_>) {
+        let _ = writeln!(self.out, "{:indent$}{text}", "", indent = 2 * self.depth.min(DEEPEST_INDENT));
+    }
+
+    fn show(&self, ty: ValueType) -> String {
+        let mut printer = self.from.printer();
+        (printer.width, printer.naming) = (LONGEST_TYPE, Some((&self.naming, &self.within[..])));
+        printer.value_type(ty)
+    }
+
+    fn template(&self, ty: Ty) -> String {
+        self.show(ValueType::Mono(ty))
+    }
+
+    fn components(&mut self, env: &Env) {
+        let Reporter { tables, symbols, .. } = self.from;
+        let mut last_group = None;
+        for (symbol, binding) in env.iter() {
+            if self.out.len() > LONGEST_OUTPUT {
+                return self.line(format_args!("..."));
+            }
+            let name = symbols.text(symbol);
+            match binding {
+                Binding::Value(value) => match tables[value].status {
+                    Status::Variable => {
+                        self.line(format_args!("val {name} : {}", self.show(tables[value].ty)))
+                    }
+                    Status::Exception => self.line(format_args!("exception {name}{}", self.payload(value))),
+                    Status::Constructor => {}
+                },
+                Binding::Type(def) => self.type_component(symbol, &tables[def], &mut last_group),
+                Binding::Structure(inner) => {
+                    self.within.push(symbol);
+                    self.block(&format!("structure {name} : sig"), inner, "end");
+                    self.within.pop();
+                }
+                Binding::Signature(index) => {
+                    let env = self.modules.signatures[index as usize].env;
+                    self.name_types(&tables[env]);
+                    self.block(&format!("signature {name} = sig"), env, "end");
+                }
+                Binding::Functor(index) => self.functor(name, index),
+                Binding::TyVar(_) | Binding::Basis(_) => {}
+            }
+        }
+    }
+
+    fn block(&mut self, opening: &str, env: EnvId, closing: &str) {
+        self.line(format_args!("{opening}"));
+        self.depth += 1;
+        with_stack(|| self.components(&self.from.tables[env]));
+        self.depth -= 1;
+        if !closing.is_empty() {
+            self.line(format_args!("{closing}"));
+        }
+    }
+
+    fn functor(&mut self, name: &str, index: u32) {
+        let functor = &self.modules.functors[index as usize];
+        let (argument, result) = functor.checked;
+        let param = functor.bind.param.map(|param| param.symbol);
+        self.within.extend(param);
+        self.name_types(&self.from.tables[argument]);
+        match param {
+            Some(param) => {
+                self.block(&format!("functor {name} ({} : sig", self.from.symbols.text(param)), argument, "")
+            }
+            None => self.block(&format!("functor {name} ("), argument, ""),
+        }
+        self.within.clear();
+        // The result has no name of its own, and its types must not be taken for the parameter's.
+        self.within.push(Symbol::EMPTY);
+        self.name_types(&self.from.tables[result]);
+        self.block(if param.is_some() { "end) : sig" } else { ") : sig" }, result, "end");
+        self.within.clear();
+    }
+
+    /// ` of TYPE`, for a constructor that carries a value.
+    fn payload(&self, constructor: ValueId) -> String {
+        let solver = self.from.solver;
+        match self.from.tables[constructor].ty {
+            ValueType::Closed(scheme) if solver.head(scheme.body) == Some(Head::Arrow) => {
+                format!(" of {}", self.template(solver.args(scheme.body)[0]))
+            }
+            _ => String::new(),
+        }
+    }
+
+    fn type_component(&mut self, symbol: Symbol, def: &TypeDef, last_group: &mut Option<u32>) {
+        let Reporter { tables, symbols, solver, .. } = self.from;
+        let params: Vec<String> =
+            (0..def.arity as usize).map(|index| format!("'{}", letter(index))).collect();
+        let head = match &params[..] {
+            [] => symbols.text(symbol).to_string(),
+            [single] => format!("{single} {}", symbols.text(symbol)),
+            several => format!("({}) {}", several.join(", "), symbols.text(symbol)),
+        };
+        let is_here = |path: &Vec<Symbol>| {
+            path.split_last().is_some_and(|(last, outer)| {
+                *last == symbol
+                    && self.within.ends_with(outer)
+                    && outer.len() == self.within.len().min(DEEPEST_INDENT - 1)
+            })
+        };
+        let introduced = self.con_of(def).filter(|con| self.naming.get(con).is_some_and(is_here));
+        match introduced {
+            Some(con) if def.constructors.is_empty() => {
+                let keyword = if solver.equality(con) == Equality::Never { "type" } else { "eqtype" };
+                self.line(format_args!("{keyword} {head}"));
+            }
+            Some(con) => {
+                let group = if let Rep::Data(family) = tables[con].rep {
+                    Some(tables[family].group.start)
+                } else {
+                    None
+                };
+                let keyword = if group.is_some() && group == *last_group { "and" } else { "datatype" };
+                let variant =
+                    |value: ValueId| format!("{}{}", symbols.text(tables[value].name), self.payload(value));
+                let variants: Vec<String> = def.constructors().map(variant).collect();
+                self.line(format_args!("{keyword} {head} = {}", variants.join(" | ")));
+                *last_group = group;
+                return;
+            }
+            None if def.constructors.is_empty() => {
+                self.line(format_args!("type {head} = {}", self.template(def.body)))
+            }
+            None => {
+                let original = self.template(def.body);
+                let original = original.rsplit(' ').next().unwrap_or_default();
+                self.line(format_args!("datatype {} = datatype {original}", symbols.text(symbol)));
+            }
+        }
+        *last_group = None;
+    }
+}

@@ -1,0 +1,121 @@
+//! The tree that constraint generation leaves behind: names are resolved, patterns are compiled, and each place
+//! where the IR needs a type holds the solver's handle for it. `at` is an offset in the sources.
+
+use mlc_solver::{Instance, Label, Let, Ty};
+use mlc_syntax::ast::Literal;
+
+use crate::env::{FamilyId, ValueId};
+use crate::matches::{Place, Tree};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Exp<'t> {
+    /// Stands where an error was reported; no IR is built then.
+    Error,
+    Literal {
+        literal: &'t Literal<'t>,
+        ty: Ty,
+    },
+    Bool(bool),
+    Value(Use),
+    Apply(&'t [Exp<'t>; 2]),
+    Tuple(&'t [Exp<'t>]),
+    Record(&'t [(Label, Exp<'t>)]),
+    Select {
+        label: Label,
+        record: &'t Exp<'t>,
+    },
+    /// `#label` on its own.
+    Selector {
+        label: Label,
+        record: Ty,
+    },
+    List {
+        items: &'t [Exp<'t>],
+        ty: Ty,
+    },
+    Let(&'t Block<'t>),
+    If(&'t [Exp<'t>; 3]),
+    While {
+        parts: &'t [Exp<'t>; 2],
+        body_ty: Ty,
+    },
+    Raise {
+        exception: &'t Exp<'t>,
+        ty: Ty,
+        at: u32,
+    },
+    /// A function of one curried parameter for each subject of the match.
+    Fn(&'t Match<'t>),
+    Case(&'t Case<'t>),
+    /// The one subject is the expression whose exceptions are matched.
+    Handle(&'t Case<'t>),
+}
+
+/// An occurrence of a value identifier.
+#[derive(Clone, Copy, Debug)]
+pub struct Use {
+    pub value: ValueId,
+    /// Absent for a monomorphic value, and for a function within its own recursive declaration.
+    pub instance: Option<Instance>,
+    pub ty: Ty,
+    pub at: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'t> {
+    pub decs: &'t [Dec<'t>],
+    pub body: Exp<'t>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Case<'t> {
+    pub subjects: &'t [Exp<'t>],
+    pub rules: Match<'t>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Match<'t> {
+    /// The types of the values matched, which stand at the root places in order.
+    pub subjects: &'t [Ty],
+    /// Fields of the subjects to take out before the tests, each with a variable to name it after.
+    pub fields: &'t [(Place, Option<ValueId>)],
+    pub tree: Tree<'t>,
+    pub rules: &'t [Rule<'t>],
+    pub result: Ty,
+    pub at: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rule<'t> {
+    pub variables: &'t [(ValueId, Place)],
+    pub body: Exp<'t>,
+    /// How many leaves of the tree choose this rule.
+    pub uses: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Dec<'t> {
+    /// `val x = exp`
+    Variable {
+        value: ValueId,
+        exp: Exp<'t>,
+    },
+    /// An expression evaluated for its effect.
+    Discard {
+        exp: Exp<'t>,
+        ty: Ty,
+        at: u32,
+    },
+    /// `val pat = exp`. The match has one rule, whose body means nothing. `whole` is the scheme of a non-expansive `exp`.
+    Pattern {
+        binding: &'t Case<'t>,
+        whole: Option<Let>,
+    },
+    Recursive(&'t [(ValueId, Exp<'t>)]),
+    Exception {
+        tag: ValueId,
+        payload: Ty,
+    },
+    /// The group of datatypes that this one starts.
+    Datatypes(FamilyId),
+}

@@ -1,0 +1,109 @@
+//! Dropping the top-level declarations that nothing needs.
+
+use crate::{Binding, Data, Decl, Head, Pattern, Program, Term, Type, Var};
+
+/// What the declarations kept so far mention.
+struct Needed<'p, 'a> {
+    program: &'p Program<'a>,
+    vars: Vec<bool>,
+    datas: Vec<bool>,
+    types: Vec<bool>,
+}
+
+impl Program<'_> {
+    /// Keeps the declarations whose index `is_root` accepts, and those that they need.
+    #[doc(hidden)]
+    pub fn retain_reachable(&mut self, is_root: impl Fn(&Self, usize) -> bool) {
+        let mut needed = Needed {
+            program: self,
+            vars: vec![false; self.var_count()],
+            datas: vec![false; self.data_count()],
+            types: vec![false; self.types.count()],
+        };
+        let mut kept = Vec::new();
+        for (index, decl) in self.decls.iter().enumerate().rev() {
+            if is_root(self, index) || needed.wants(decl) {
+                needed.decl(decl);
+                kept.push(*decl);
+            }
+        }
+        kept.reverse();
+        self.decls = kept;
+    }
+}
+
+impl<'a> Needed<'_, 'a> {
+    fn wants(&self, decl: &Decl<'a>) -> bool {
+        let mut wanted = false;
+        match decl {
+            Decl::Data(group) => wanted = group.iter().any(|data| self.datas[data.index()]),
+            Decl::Extern(var) => wanted = self.vars[var.index()],
+            Decl::Binding(binding) => binding.for_each_var(|var| wanted |= self.vars[var.index()]),
+        }
+        wanted
+    }
+
+    fn decl(&mut self, decl: &Decl<'a>) {
+        match decl {
+            Decl::Data(group) => group.iter().for_each(|&data| self.payloads(data)),
+            Decl::Extern(var) => self.binder(*var),
+            Decl::Binding(binding) => self.binding(binding),
+        }
+        decl.for_each_term(|term| term.walk(&mut |term| self.term(term)));
+    }
+
+    fn payloads(&mut self, data: Data) {
+        let program = self.program;
+        program[data]
+            .constructors
+            .iter()
+            .filter_map(|&each| program[each].payload)
+            .for_each(|ty| self.ty(ty));
+    }
+
+    fn binding(&mut self, binding: &Binding<'a>) {
+        binding.for_each_var(|var| self.binder(var));
+    }
+
+    fn binder(&mut self, var: Var) {
+        self.ty(self.program[var].ty);
+    }
+
+    fn term(&mut self, term: &Term<'a>) {
+        match *term {
+            Term::Var(var) | Term::Exception { tag: var, .. } => self.vars[var.index()] = true,
+            Term::Lambda { param, .. } => self.binder(param),
+            Term::Let { bindings, .. } => bindings.iter().for_each(|binding| self.binding(binding)),
+            Term::Construct { ty, .. } | Term::Raise { ty, .. } => self.ty(ty),
+            Term::TypeApply { arguments: types, .. } | Term::Prim { types, .. } => {
+                types.iter().for_each(|&ty| self.ty(ty));
+            }
+            Term::Pack { witnesses, ty, .. } => witnesses.iter().chain([&ty]).for_each(|&ty| self.ty(ty)),
+            // The types of a pattern come from the scrutinee's or from the tag's.
+            Term::Case { arms, .. } => {
+                for arm in arms {
+                    if let Pattern::Exception { tag, .. } = arm.pattern {
+                        self.vars[tag.index()] = true;
+                    }
+                }
+            }
+            Term::Literal(_)
+            | Term::Apply { .. }
+            | Term::TypeLambda { .. }
+            | Term::Record { .. }
+            | Term::Select { .. }
+            | Term::Handle { .. } => {}
+        }
+    }
+
+    fn ty(&mut self, ty: Type) {
+        if std::mem::replace(&mut self.types[ty.index()], true) {
+            return;
+        }
+        let types = &self.program.types;
+        if let Head::Data(data) = types.head(ty) {
+            self.datas[data.index()] = true;
+        }
+        crate::with_stack(|| types.args(ty).iter().for_each(|&arg| self.ty(arg)));
+    }
+}
