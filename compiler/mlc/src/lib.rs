@@ -1,1 +1,35 @@
-//! A Standard ML front end that elaborates to verified System F.
+//! A Standard ML '97 front end that elaborates to verified System F.
+//!
+//! Source text goes in; IR that has passed the checker, or diagnostics, come out. The library opens no file and
+//! keeps no global state.
+//!
+//! ```
+//! let arena = mlc::ir::Arena::new();
+//! let compiled = mlc::Compiler::new().compile(&arena, "fun twice f x = f (f x)");
+//! let program = compiled.program.expect("it is well typed");
+//! mlc::ir::text::print(&program, &mut std::io::stdout())?;
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! A program with errors gives no IR:
+//!
+//! ```
+//! let arena = mlc::ir::Arena::new();
+//! let compiled = mlc::Compiler::new().compile(&arena, "val one = 1\nval two = one one");
+//! assert!(compiled.program.is_none());
+//! let error = &compiled.diagnostics[0];
+//! assert!(error.code.starts_with("type::"));
+//! assert_eq!(error.place.as_ref().map(|place| place.line), Some(2));
+//! ```
+//!
+//! To build, read, walk and verify IR without a front end, the crates `mlc-ir` and `mlc-check` are enough.
+
+mod basis;
+mod compiler;
+mod diagnostic;
+mod from_ir;
+mod from_source;
+
+pub use compiler::{Compilation, Compiler, InputKind, Phase};
+pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
+pub use mlc_ir as ir;

@@ -1,0 +1,127 @@
+//! The `mlc` command.
+
+mod excerpt;
+mod input;
+mod options;
+mod output;
+mod report;
+
+use std::io;
+use std::mem::ManuallyDrop;
+use std::path::Path;
+use std::time::Instant;
+use std::{fs, panic, process};
+
+use clap::Parser;
+use mlc::ir::{Arena, Program, json, text};
+use mlc::{Compiler, Diagnostic, Escaped, InputKind, Phase, Severity};
+
+use input::Files;
+use options::{IrForm, Options};
+
+const SUCCESS: i32 = 0;
+const REJECTED: i32 = 1;
+const USAGE_OR_IO: i32 = 2;
+const BUG: i32 = 3;
+
+/// Only the pages that are touched cost anything. Deeper recursion goes on in further segments.
+const STACK_BYTES: usize = 256 << 20;
+
+fn main() {
+    let options = Options::parse();
+    let format = options.message_format;
+    panic::set_hook(Box::new(move |panic| {
+        let cause = panic.payload_as_str().unwrap_or("unknown cause");
+        let origin = panic.location().map_or_else(String::new, |location| format!(" at {location}"));
+        let mut diagnostic = Diagnostic::internal("internal::panic", format!("mlc failed{origin}: {cause}"));
+        let backtrace = std::backtrace::Backtrace::capture();
+        if backtrace.status() == std::backtrace::BacktraceStatus::Captured {
+            diagnostic.help = diagnostic.help.map(|help| format!("{help}\n{backtrace}"));
+        }
+        report::diagnostics(format, &[diagnostic]);
+    }));
+    let status = panic::catch_unwind(|| stacker::grow(STACK_BYTES, || drive(&options)));
+    process::exit(status.unwrap_or(BUG));
+}
+
+/// Does all that the options ask for, and gives the exit status.
+fn drive(options: &Options) -> i32 {
+    if let Some(error) = overwritten_source(options) {
+        return fail(options, &[error]);
+    }
+    let mut compiler =
+        Compiler::new().whole_program(options.whole_program || options.run).signature(options.emit_types);
+    for (name, path) in &options.mlb_path_var {
+        compiler = compiler.path_var(name, path);
+    }
+    let mut files = Files::new(&options.files);
+    let paths = files.paths();
+
+    // The process is about to end, which frees the program faster than its destructors would.
+    let arena = ManuallyDrop::new(Arena::new());
+    let mut compiled = ManuallyDrop::new(compiler.compile_files(&arena, &paths, |path| files.read(path)));
+    let mut phases = std::mem::take(&mut compiled.phases);
+    let status = match &compiled.program {
+        None => fail(options, &compiled.diagnostics).max(if files.failed { USAGE_OR_IO } else { REJECTED }),
+        Some(program) => {
+            report::diagnostics(options.message_format, &compiled.diagnostics);
+            match emit(options, program, &compiled.signature, &mut phases) {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => SUCCESS,
+                Err(error) => fail(options, &[write_failure(options.output.as_deref(), &error)]),
+                Ok(()) => SUCCESS,
+            }
+        }
+    };
+    if options.timings {
+        report::timings(options.message_format, &phases);
+    }
+    status
+}
+
+fn emit(
+    options: &Options,
+    program: &Program<'_>,
+    signature: &str,
+    phases: &mut Vec<Phase>,
+) -> io::Result<()> {
+    if options.emit_ir.is_none() && !options.emit_types {
+        return Ok(());
+    }
+    let started = Instant::now();
+    let size = output::write(options.output.as_deref(), |out| {
+        out.write_all(signature.as_bytes())?;
+        match options.emit_ir {
+            Some(IrForm::Text) => text::print(program, out),
+            Some(IrForm::Json) => json::print(program, out),
+            None => Ok(()),
+        }
+    })?;
+    phases.push(Phase::since(started, "print", size, "bytes"));
+    Ok(())
+}
+
+/// Refuses an `-o` that names a source file of the command line. IR may be rewritten in place.
+fn overwritten_source(options: &Options) -> Option<Diagnostic> {
+    let output = fs::canonicalize(options.output.as_ref()?).ok().filter(|path| path.is_file())?;
+    let mut sources = options.files.iter().filter(|path| !InputKind::of(path).is_ir());
+    let source = sources.find(|path| fs::canonicalize(path).is_ok_and(|path| path == output))?;
+    let message = format!("`-o` would overwrite the source file {}", Escaped::path(source));
+    Some(Diagnostic::error("usage::output", message))
+}
+
+fn write_failure(path: Option<&Path>, error: &io::Error) -> Diagnostic {
+    let name = path.map_or(Escaped(b"standard output"), Escaped::path);
+    Diagnostic::error("io::write", format!("cannot write to {name}: {error}"))
+}
+
+/// Reports `diagnostics`, and gives the exit status for the gravest of them.
+fn fail(options: &Options, diagnostics: &[Diagnostic]) -> i32 {
+    report::diagnostics(options.message_format, diagnostics);
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+    let status = |error: &Diagnostic| match error.code.split("::").next() {
+        Some("internal") => BUG,
+        Some("io" | "usage") => USAGE_OR_IO,
+        _ => REJECTED,
+    };
+    errors.map(status).max().unwrap_or(BUG)
+}

@@ -1,0 +1,81 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Parser, ValueEnum};
+
+const ABOUT: &str = "\
+Check Standard ML '97, elaborate it to verified System F, and print or run that.
+The files are checked, in order, as one program. With no option, success is silent.";
+
+const EXIT_STATUS: &str = "\
+Exit status: 0 success, 1 the input is rejected, 2 bad usage or an I/O failure, 3 a bug in mlc.
+With --run it is the program's own status, and 1 for an uncaught exception.";
+
+#[derive(Debug, Parser)]
+#[command(name = "mlc", version, about = ABOUT, arg_required_else_help = true, after_help = EXIT_STATUS)]
+#[command(group = ArgGroup::new("emit").multiple(true))]
+pub struct Options {
+    /// Standard ML, an ML Basis project (.mlb), or IR (.ir, .json); `-` is standard input
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// Print the verified IR
+    #[arg(long, group = "emit", value_name = "FORM", num_args = 0..=1)]
+    #[arg(require_equals = true, default_missing_value = "text")]
+    pub emit_ir: Option<IrForm>,
+
+    /// Print the inferred signature
+    #[arg(long, group = "emit")]
+    pub emit_types: bool,
+
+    /// Write what is printed to FILE, whole or not at all
+    #[arg(short, long, value_name = "FILE", requires = "emit")]
+    pub output: Option<PathBuf>,
+
+    /// Include the reachable Basis code in the IR, in place of externs
+    #[arg(long)]
+    pub whole_program: bool,
+
+    /// Define $(NAME) for the paths in .mlb files
+    #[arg(long, value_name = "NAME=PATH", value_parser = path_var)]
+    pub mlb_path_var: Vec<(String, String)>,
+
+    /// How to write errors and warnings
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+
+    /// Report the time and size of each phase
+    #[arg(long)]
+    pub timings: bool,
+
+    /// Run the program
+    #[arg(long, help_heading = "Running")]
+    pub run: bool,
+
+    /// The arguments of the program that is run
+    #[arg(last = true, requires = "run", value_name = "ARGUMENT")]
+    pub arguments: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum IrForm {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Short,
+    Json,
+}
+
+/// Takes `NAME=PATH`, and `NAME PATH` as build scripts for other compilers have it.
+fn path_var(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once(['=', ' ']) {
+        Some((name, path)) if !name.is_empty() => Ok((name.to_owned(), path.to_owned())),
+        _ => Err("expected NAME=PATH"),
+    }
+}

@@ -1,0 +1,169 @@
+//! The options of a compilation, and its result.
+
+use std::io;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use mlc_ir::{Arena, Program};
+use mlc_syntax::project::Input;
+
+use crate::{Diagnostic, Escaped, from_ir, from_source};
+
+/// A set of options, with which any number of programs can be compiled.
+#[derive(Clone, Debug, Default)]
+pub struct Compiler {
+    pub(crate) whole_program: bool,
+    pub(crate) signature: bool,
+    pub(crate) path_vars: Vec<(String, String)>,
+}
+
+/// What came of compiling a program.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Compilation<'a> {
+    /// The verified IR; there is none exactly when some diagnostic is an error.
+    pub program: Option<Program<'a>>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// What the program declares, with its types, if [`Compiler::signature`] asked for it.
+    pub signature: String,
+    #[doc(hidden)]
+    pub phases: Vec<Phase>,
+}
+
+impl Compiler {
+    pub fn new() -> Self {
+        Compiler::default()
+    }
+
+    /// Includes the reachable code of the Basis Library in place of `extern` declarations, so that the IR needs
+    /// only the primitives. IR that is read from a file must then have no `extern`.
+    #[must_use]
+    pub fn whole_program(mut self, wanted: bool) -> Self {
+        self.whole_program = wanted;
+        self
+    }
+
+    /// Fills in [`Compilation::signature`].
+    ///
+    /// ```
+    /// let arena = mlc::ir::Arena::new();
+    /// let compiled = mlc::Compiler::new().signature(true).compile(&arena, "fun id x = x");
+    /// assert_eq!(compiled.signature, "val id : 'a -> 'a\n");
+    /// ```
+    #[must_use]
+    pub fn signature(mut self, wanted: bool) -> Self {
+        self.signature = wanted;
+        self
+    }
+
+    /// Defines `$(name)` in the paths of ML Basis files.
+    #[must_use]
+    pub fn path_var(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.path_vars.push((name.into(), value.into()));
+        self
+    }
+
+    /// Compiles one text of Standard ML, which messages and source positions call `input.sml`.
+    pub fn compile<'a>(&self, arena: &'a Arena, source: impl AsRef<[u8]>) -> Compilation<'a> {
+        self.compile_files(arena, &["input.sml"], |_| Ok(source.as_ref().to_vec()))
+    }
+
+    /// Compiles files, in order, as one program. `read` supplies their contents, and those of the files that
+    /// they name. A path that ends in `.mlb` is an ML Basis project; one that ends in `.ir` or `.json` is IR,
+    /// which is read and verified, and must be the only file; any other is Standard ML.
+    ///
+    /// ```
+    /// let read = |path: &std::path::Path| match path.to_str() {
+    ///     Some("main.mlb") => Ok("$(SML_LIB)/basis/basis.mlb main.sml".into()),
+    ///     Some("main.sml") => Ok("val () = print \"Hello\"".into()),
+    ///     _ => Err(std::io::ErrorKind::NotFound.into()),
+    /// };
+    /// let arena = mlc::ir::Arena::new();
+    /// let compiled = mlc::Compiler::new().whole_program(true).compile_files(&arena, &["main.mlb"], read);
+    /// assert!(compiled.program.is_some());
+    /// ```
+    pub fn compile_files<'a>(
+        &self,
+        arena: &'a Arena,
+        paths: &[impl AsRef<Path>],
+        mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
+    ) -> Compilation<'a> {
+        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+        self.compile_paths(arena, &paths, &mut read)
+    }
+
+    fn compile_paths<'a>(&self, arena: &'a Arena, paths: &[&Path], read: Read<'_>) -> Compilation<'a> {
+        let mut result = Compilation::default();
+        let started = Instant::now();
+        let mut files = Vec::new();
+        for &path in paths {
+            if paths.len() > 1 && InputKind::of(path).is_ir() {
+                let message = format!("{} is IR, so it must be the only file", Escaped::path(path));
+                result.diagnostics.push(Diagnostic::error("usage::inputs", message));
+                continue;
+            }
+            match read(path) {
+                Ok(bytes) => files.push(Input { path: path.to_owned(), bytes }),
+                Err(error) => {
+                    let message = format!("cannot read {}: {error}", Escaped::path(path));
+                    result.diagnostics.push(Diagnostic::error("io::read", message));
+                }
+            }
+        }
+        if result.diagnostics.is_empty() {
+            let bytes = files.iter().map(|file| file.bytes.len()).sum();
+            result.phases.push(Phase::since(started, "read", bytes, "bytes"));
+            match files.pop_if(|file| InputKind::of(&file.path).is_ir()) {
+                Some(file) => from_ir::compile(self, arena, file, &mut result),
+                None => from_source::compile(self, arena, files, read, &mut result),
+            }
+        }
+        result
+    }
+}
+
+pub(crate) type Read<'r> = &'r mut dyn FnMut(&Path) -> io::Result<Vec<u8>>;
+
+/// What a file holds, going by its name.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    Source,
+    Text,
+    Json,
+}
+
+impl InputKind {
+    pub fn of(path: &Path) -> Self {
+        match path.extension().and_then(|extension| extension.to_str()) {
+            Some("ir") => InputKind::Text,
+            Some("json") => InputKind::Json,
+            _ => InputKind::Source,
+        }
+    }
+
+    pub fn is_ir(self) -> bool {
+        self != InputKind::Source
+    }
+
+    /// The most bytes that a file may have. IR is several times the size of its source.
+    pub fn size_limit(self) -> usize {
+        if self.is_ir() { 512 << 20 } else { mlc_syntax::limits::FILE_SIZE }
+    }
+}
+
+/// The time that a phase took, and the size of what it made or went through.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Phase {
+    pub name: &'static str,
+    pub time: Duration,
+    pub size: usize,
+    pub unit: &'static str,
+}
+
+impl Phase {
+    pub fn since(started: Instant, name: &'static str, size: usize, unit: &'static str) -> Self {
+        Phase { name, time: started.elapsed(), size, unit }
+    }
+}
