@@ -5,6 +5,7 @@ mod input;
 mod options;
 mod output;
 mod report;
+mod run;
 
 use std::io;
 use std::mem::ManuallyDrop;
@@ -68,6 +69,12 @@ fn drive(options: &Options) -> i32 {
             match emit(options, program, &compiled.signature, &mut phases) {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => SUCCESS,
                 Err(error) => fail(options, &[write_failure(options.output.as_deref(), &error)]),
+                Ok(()) if options.run => {
+                    let started = Instant::now();
+                    let outcome = run::run(options, program);
+                    phases.push(Phase::since(started, "run", program.decls.len(), "declarations"));
+                    outcome.unwrap_or_else(|error| fail(options, &[*error]))
+                }
                 Ok(()) => SUCCESS,
             }
         }

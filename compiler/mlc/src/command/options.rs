@@ -54,6 +54,18 @@ pub struct Options {
     #[arg(long, help_heading = "Running")]
     pub run: bool,
 
+    /// Limit its stack, in bytes or with K, M or G [default: 512M]
+    #[arg(long, help_heading = "Running", requires = "run", value_name = "SIZE", value_parser = size)]
+    pub max_stack: Option<usize>,
+
+    /// Limit its live data, likewise [default: 2G]
+    #[arg(long, help_heading = "Running", requires = "run", value_name = "SIZE", value_parser = size)]
+    pub max_heap: Option<usize>,
+
+    /// Limit the instructions that it executes [default: no limit]
+    #[arg(long, help_heading = "Running", requires = "run", value_name = "COUNT")]
+    pub max_steps: Option<u64>,
+
     /// The arguments of the program that is run
     #[arg(last = true, requires = "run", value_name = "ARGUMENT")]
     pub arguments: Vec<OsString>,
@@ -72,10 +84,27 @@ pub enum MessageFormat {
     Json,
 }
 
+fn size(text: &str) -> Result<usize, &'static str> {
+    let units = [(['K', 'k'], 1 << 10), (['M', 'm'], 1 << 20), (['G', 'g'], 1 << 30)];
+    let suffixed = units.into_iter().find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)));
+    let (digits, unit) = suffixed.unwrap_or((text, 1));
+    let bytes = digits.parse::<usize>().ok().and_then(|count| count.checked_mul(unit));
+    bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 512M or 4G")
+}
+
 /// Takes `NAME=PATH`, and `NAME PATH` as build scripts for other compilers have it.
 fn path_var(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once(['=', ' ']) {
         Some((name, path)) if !name.is_empty() => Ok((name.to_owned(), path.to_owned())),
         _ => Err("expected NAME=PATH"),
     }
+}
+
+#[cfg(test)]
+#[test]
+fn the_help_states_the_real_default_limits() {
+    use clap::CommandFactory;
+    let (help, limits) = (Options::command().render_help().to_string(), mlc_vm::Options::default());
+    assert!(help.contains(&format!("G [default: {}M]", limits.stack_limit >> 20)));
+    assert!(help.contains(&format!("likewise [default: {}G]", limits.heap_limit >> 30)));
 }

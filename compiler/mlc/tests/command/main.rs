@@ -3,6 +3,7 @@
 mod inputs;
 mod messages;
 mod outputs;
+mod running;
 
 use std::fs;
 use std::io::Write;
