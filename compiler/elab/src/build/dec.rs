@@ -82,7 +82,11 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 Definition { var, value: self.alloc(self.type_lambda(params, body)) }
             },
         ));
-        self.out.bindings.push(Binding::Recursive(definitions));
+        if functions.iter().any(|function| self.out.calls_itself.get(function.0.0 as usize) == Some(&true)) {
+            self.out.bindings.push(Binding::Recursive(definitions));
+        } else {
+            self.out.bindings.extend(definitions.iter().copied().map(Binding::Value));
+        }
     }
 
     /// The variables are taken from the value itself, or from a tuple of them that the tests give.

@@ -28,6 +28,8 @@ pub struct Emitter<'ir> {
     vars: Vec<Option<Var>>,
     names: Vec<Option<Name>>,
     files: Vec<Option<ir::File>>,
+    /// By [`ValueId`]: whether a function is used within its own declaration.
+    calls_itself: Vec<bool>,
     decoder: types::Decoder,
     /// The bindings of the `let`s under construction.
     bindings: Vec<Binding<'ir>>,
@@ -43,6 +45,7 @@ impl<'ir> Emitter<'ir> {
             vars: Vec::new(),
             names: Vec::new(),
             files: Vec::new(),
+            calls_itself: Vec::new(),
             decoder: types::Decoder::default(),
             bindings: Vec::new(),
             subjects: rules::Subjects::default(),

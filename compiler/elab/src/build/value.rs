@@ -110,7 +110,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 .alloc_slice_fill_with(self.solver.arguments(instance).len(), |index| {
                     self.ty(self.solver.arguments(instance)[index])
                 }),
-            (None, ValueType::Let(binding)) => self.own_arguments(binding),
+            (None, ValueType::Let(binding)) => {
+                *super::entry(&mut self.out.calls_itself, used.value.0 as usize) = true;
+                self.own_arguments(binding)
+            }
             (None, _) => &[],
         };
         let Some(View::Ready(templates)) = value.view.map(|view| &self.tables[view]) else { return seen };

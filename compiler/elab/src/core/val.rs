@@ -167,6 +167,9 @@ impl<'t> Elaborator<'t, '_> {
                 .push((Name { symbol: self.tables[value].name, span: self.tables[value].span }, value));
             if polymorphic {
                 self.make_polymorphic(value, bound);
+            } else if let (ValueType::Mono(ty), true) = (self.tables[value].ty, bound.has_type_variables) {
+                let (binding, site) = (self.solver.new_let(ty), self.site(bind.exp.span, Reason::Expansive));
+                self.constrain(Constraint::Restrict { binding, site });
             }
         }
         let dec = match variables {
@@ -185,10 +188,6 @@ impl<'t> Elaborator<'t, '_> {
             }
         };
         self.matcher.abandon(started);
-        if !polymorphic && bound.has_type_variables {
-            let (binding, site) = (self.solver.new_let(ty), self.site(bind.exp.span, Reason::Expansive));
-            self.constrain(Constraint::Restrict { binding, site });
-        }
         if polymorphic || bound.has_type_variables {
             self.solver.leave();
         }

@@ -187,7 +187,9 @@ impl Scope {
                 Entry::Open { env, .. } => {
                     if self.opens.binary_search_by_key(&height, |open| open.0).is_ok() {
                         for (name, binding) in tables[env].iter() {
-                            all.insert(name, binding);
+                            if !self.is_bound_since(Mark(height as usize), binding.space(), name) {
+                                all.insert(name, binding);
+                            }
                         }
                     }
                 }
