@@ -183,7 +183,9 @@ impl<'a> Generator<'a, '_> {
     /// Often binds some fields of `path`, of type `ty`, as the elaborator does for a pattern.
     fn select(&mut self, path: &'a Term<'a>, ty: Type, depth: usize, bindings: &mut Vec<Binding<'a>>) {
         let Head::Record(shape) = self.program.types.head(ty) else { return };
-        for place in 0..self.program.types.args(ty).len() {
+        let count = self.program.types.args(ty).len();
+        for step in 0..count {
+            let place = if self.below(4) == 3 { self.below(count) } else { step };
             let (label, field) =
                 (self.program.types.labels(shape)[place], self.program.types.args(ty)[place]);
             let value = &*self.arena.alloc(Term::Select { record: path, label });

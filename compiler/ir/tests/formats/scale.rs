@@ -27,7 +27,7 @@ fn nested(depth: usize, before: &str, after: &str) -> String {
 #[test]
 fn terms_nest_100_000_deep() {
     for (before, after) in [("%negate [int] (", ")"), ("", " x"), ("let y : int = ", " in x")] {
-        assert_text_within(&nested(DEEP, before, after), 200 * DEEP);
+        assert_text_within(&nested(DEEP, before, after), 250 * DEEP);
     }
 }
 
@@ -46,7 +46,7 @@ fn every_other_form_nests_without_the_native_stack() {
     ];
     let small_stack = std::thread::Builder::new().stack_size(256 << 10);
     let run =
-        move || shapes.map(|(before, after)| assert_text_within(&nested(WIDE, before, after), 200 * WIDE));
+        move || shapes.map(|(before, after)| assert_text_within(&nested(WIDE, before, after), 250 * WIDE));
     small_stack.spawn(run).unwrap().join().unwrap();
 }
 

@@ -53,6 +53,12 @@ fn selections_become_a_pattern_only_if_nothing_else_uses_the_record() {
 }
 
 #[test]
+fn a_record_pattern_keeps_the_order_of_its_bindings() {
+    let decl = r"let _ : unit = \{c = x : int, a = y : int, b = _ : int}. y";
+    assert_prints(decl, decl);
+}
+
+#[test]
 fn long_forms_are_printed_as_their_shorthand() {
     for (long, short) in [
         ("case true of | true => 1 | false => 2", "if true then 1 else 2"),

@@ -11,7 +11,7 @@ use pretty::{Arena, Doc, DocAllocator, RefDoc};
 const WIDTH: usize = 100;
 const SMALL: usize = 32;
 /// Deeper nesting is not indented further, which keeps the output linear.
-const MAX_INDENT: usize = 48;
+const MAX_INDENT: usize = 60;
 
 #[derive(Clone, Copy)]
 enum Mark {

@@ -113,14 +113,10 @@ impl<'a> Printer<'_, 'a> {
         }
         let (mut leaves, mut rest) = (SmallVec::<[Leaf; 4]>::new(), *run);
         for _ in 0..uses {
-            let leaf = self.selection(var, rest.next_binding()?)?;
-            if leaves.last().is_some_and(|last| last.path >= leaf.path || leaf.path.starts_with(&last.path)) {
-                return None;
-            }
-            leaves.push(leaf);
+            leaves.push(self.selection(var, rest.next_binding()?)?);
         }
         let mut budget = WILDCARDS_PER_NAME * leaves.len();
-        if uses > 0 && !self.has_few_wildcards(info.ty, &leaves, 0, &mut budget) {
+        if uses > 0 && !self.is_pattern(info.ty, &leaves, 0, &mut budget) {
             return None;
         }
         *run = rest;
@@ -148,23 +144,48 @@ impl<'a> Printer<'_, 'a> {
         (self.program[var].ty == ty && !self.is_ignored(var)).then_some(Leaf { var, path })
     }
 
-    fn has_few_wildcards(&self, ty: Type, mut leaves: &[Leaf], depth: usize, budget: &mut usize) -> bool {
-        self.program.types.args(ty).iter().enumerate().all(|(place, &field)| {
-            match take_field(&mut leaves, depth, place) {
-                [] if *budget == 0 => false,
-                [] => {
-                    *budget -= 1;
-                    self.survey.is_short(field)
-                }
-                [leaf] if leaf.path.len() == depth + 1 => true,
-                inside => self.has_few_wildcards(field, inside, depth + 1, budget),
+    /// Whether a pattern of type `ty` can bind `leaves` in their order, with few and short wildcards.
+    fn is_pattern(&self, ty: Type, leaves: &[Leaf], depth: usize, wildcards: &mut usize) -> bool {
+        let types = &self.program.types;
+        let (Head::Record(shape), args) = (types.head(ty), types.args(ty)) else { return false };
+        if args.len() > *wildcards + leaves.len() {
+            return false;
+        }
+        let Some(fields) = pattern_fields(args.len(), leaves, depth) else { return false };
+        if is_tuple(types.labels(shape).iter().copied()) && !fields.is_sorted_by_key(|field| field.0) {
+            return false;
+        }
+        fields.iter().all(|&(place, inside)| match inside {
+            [] if *wildcards == 0 => false,
+            [] => {
+                *wildcards -= 1;
+                self.survey.is_short(args[place])
             }
+            _ if inside.iter().any(|leaf| leaf.path.len() == depth + 1) => inside.len() == 1,
+            _ => self.is_pattern(args[place], inside, depth + 1, wildcards),
         })
     }
 }
 
-/// Takes from the front of `leaves` those in field `place` of the record at `depth`.
-pub(super) fn take_field<'l>(leaves: &mut &'l [Leaf], depth: usize, place: usize) -> &'l [Leaf] {
-    let count = leaves.iter().take_while(|leaf| leaf.path[depth] == place).count();
-    leaves.split_off(..count).unwrap_or_default()
+/// The fields of a record in a pattern, each with its place and its leaves.
+type Fields<'l> = SmallVec<[(usize, &'l [Leaf]); 8]>;
+
+/// The `count` fields of the record at `depth`, in the order to print them. There is no such order if other
+/// leaves come between two of one field.
+pub(super) fn pattern_fields(count: usize, leaves: &[Leaf], depth: usize) -> Option<Fields<'_>> {
+    let (mut fields, mut is_bound) =
+        (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 16]>::from_elem(false, count));
+    for inside in leaves.chunk_by(|left, right| left.path[depth] == right.path[depth]) {
+        let place = inside[0].path[depth];
+        if std::mem::replace(&mut is_bound[place], true) {
+            return None;
+        }
+        fields.push((place, inside));
+    }
+    let is_in_order = fields.is_sorted_by_key(|field| field.0);
+    fields.extend((0..count).filter(|&place| !is_bound[place]).map(|place| (place, &[][..])));
+    if is_in_order {
+        fields.sort_unstable_by_key(|field| field.0);
+    }
+    Some(fields)
 }

@@ -1,7 +1,7 @@
 //! Printing terms.
 
 use super::Printer;
-use super::sugar::{Leaf, Run, branches, is_tuple, peel, take_field};
+use super::sugar::{Leaf, Run, branches, is_tuple, pattern_fields, peel};
 use crate::text::spelling::{write_number, write_quoted, write_real};
 use crate::{
     Arm, Binding, Builtin, Constructor, Effect, Field, Head, Literal, Pattern, Prim, Term, Type, Var,
@@ -146,32 +146,27 @@ impl<'a> Printer<'_, 'a> {
         }
     }
 
-    fn pattern(&mut self, ty: Type, mut leaves: &[Leaf], depth: usize) {
+    fn pattern(&mut self, ty: Type, leaves: &[Leaf], depth: usize) {
         let types = &self.program.types;
         let Head::Record(shape) = types.head(ty) else { return };
-        let (labels, fields) = (types.labels(shape), types.args(ty));
+        let (labels, args) = (types.labels(shape), types.args(ty));
         let is_tuple = is_tuple(labels.iter().copied());
         let (open, close) = if is_tuple { ("(", ")") } else { ("{", "}") };
-        self.paragraph(
-            open,
-            labels.iter().zip(fields).enumerate(),
-            ",",
-            close,
-            |this, (place, (&label, &field))| {
-                if !is_tuple {
-                    this.names.label(label, &mut this.out.text);
-                    this.out.push(" = ");
+        let fields = pattern_fields(args.len(), leaves, depth).unwrap_or_default();
+        self.paragraph(open, fields, ",", close, |this, (place, inside)| {
+            if !is_tuple {
+                this.names.label(labels[place], &mut this.out.text);
+                this.out.push(" = ");
+            }
+            match inside {
+                [] => {
+                    this.out.push("_");
+                    this.annotation(args[place]);
                 }
-                match take_field(&mut leaves, depth, place) {
-                    [] => {
-                        this.out.push("_");
-                        this.annotation(field);
-                    }
-                    [leaf] if leaf.path.len() == depth + 1 => this.typed_binder(leaf.var, false),
-                    inside => this.pattern(field, inside, depth + 1),
-                }
-            },
-        );
+                [leaf] if leaf.path.len() == depth + 1 => this.typed_binder(leaf.var, false),
+                _ => this.pattern(args[place], inside, depth + 1),
+            }
+        });
     }
 
     fn conditional(&mut self, mut term: &'a Term<'a>, tail: Level) {
