@@ -92,3 +92,19 @@ fn place_in_ir(program: &Program<'_>, error: &mlc_check::Error) -> Place {
     let range = text::locate(&printed, error.decl, error.node);
     Place::in_ir("<unverified IR>".into(), printed, range)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_is_an_internal_error_placed_in_the_source_and_in_the_ir() {
+        let arena = Arena::new();
+        let mut program = text::read(&arena, "ir version 1 @file \"a.sml\" let n @2:5 : int = true").unwrap();
+        let error = mlc_check::check(&mut program).unwrap_err();
+        let diagnostic = refusal(&program, &error);
+        assert!(diagnostic.to_string().starts_with("a.sml:2:5: error[internal::check]"), "{diagnostic}");
+        let (ir, range) = diagnostic.labels[0].0.source().unwrap();
+        assert_eq!(&ir[range], "true");
+    }
+}

@@ -16,6 +16,7 @@ use std::{fs, panic, process};
 use clap::Parser;
 use mlc::ir::{Arena, Program, json, text};
 use mlc::{Compiler, Diagnostic, Escaped, InputKind, Phase, Severity};
+use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 
 use input::Files;
 use options::{IrForm, Options};
@@ -24,9 +25,6 @@ const SUCCESS: i32 = 0;
 const REJECTED: i32 = 1;
 const USAGE_OR_IO: i32 = 2;
 const BUG: i32 = 3;
-
-/// Only the pages that are touched cost anything. Deeper recursion goes on in further segments.
-const STACK_BYTES: usize = 256 << 20;
 
 fn main() {
     let options = Options::parse();
@@ -41,8 +39,15 @@ fn main() {
         }
         report::diagnostics(format, &[diagnostic]);
     }));
-    let status = panic::catch_unwind(|| stacker::grow(STACK_BYTES, || drive(&options)));
+    let status = panic::catch_unwind(|| stacker::grow(stack_bytes(), || drive(&options)));
     process::exit(status.unwrap_or(BUG));
+}
+
+/// The size of the first stack segment; deeper recursion goes on in further ones. Only the pages that are touched
+/// cost memory, but all count against a cap on address space.
+fn stack_bytes() -> usize {
+    let cap = getrlimit(Resource::RLIMIT_AS).map_or(RLIM_INFINITY, |(soft, _)| soft);
+    (cap / 16).min(256 << 20) as usize
 }
 
 /// Does all that the options ask for, and gives the exit status.
@@ -121,9 +126,13 @@ fn write_failure(path: Option<&Path>, error: &io::Error) -> Diagnostic {
     Diagnostic::error("io::write", format!("cannot write to {name}: {error}"))
 }
 
-/// Reports `diagnostics`, and gives the exit status for the gravest of them.
 fn fail(options: &Options, diagnostics: &[Diagnostic]) -> i32 {
     report::diagnostics(options.message_format, diagnostics);
+    status(diagnostics)
+}
+
+/// The exit status for the gravest error.
+fn status(diagnostics: &[Diagnostic]) -> i32 {
     let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
     let status = |error: &Diagnostic| match error.code.split("::").next() {
         Some("internal") => BUG,
@@ -131,4 +140,19 @@ fn fail(options: &Options, diagnostics: &[Diagnostic]) -> i32 {
         _ => REJECTED,
     };
     errors.map(status).max().unwrap_or(BUG)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_gravest_error_decides_the_status() {
+        let status_of = |codes: &[&'static str]| {
+            status(&codes.iter().map(|code| Diagnostic::error(code, "")).collect::<Vec<_>>())
+        };
+        assert_eq!(status_of(&["type::mismatch", "ir::kind"]), 1);
+        assert_eq!(status_of(&["io::read", "type::mismatch"]), 2);
+        assert_eq!(status_of(&["io::write", "internal::check"]), 3);
+    }
 }

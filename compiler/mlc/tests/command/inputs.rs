@@ -108,6 +108,15 @@ fn faults_in_json_are_located_in_that_file() {
     folder.mlc("--message-format=short cut.json").fails(1, "error[syntax::");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_program_fits_a_small_address_space() {
+    let folder = Folder::with(&[("a.sml", "val x = 1")]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "ulimit -v 200000 && exec \"$0\" \"$1\"", env!("CARGO_BIN_EXE_mlc")]);
+    crate::Ran::from(shell.arg(folder.path("a.sml")).output().unwrap()).succeeds();
+}
+
 #[test]
 fn the_types_of_ir_are_listed() {
     assert_eq!(Folder::with(&[("a.ir", GOOD_IR)]).mlc("--emit-types a.ir").succeeds(), "one : int\n");

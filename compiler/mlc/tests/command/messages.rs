@@ -17,6 +17,31 @@ fn a_human_message_shows_its_source_without_colour_in_a_pipe() {
 }
 
 #[test]
+fn a_terminal_gets_colour_unless_it_is_declined() {
+    use std::io::Read;
+    let folder = Folder::with(&[("a.ir", BAD_IR)]);
+    for (no_color, term, coloured) in [("", "xterm", true), ("1", "xterm", false), ("", "dumb", false)] {
+        let terminal = nix::pty::openpty(None, None).unwrap();
+        let mut command = folder.command("a.ir");
+        command.env("NO_COLOR", no_color).env("TERM", term).stderr(terminal.slave).status().unwrap();
+        let mut first = [0];
+        std::fs::File::from(terminal.master).read_exact(&mut first).unwrap();
+        assert_eq!(first[0], if coloured { 0x1b } else { b'e' });
+    }
+}
+
+#[test]
+fn far_apart_labels_get_a_frame_each_and_long_ones_are_cut() {
+    let source = format!("val x = let val y = 1{}in y", "\n".repeat(50));
+    let err = Folder::with(&[("a.sml", &source)]).mlc("a.sml").err;
+    assert!(err.contains("[a.sml:1:9]") && err.contains("[a.sml:51:5]") && err.lines().count() < 16, "{err}");
+
+    let source = format!("ir version 1 let n : int = ({}0)", "0,\n".repeat(50));
+    let err = Folder::with(&[("a.ir", &source)]).mlc("a.ir").err;
+    assert!(err.contains(" 1 │") && !err.contains(" 2 │"), "{err}");
+}
+
+#[test]
 fn a_short_message_is_one_line() {
     let ran = Folder::with(&[("a.ir", BAD_IR)]).mlc("--message-format=short a.ir");
     assert_eq!(
