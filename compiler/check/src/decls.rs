@@ -1,6 +1,6 @@
 //! Top-level declarations, and the entries that every program starts with.
 
-use mlc_ir::{Builtin, Constructor, Data, Decl, Head, Name, Type, Var};
+use mlc_ir::{Builtin, Constructor, Data, Decl, Feature, Head, Name, Type, Var};
 
 use crate::context::{Binder, Checker};
 use crate::error::{Checked, refuse};
@@ -38,6 +38,9 @@ impl<'a> Checker<'_, 'a> {
                 self.data_group(group, binder)
             }
             Decl::Extern(var) => self.at(var, |this| this.external(var)),
+            Decl::Binding(binding) if self.program.features.contains(Feature::ClosedCode) => {
+                self.binding(binding).and_then(|()| crate::closed::check(&binding))
+            }
             Decl::Binding(binding) => self.binding(binding),
             _ => refuse!(Feature, "this checker does not know this form of declaration"),
         }

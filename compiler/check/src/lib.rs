@@ -11,7 +11,8 @@
 //! - the body of a type abstraction is non-expansive, and recursion is through functions only;
 //! - every `case` is exhaustive and tests for nothing twice;
 //! - no hidden type escapes from the `let` that unpacks it;
-//! - the program stays within xML but for the features that its header declares.
+//! - the program stays within xML but for the features that its header declares;
+//! - under the feature `closed_code`, every function stands at top level, and so is closed.
 //!
 //! [`Rule`] lists these one by one.
 //!
@@ -38,6 +39,7 @@
 
 mod bindings;
 mod cases;
+mod closed;
 mod context;
 mod decls;
 mod equality;

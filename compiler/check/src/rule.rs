@@ -55,6 +55,7 @@ rules! {
     Field "field" "A field is selected from a record that has it."
     ValueRestriction "value_restriction" "The body of a type abstraction is non-expansive."
     Recursion "recursion" "A recursive definition is a function, possibly under one type abstraction."
+    NestedFunction "nested_function" "Under `closed_code`, a function is the whole value of a top-level binding, possibly under one type abstraction."
 
     WrongData "wrong_data" "A constructor builds and matches values of its own data type."
     Payload "payload" "A constructor is given a payload exactly when it carries one, and a pattern binds none that is not there."

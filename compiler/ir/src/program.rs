@@ -142,15 +142,18 @@ pub enum Feature {
     HigherRank,
     /// `exists`, `pack` and `unpack`.
     Existentials,
+    /// A promise, where the others are permissions: every function is the value of a top-level definition.
+    ClosedCode,
 }
 
 impl Feature {
-    pub const ALL: &[Feature] = &[Feature::HigherRank, Feature::Existentials];
+    pub const ALL: &[Feature] = &[Feature::HigherRank, Feature::Existentials, Feature::ClosedCode];
 
     pub fn name(self) -> &'static str {
         match self {
             Feature::HigherRank => "higher_rank",
             Feature::Existentials => "existentials",
+            Feature::ClosedCode => "closed_code",
         }
     }
 }

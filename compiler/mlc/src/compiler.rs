@@ -7,13 +7,14 @@ use std::time::{Duration, Instant};
 use mlc_ir::{Arena, Program};
 use mlc_syntax::project::Input;
 
-use crate::{Diagnostic, Escaped, from_ir, from_source};
+use crate::{Diagnostic, Escaped, Pass, from_ir, from_source, passes};
 
 /// A set of options, with which any number of programs can be compiled.
 #[derive(Clone, Debug, Default)]
 pub struct Compiler {
     pub(crate) whole_program: bool,
     pub(crate) signature: bool,
+    passes: Vec<Pass>,
     pub(crate) path_vars: Vec<(String, String)>,
 }
 
@@ -53,6 +54,22 @@ impl Compiler {
     #[must_use]
     pub fn signature(mut self, wanted: bool) -> Self {
         self.signature = wanted;
+        self
+    }
+
+    /// Applies `passes` to the IR in order, and verifies it after each.
+    ///
+    /// ```
+    /// use mlc::{Compiler, Pass, ir};
+    ///
+    /// let arena = ir::Arena::new();
+    /// let compiler = Compiler::new().passes([Pass::Mono, Pass::Closures]);
+    /// let program = compiler.compile(&arena, "fun add x y = x + y").program.expect("it is well typed");
+    /// assert!(program.features.contains(ir::Feature::ClosedCode));
+    /// ```
+    #[must_use]
+    pub fn passes(mut self, passes: impl IntoIterator<Item = Pass>) -> Self {
+        self.passes = passes.into_iter().collect();
         self
     }
 
@@ -117,6 +134,7 @@ impl Compiler {
                 Some(file) => from_ir::compile(self, arena, file, &mut result),
                 None => from_source::compile(self, arena, files, read, &mut result),
             }
+            passes::apply(&self.passes, arena, &mut result);
         }
         result
     }

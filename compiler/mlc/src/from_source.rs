@@ -27,7 +27,7 @@ pub(crate) fn compile<'a>(
         _ if rejected => {}
         Some(mut program) => match from_ir::check(&mut program, &mut result.phases) {
             Ok(()) => return result.program = Some(program),
-            Err(error) => result.diagnostics.push(refusal(&program, &error)),
+            Err(error) => result.diagnostics.push(refusal(&program, "the elaborated program", &error)),
         },
         None => {
             let message = "elaboration gave neither a program nor an error";
@@ -76,9 +76,9 @@ fn elaborate<'a>(
     output.program
 }
 
-/// Reports that the checker refused the elaborator's own output.
-fn refusal(program: &Program<'_>, error: &mlc_check::Error) -> Diagnostic {
-    let message = format!("the checker refused the elaborated program: {error} [{}]", error.code());
+/// Reports that the checker refused `what` mlc itself has made.
+pub(crate) fn refusal(program: &Program<'_>, what: &str, error: &mlc_check::Error) -> Diagnostic {
+    let message = format!("the checker refused {what}: {error} [{}]", error.code());
     let mut diagnostic = Diagnostic::internal("internal::check", message);
     diagnostic.place = error.position.and_then(|position| Place::of_position(program, position));
     // The printer is owed a verified program; if this one defeats it, the report above must still get out.

@@ -29,7 +29,9 @@ mod compiler;
 mod diagnostic;
 mod from_ir;
 mod from_source;
+mod passes;
 
 pub use compiler::{Compilation, Compiler, InputKind, Phase};
 pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
 pub use mlc_ir as ir;
+pub use mlc_passes::Pass;

@@ -55,8 +55,10 @@ fn drive(options: &Options) -> i32 {
     if let Some(error) = overwritten_source(options) {
         return fail(options, &[error]);
     }
-    let mut compiler =
-        Compiler::new().whole_program(options.whole_program || options.run).signature(options.emit_types);
+    let mut compiler = Compiler::new()
+        .whole_program(options.whole_program || options.run)
+        .signature(options.emit_types)
+        .passes(options.passes.iter().copied());
     for (name, path) in &options.mlb_path_var {
         compiler = compiler.path_var(name, path);
     }

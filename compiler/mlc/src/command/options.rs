@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
+use mlc::Pass;
 
 const ABOUT: &str = "\
 Check Standard ML '97, elaborate it to verified System F, and print or run that.
@@ -37,6 +39,10 @@ pub struct Options {
     /// Include the reachable Basis code in the IR, in place of externs
     #[arg(long)]
     pub whole_program: bool,
+
+    /// Apply these passes in the order given, verifying after each
+    #[arg(long = "pass", value_name = "NAME,...", value_delimiter = ',', value_parser = pass())]
+    pub passes: Vec<Pass>,
 
     /// Define $(NAME) for the paths in .mlb files
     #[arg(long, value_name = "NAME=PATH", value_parser = path_var)]
@@ -82,6 +88,11 @@ pub enum MessageFormat {
     Human,
     Short,
     Json,
+}
+
+fn pass() -> impl TypedValueParser<Value = Pass> {
+    let names = PossibleValuesParser::new(Pass::ALL.iter().map(|pass| pass.name()));
+    names.try_map(|name| Pass::from_name(&name).ok_or("expected the name of a pass"))
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
