@@ -1,0 +1,75 @@
+//! Builds programs with `cc`, and compares what they do with what `mlc --run` does.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use mlc::{Compiler, Pass};
+use mlc_ir::{Arena, Prim, json};
+use mlc_vm::{MemoryHost, Outcome};
+
+/// Unoptimised, so that the C compiler is quick and removes no tail call itself.
+fn run_as_c(source: &str) -> Output {
+    let (arena, folder) = (Arena::new(), tempfile::tempdir().expect("a temporary folder"));
+    let compiler = Compiler::new().whole_program(true).passes([Pass::Prune, Pass::Mono, Pass::Closures]);
+    let emitted = json::to_string(&compiler.compile(&arena, source).program.expect("a valid program"));
+    let c = mlc_backend::translate(&mut json::read(&arena, &emitted).expect("valid JSON"));
+    fs::write(folder.path().join("main.c"), c.expect("a translation")).expect("a writable folder");
+    let cc =
+        Command::new("cc").args(["-pthread", "main.c", "-lm"]).current_dir(&folder).output().expect("cc");
+    assert!(cc.status.success(), "{}", String::from_utf8_lossy(&cc.stderr));
+    Command::new(folder.path().join("a.out")).output().expect("the program starts")
+}
+
+fn agree(source: &str) {
+    let (arena, mut host) = (Arena::new(), MemoryHost::new(""));
+    let program =
+        Compiler::new().whole_program(true).compile(&arena, source).program.expect("a valid program");
+    let outcome = mlc_vm::run(&program, &mut host, &mlc_vm::Options::default());
+    let (status, native) = (if let Outcome::Exited(status) = outcome { status } else { 1 }, run_as_c(source));
+    assert_eq!(String::from_utf8_lossy(&native.stdout), String::from_utf8_lossy(host.output()));
+    assert_eq!(native.status.code(), Some(status));
+    assert!(!native.stdout.is_empty());
+}
+
+#[test]
+fn the_core_samples() {
+    for name in ["huffman", "interpreter", "orbits", "parser", "queens", "red_black", "tour"] {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../{name}.sml"));
+        agree(&fs::read_to_string(path).unwrap());
+    }
+}
+
+#[test]
+fn numbers_equality_exceptions_and_exit_actions() {
+    agree(include_str!("edges.sml"));
+}
+
+#[test]
+fn tail_calls_take_no_stack() {
+    let ran = run_as_c(
+        "fun even 0 = true | even n = odd (n - 1) and odd 0 = false | odd n = even (n - 1)
+         val () = print (Bool.toString (even 40000000))",
+    );
+    assert_eq!(ran.stdout, b"true");
+}
+
+#[test]
+fn what_is_left_out_is_named() {
+    let ran = run_as_c("val () = print (CommandLine.name ())");
+    assert_eq!(ran.stderr, b"this back end does not support the primitive %system\n");
+    let runtime = include_str!("../src/runtime.c");
+    let words: Vec<_> = runtime.split([' ', '(', ',']).filter_map(|word| word.strip_prefix("p_")).collect();
+    for prim in Prim::ALL.iter().filter(|&&prim| prim != Prim::Equal) {
+        assert_ne!(words.contains(&prim.info().name), mlc_backend::SKIPPED.contains(prim), "{prim:?}");
+    }
+}
+
+#[test]
+fn other_ir_is_refused() {
+    for passes in [&[][..], &[Pass::Closures]] {
+        let arena = Arena::new();
+        let compiled = Compiler::new().passes(passes.iter().copied()).compile(&arena, "fun id x = x");
+        assert!(mlc_backend::translate(&mut compiled.program.unwrap()).unwrap_err().contains("--pass="));
+    }
+}
