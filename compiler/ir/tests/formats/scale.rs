@@ -26,14 +26,14 @@ fn nested(depth: usize, before: &str, after: &str) -> String {
 
 #[test]
 fn terms_nest_100_000_deep() {
-    for (before, after) in [("%negate [int] (", ")"), ("", " x"), ("let y : int = ", " in x")] {
-        assert_text_within(&nested(DEEP, before, after), 250 * DEEP);
-    }
+    assert_text_within(&nested(DEEP, "%negate [int] (", ")"), 250 * DEEP);
 }
 
 #[test]
 fn every_other_form_nests_without_the_native_stack() {
     let shapes = [
+        ("", " x"),
+        ("let y : int = ", " in x"),
         ("\\(y : int). ", ""),
         ("/\\a. ", ""),
         ("", "#1"),
