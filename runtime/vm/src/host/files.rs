@@ -2,6 +2,7 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::mem;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
@@ -10,7 +11,6 @@ use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout};
 
 const BUFFER_SIZE: usize = 1 << 16;
-const LARGEST_READ: usize = 1 << 20;
 const EVENTS: [(i64, PollFlags); 3] =
     [(1, PollFlags::POLLIN), (2, PollFlags::POLLOUT), (4, PollFlags::POLLPRI)];
 
@@ -36,6 +36,8 @@ impl OpenFile {
 
 pub(super) struct Files {
     slots: Vec<Option<OpenFile>>,
+    /// Kept between reads, since clearing it costs more than a short read.
+    scratch: Vec<u8>,
 }
 
 impl Files {
@@ -48,7 +50,7 @@ impl Files {
             duplicate(io::stdout().as_fd(), true),
             duplicate(io::stderr().as_fd(), true),
         ];
-        Files { slots }
+        Files { slots, scratch: Vec::new() }
     }
 
     fn get(&self, fd: i64) -> io::Result<&OpenFile> {
@@ -127,16 +129,18 @@ impl Files {
         if fd == 0 {
             self.flush_standard()?;
         }
-        let mut bytes = vec![0; usize::try_from(limit).map_err(|_| Errno::EINVAL)?.min(LARGEST_READ)];
+        let limit = usize::try_from(limit).map_err(|_| Errno::EINVAL)?.min(BUFFER_SIZE);
+        let mut scratch = mem::take(&mut self.scratch);
+        scratch.resize(BUFFER_SIZE, 0);
         let file = &mut self.get_mut(fd)?.file;
         let count = loop {
-            match file.read(&mut bytes) {
+            match file.read(&mut scratch[..limit]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 result => break result?,
             }
         };
-        bytes.truncate(count);
-        Ok(bytes)
+        self.scratch = scratch;
+        Ok(self.scratch[..count].to_vec())
     }
 
     pub fn seek(&mut self, fd: i64, offset: i64, origin: i64) -> io::Result<i64> {
