@@ -43,6 +43,17 @@ fn internal_names_are_hidden() {
     }
 }
 
+#[test]
+fn types_are_shown_under_public_names() {
+    let arena = mlc::ir::Arena::new();
+    let source = "val all = (OS.errorMsg, OS.IO.hash, TextPrimIO.nullRd, BinPrimIO.nullWr)";
+    let compiled = mlc::Compiler::new().signature(true).compile(&arena, source);
+    let signature = compiled.signature;
+    for name in ["OS.syserror", "OS.IO.iodesc", "TextPrimIO.reader", "BinPrimIO.writer"] {
+        assert!(signature.contains(name), "{signature}");
+    }
+}
+
 /// Runs the command on a test program in an empty folder, in a time zone that has summer time.
 fn mlc(options: &[&str], files: [&Path; 2]) -> Output {
     let folder = tempfile::tempdir().expect("a temporary folder");

@@ -100,13 +100,20 @@ fun realRound_ x =
   in if x > 0.0 then magnitude else if x < 0.0 then ~ magnitude else x end
 fun round x = trunc (realRound_ x)
 
-(* What `print` raises is IO.Io, caused by OS.SysErr. *)
-datatype syserror_ = Errno_ of int
+(* What `print` raises is IO.Io, caused by OS.SysErr. These structures give the parts that OS and IO share with
+   other units their public names, for messages. *)
 local
-  exception SysErr of string * syserror_ option
-  exception Io of {name : string, function : string, cause : exn}
+  structure OS =
+  struct
+    datatype syserror = Errno_ of int
+    exception SysErr of string * syserror option
+    structure IO = struct datatype iodesc = Descriptor_ of int end
+  end
+  structure IO = struct exception Io of {name : string, function : string, cause : exn} end
 in
-  exception SysErr_ = SysErr and Io_ = Io
+  datatype syserror_ = datatype OS.syserror
+  datatype iodesc_ = datatype OS.IO.iodesc
+  exception SysErr_ = OS.SysErr and Io_ = IO.Io
 end
 
 fun systemError_ number =

@@ -70,3 +70,8 @@ val () = line "readArr" (pair (int, string)) (fn () =>
     TextPrimIO.RD {readArr, ...} =>
       let val a = CharArray.array (5, #".")
       in (valOf readArr (CharArraySlice.slice (a, 1, NONE)), CharArray.vector a) end)
+val () = line "nullWr" (list string) (fn () =>
+  case TextPrimIO.nullWr () of
+    TextPrimIO.WR {writeVec, close, ...} =>
+      let fun write () = outcome int (valOf writeVec) (Substring.full "abc")
+      in [write (), (close (); write ())] end)

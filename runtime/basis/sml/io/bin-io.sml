@@ -17,8 +17,7 @@ struct
   val freeze = Prim.vector_from_array
 end
 
-structure BinDevices_ = PrimIO_ (BinElements_)
-structure BinPrimIO : PRIM_IO = BinDevices_
+structure BinPrimIO : PRIM_IO = PrimIO_ (BinElements_)
 
 signature BIN_IO =
 sig
@@ -33,4 +32,4 @@ sig
   val openAppend : string -> outstream
 end
 
-structure BinIO :> BIN_IO = ImperativeIO_ (structure E = BinElements_ and P = BinDevices_)
+structure BinIO :> BIN_IO = ImperativeIO_ (structure E = BinElements_ and P = BinPrimIO)

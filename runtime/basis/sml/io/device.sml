@@ -1,12 +1,9 @@
-(* What a reader or writer has besides its transfers. `check` raises once it is closed. *)
+(* What readers and writers have besides their transfers. *)
 structure Device_ =
 struct
-  type t =
-    {name : string, check : unit -> unit, block : unit -> unit, ready : unit -> bool, getPos : (unit -> int) option,
-     setPos : (int -> unit) option, endPos : (unit -> int) option, close : unit -> unit, ioDesc : Host_.iodesc option}
-
   val chunkSize = 65536
 
+  (* A function that raises once the device is closed, and the function that closes it. *)
   fun closable release =
     let val closed = ref false
     in
@@ -14,15 +11,8 @@ struct
        fn () => if !closed then () else (closed := true; release ()))
     end
 
-  fun memory name : t =
-    let val (check, close) = closable ignore
-    in
-      {name = name, check = check, block = check, ready = fn () => (check (); true), getPos = NONE, setPos = NONE,
-       endPos = NONE, close = close, ioDesc = NONE}
-    end
-
   (* `event` is what to poll for. Only a regular file has positions. *)
-  fun file (name, fd, event) : t =
+  fun file (fd, event) =
     let
       val (check, close) = closable (fn () => Host_.perform ("close", [fd], []))
       fun poll wait = (check (); Host_.int ("poll", [wait, fd, event], []) <> 0)
@@ -30,14 +20,11 @@ struct
       fun status () = (check (); Host_.status ("file_status", [fd], []))
       val regular = #kind (status ()) = Host_.regularFile handle SysErr_ _ => false
       fun positional f = if regular then SOME f else NONE
+      fun left () = let val count = #size (status ()) - seek (0, 1) in if count > 0 then count else 0 end
     in
-      {name = name, check = check, block = fn () => ignore (poll ~1), ready = fn () => poll 0,
+      {check = check, close = close, block = SOME (fn () => ignore (poll ~1)), ready = SOME (fn () => poll 0),
+       avail = fn () => (check (); if regular then SOME (left ()) else NONE),
        getPos = positional (fn () => seek (0, 1)), setPos = positional (fn pos => ignore (seek (pos, 0))),
-       endPos = positional (fn () => #size (status ())), close = close, ioDesc = SOME (Host_.Descriptor fd)}
+       endPos = positional (fn () => #size (status ()))}
     end
-
-  (* The number of bytes up to the end, where that is known. *)
-  fun left ({getPos = SOME getPos, endPos = SOME endPos, ...} : t) =
-        let val count = endPos () - getPos () in SOME (if count > 0 then count else 0) end
-    | left _ = NONE
 end

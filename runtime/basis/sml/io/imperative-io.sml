@@ -61,15 +61,7 @@ sig
 end
 
 (* The stream and imperative layers over one kind of element, and the opening of files. *)
-functor ImperativeIO_ (
-  structure E : ELEMENTS_
-  structure P :
-  sig
-    include PRIM_IO
-    val reader : Device_.t * (int -> vector) * (unit -> int option) -> reader
-    val writer : Device_.t * (vector -> unit) -> writer
-  end
-) =
+functor ImperativeIO_ (structure E : ELEMENTS_ and P : PRIM_IO) =
 struct
   structure In = Instream_ (structure E = E and P = P)
   structure Out = Outstream_ (structure E = E and P = P)
@@ -119,16 +111,24 @@ struct
 
   fun fileIn (name, fd) =
     let
-      val device = Device_.file (name, fd, Host_.input)
-      fun read n = E.fromBytes (Host_.string ("read", [fd, n], []))
-    in
-      mkInstream (In.mkInstream (P.augmentReader (P.reader (device, read, fn () => Device_.left device)), In.empty))
-    end
+      val {check, close, block, ready, avail, getPos, setPos, endPos} = Device_.file (fd, Host_.input)
+      fun read n = (check (); if n < 0 then raise Size else E.fromBytes (Host_.string ("read", [fd, n], [])))
+      val reader = P.RD
+        {name = name, chunkSize = Device_.chunkSize, readVec = SOME read, readArr = NONE, readVecNB = NONE,
+         readArrNB = NONE, block = block, canInput = ready, avail = avail, getPos = getPos, setPos = setPos,
+         endPos = endPos, verifyPos = getPos, close = close, ioDesc = SOME (Descriptor_ fd)}
+    in mkInstream (In.mkInstream (P.augmentReader reader, In.empty)) end
   fun fileOut (name, fd, mode) =
     let
-      fun put data = case Prim.write (fd, E.toBytes data) of 0 => () | error => Host_.check error
+      val {check, close, block, ready, getPos, setPos, endPos, ...} = Device_.file (fd, Host_.output)
+      fun put data = Host_.check (Prim.write (fd, E.toBytes data))
       fun flush () = Host_.check (Prim.flush fd)
-      val writer = P.writer (Device_.file (name, fd, Host_.output), fn data => (put data; flush ()))
+      fun write slice =
+        let val range = E.ofVectorSlice slice in check (); put (E.extract range); flush (); #3 range end
+      val writer = P.WR
+        {name = name, chunkSize = Device_.chunkSize, writeVec = SOME write, writeArr = NONE, writeVecNB = NONE,
+         writeArrNB = NONE, block = block, canOutput = ready, getPos = getPos, setPos = setPos,
+         endPos = endPos, verifyPos = getPos, close = close, ioDesc = SOME (Descriptor_ fd)}
     in mkOutstream (Out.make (P.augmentWriter writer, put, flush, mode)) end
 
   fun openFile (function, mode, name) =

@@ -12,13 +12,13 @@ sig
      readVecNB : (int -> vector option) option, readArrNB : (array_slice -> int option) option,
      block : (unit -> unit) option, canInput : (unit -> bool) option, avail : unit -> int option,
      getPos : (unit -> pos) option, setPos : (pos -> unit) option, endPos : (unit -> pos) option,
-     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : Host_.iodesc option}
+     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : iodesc_ option}
   datatype writer = WR of
     {name : string, chunkSize : int, writeVec : (vector_slice -> int) option, writeArr : (array_slice -> int) option,
      writeVecNB : (vector_slice -> int option) option, writeArrNB : (array_slice -> int option) option,
      block : (unit -> unit) option, canOutput : (unit -> bool) option,
      getPos : (unit -> pos) option, setPos : (pos -> unit) option, endPos : (unit -> pos) option,
-     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : Host_.iodesc option}
+     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : iodesc_ option}
   val openVector : vector -> reader
   val nullRd : unit -> reader
   val nullWr : unit -> writer
@@ -57,13 +57,13 @@ struct
      readVecNB : (int -> vector option) option, readArrNB : (array_slice -> int option) option,
      block : (unit -> unit) option, canInput : (unit -> bool) option, avail : unit -> int option,
      getPos : (unit -> pos) option, setPos : (pos -> unit) option, endPos : (unit -> pos) option,
-     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : Host_.iodesc option}
+     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : iodesc_ option}
   datatype writer = WR of
     {name : string, chunkSize : int, writeVec : (vector_slice -> int) option, writeArr : (array_slice -> int) option,
      writeVecNB : (vector_slice -> int option) option, writeArrNB : (array_slice -> int option) option,
      block : (unit -> unit) option, canOutput : (unit -> bool) option,
      getPos : (unit -> pos) option, setPos : (pos -> unit) option, endPos : (unit -> pos) option,
-     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : Host_.iodesc option}
+     verifyPos : (unit -> pos) option, close : unit -> unit, ioDesc : iodesc_ option}
 
   (* A transfer is a pair of optional functions: one that waits, and one that gives NONE instead. *)
   fun either (NONE, other) = other
@@ -122,28 +122,30 @@ struct
           setPos = #setPos w, endPos = #endPos w, verifyPos = #verifyPos w, close = #close w, ioDesc = #ioDesc w}
     end
 
-  (* A reader with just `readVec` of the four ways to read, and a writer likewise. *)
-  fun reader ({name, check, block, ready, getPos, setPos, endPos, close, ioDesc} : Device_.t, read, avail) =
-    RD {name = name, chunkSize = Device_.chunkSize,
-        readVec = SOME (fn n => (check (); if n < 0 then raise Size else read n)), readArr = NONE, readVecNB = NONE,
-        readArrNB = NONE, block = SOME block, canInput = SOME ready, avail = fn () => (check (); avail ()),
-        getPos = getPos, setPos = setPos, endPos = endPos, verifyPos = getPos, close = close, ioDesc = ioDesc}
-  fun writer ({name, check, block, ready, getPos, setPos, endPos, close, ioDesc} : Device_.t, write) =
-    WR {name = name, chunkSize = Device_.chunkSize,
-        writeVec = SOME (fn slice =>
-          let val range = E.ofVectorSlice slice in check (); write (E.extract range) : unit; #3 range end),
-        writeArr = NONE, writeVecNB = NONE, writeArrNB = NONE, block = SOME block, canOutput = SOME ready,
-        getPos = getPos, setPos = setPos, endPos = endPos, verifyPos = getPos, close = close, ioDesc = ioDesc}
-
   fun vectorReader (name, v) =
     let
+      val (check, close) = Device_.closable ignore
       val position = ref 0
-      fun left () = E.length v - !position
+      fun left () = (check (); E.length v - !position)
       fun read n =
-        let val count = if n < left () then n else left ()
+        let val count = if n < 0 then raise Size else if n < left () then n else left ()
         in E.extract (v, !position, count) before position := !position + count end
-    in augmentReader (reader (Device_.memory name, read, SOME o left)) end
+    in
+      augmentReader (RD
+        {name = name, chunkSize = Device_.chunkSize, readVec = SOME read, readArr = NONE, readVecNB = NONE,
+         readArrNB = NONE, block = SOME check, canInput = SOME (fn () => (check (); true)), avail = SOME o left,
+         getPos = NONE, setPos = NONE, endPos = NONE, verifyPos = NONE, close = close, ioDesc = NONE})
+    end
   fun openVector v = vectorReader ("<vector>", v)
   fun nullRd () = vectorReader ("<nullRd>", E.concat [])
-  fun nullWr () = augmentWriter (writer (Device_.memory "<nullWr>", ignore))
+  fun nullWr () =
+    let
+      val (check, close) = Device_.closable ignore
+      fun write slice = (check (); #3 (E.ofVectorSlice slice))
+    in
+      augmentWriter (WR
+        {name = "<nullWr>", chunkSize = Device_.chunkSize, writeVec = SOME write, writeArr = NONE,
+         writeVecNB = NONE, writeArrNB = NONE, block = SOME check, canOutput = SOME (fn () => (check (); true)),
+         getPos = NONE, setPos = NONE, endPos = NONE, verifyPos = NONE, close = close, ioDesc = NONE})
+    end
 end

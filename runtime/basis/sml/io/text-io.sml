@@ -23,8 +23,7 @@ struct
   val freeze = Prim.string_from_array
 end
 
-structure TextDevices_ = PrimIO_ (TextElements_)
-structure TextPrimIO : PRIM_IO = TextDevices_
+structure TextPrimIO : PRIM_IO = PrimIO_ (TextElements_)
 
 (* IMPERATIVE_IO cannot be included, as its StreamIO is specified differently here. *)
 signature TEXT_IO =
@@ -73,7 +72,7 @@ end
 
 structure TextIO :> TEXT_IO =
 struct
-  structure Shared = ImperativeIO_ (structure E = TextElements_ and P = TextDevices_)
+  structure Shared = ImperativeIO_ (structure E = TextElements_ and P = TextPrimIO)
   open Shared
   structure StreamIO =
   struct

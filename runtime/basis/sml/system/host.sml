@@ -1,8 +1,6 @@
 (* Calls on the host's services. *)
 structure Host_ =
 struct
-  datatype iodesc = Descriptor of int
-
   fun call request =
     case Prim.system request of (0, ints, strings) => (ints, strings) | (error, _, _) => raise systemError_ error
   fun malformed () = raise SysErr_ ("the host's reply is malformed", NONE)

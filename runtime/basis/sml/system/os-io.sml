@@ -32,12 +32,12 @@ end
 
 structure Descriptors_ =
 struct
-  datatype iodesc = datatype Host_.iodesc
-  fun hash (Descriptor fd) : word = Prim.wrap fd
-  fun compare (Descriptor a, Descriptor b) = if a < b then LESS else if a = b then EQUAL else GREATER
+  type iodesc = iodesc_
+  fun hash (Descriptor_ fd) : word = Prim.wrap fd
+  fun compare (Descriptor_ a, Descriptor_ b) = if a < b then LESS else if a = b then EQUAL else GREATER
 
   type iodesc_kind = int
-  fun kind (Descriptor fd) = #kind (Host_.status ("file_status", [fd], []))
+  fun kind (Descriptor_ fd) = #kind (Host_.status ("file_status", [fd], []))
   structure Kind =
   struct
     val file = Host_.regularFile and dir = Host_.directory and symlink = Host_.link and tty = Host_.terminal
@@ -48,8 +48,8 @@ struct
   type poll_desc = int * int
   type poll_info = poll_desc * int
   exception Poll
-  fun pollDesc (Descriptor fd) = SOME (fd, 0)
-  fun pollToIODesc (fd, _) = Descriptor fd
+  fun pollDesc (Descriptor_ fd) = SOME (fd, 0)
+  fun pollToIODesc (fd, _) = Descriptor_ fd
   fun ask event ((fd, events) : poll_desc) = (fd, Prim.orb (events, event))
   fun pollIn desc = ask Host_.input desc
   fun pollOut desc = ask Host_.output desc

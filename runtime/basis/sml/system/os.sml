@@ -25,7 +25,7 @@ sig
   val syserror : string -> syserror option
 end
 
-structure OS :> OS where type syserror = syserror_ where type IO.iodesc = Host_.iodesc =
+structure OS :> OS where type syserror = syserror_ where type IO.iodesc = iodesc_ =
 struct
   structure FileSys = FileSys_ and IO = Descriptors_ and Path = Path_
 
