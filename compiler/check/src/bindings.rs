@@ -107,7 +107,7 @@ impl<'a> Checker<'_, 'a> {
 
     fn unpack(&mut self, vars: &[TypeVar], var: Var, package: &'a Term<'a>) -> Checked<'a, ()> {
         self.require(Feature::Existentials, "`unpack`")?;
-        let ty = self.term(package, None)?;
+        let ty = self.unfolded_type(package)?;
         let Head::Exists(kinds) = self.head(ty) else {
             refuse!(NotExistential, "a term of type `{}` is unpacked", self.show(ty));
         };

@@ -1,6 +1,6 @@
 //! Constructors, patterns, and the coverage of a `case`.
 
-use mlc_ir::{Arm, Constructor, Head, Literal, Pattern, Term, Type, Var};
+use mlc_ir::{Arm, Constructor, Head, Label, Literal, Pattern, Term, Type, Var};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -12,6 +12,7 @@ use crate::error::{Checked, refuse};
 enum Test<'a> {
     Literal(Literal<'a>),
     Tag(Var),
+    Label(Label),
 }
 
 impl<'a> Checker<'_, 'a> {
@@ -58,7 +59,7 @@ impl<'a> Checker<'_, 'a> {
         arms: &'a [Arm<'a>],
         expected: Option<Type>,
     ) -> Checked<'a, Type> {
-        let ty = self.term(scrutinee, None)?;
+        let ty = self.unfolded_type(scrutinee)?;
         let [first, rest @ ..] = arms else { refuse!(Empty, "a `case` has no arm") };
         self.coverage(ty, arms)?;
         let result = self.arm(first, ty, expected)?;
@@ -97,13 +98,23 @@ impl<'a> Checker<'_, 'a> {
                     self.expect("an exception pattern", Type::EXN, ty)?;
                     tests.insert(Test::Tag(tag))
                 }
+                Pattern::Tag { label, .. } => {
+                    self.variant_payload(ty, label)?;
+                    tests.insert(Test::Label(label))
+                }
                 Pattern::Default if number == arms.len() => return Ok(()),
-                Pattern::Default => refuse!(DefaultArm, "arm {number} is a default, but is not the last"),
+                Pattern::Rest(var) if number == arms.len() => return self.rest(var, ty, arms),
+                Pattern::Default | Pattern::Rest(_) => {
+                    refuse!(DefaultArm, "arm {number} is a default, but is not the last")
+                }
                 _ => refuse!(Feature, "this checker does not know the pattern of arm {number}"),
             };
             if !is_new {
                 refuse!(DuplicateArm, "arm {number} repeats the test of an earlier arm");
             }
+        }
+        if self.head(ty) == Head::Variant {
+            return self.all_tags(ty, arms);
         }
         let Head::Data(data) = self.head(ty) else {
             refuse!(Inexhaustive, "a `case` on `{}` needs a default arm", self.show(ty));
@@ -131,6 +142,8 @@ impl<'a> Checker<'_, 'a> {
             Pattern::Exception { tag, payload: Some(var) } => {
                 (var, self.tag_payload(tag, self.program[tag].ty)?)
             }
+            Pattern::Tag { label, payload: Some(var) } => (var, self.variant_payload(ty, label)?),
+            Pattern::Rest(var) => (var, self.program[var].ty),
             _ => return Ok(None),
         };
         self.bind_to(var, payload)?;

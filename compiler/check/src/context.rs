@@ -11,7 +11,9 @@ use mlc_ir::{Builtin, Feature, Head, Name, Program, Type, TypeVar, Var};
 use rustc_hash::FxHashMap;
 
 use crate::equality::Equality;
+use crate::equivalence::Equivalence;
 use crate::error::{Checked, refuse};
+use crate::sorts::Sorted;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum VarState {
@@ -45,6 +47,10 @@ pub(crate) struct Checker<'p, 'a> {
     /// For each type found well formed, the innermost binder that it needs.
     pub type_binders: Vec<Binder>,
     pub equality: Equality<'a>,
+    /// Whether the features allow anything but types. If not, whatever is well formed is a type.
+    pub has_sorts: bool,
+    pub sorted: Sorted,
+    pub equivalence: Equivalence,
     /// An expansive form met since the nearest abstraction began.
     pub expansive: Option<&'static str>,
     /// For each constructor, the number of the last `case` with an arm for it.
@@ -68,6 +74,11 @@ impl<'p, 'a> Checker<'p, 'a> {
             data_binders: vec![Binder::default(); program.data_count()],
             type_binders: Vec::new(),
             equality: Equality::new(program.data_count()),
+            has_sorts: [Feature::Rows, Feature::Variants, Feature::RecursiveTypes]
+                .iter()
+                .any(|&feature| program.features.contains(feature)),
+            sorted: Sorted::default(),
+            equivalence: Equivalence::default(),
             expansive: None,
             last_case: vec![0; program.constructor_count()],
             case_count: 0,
@@ -86,6 +97,12 @@ impl<'p, 'a> Checker<'p, 'a> {
     #[inline]
     pub fn args(&self, ty: Type) -> &[Type] {
         self.program.types.args(ty)
+    }
+
+    /// The type whose head tells what can be done with a value of the well-formed type `ty`.
+    #[inline]
+    pub fn unfold(&mut self, ty: Type) -> Type {
+        self.program.types.unfold(ty)
     }
 
     #[inline]
@@ -146,6 +163,7 @@ impl<'p, 'a> Checker<'p, 'a> {
                 }
                 Some(_) => self.type_var_binders[var.index()] = binder,
             }
+            self.kind(self.program.types.var_kind(*var))?;
         }
         Ok(())
     }

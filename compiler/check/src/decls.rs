@@ -76,6 +76,7 @@ impl<'a> Checker<'_, 'a> {
             };
             if let Some(payload) = info.payload {
                 self.type_under(payload, self.program[data].arity)?;
+                self.payload_sort(payload, self.program[data].arity)?;
             }
         }
         Ok(())

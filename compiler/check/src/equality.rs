@@ -4,8 +4,11 @@
 //! functions and quantified types never do. A data type does if all of its payloads do, assuming as much of
 //! itself and of the types declared with it. So each data type has a verdict and a set of parameters that
 //! matter: `datatype a t = T of a ref` admits equality at any `a`, and `a list` only where `a` does.
+//!
+//! An open record or a variant does if its fields do and all but finitely many are absent. A recursive type does
+//! if nothing in its unfolding forbids it.
 
-use mlc_ir::{Builtin, Data, Head, Kind, Type, Types, with_stack};
+use mlc_ir::{Builtin, Data, Element, Head, Kind, Type, Types, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::context::Checker;
@@ -43,6 +46,9 @@ impl Checker<'_, '_> {
         if let Some(known) = self.equality.types[ty.index()] {
             return known;
         }
+        if let Head::Recursive(_) = self.head(ty) {
+            return self.cycle_admits_equality(ty);
+        }
         let mut parts = Vec::new();
         let admits = with_stack(|| {
             self.compared_parts(ty, &mut |part| parts.push(part))
@@ -50,6 +56,23 @@ impl Checker<'_, '_> {
         });
         self.equality.types[ty.index()] = Some(admits);
         admits
+    }
+
+    fn cycle_admits_equality(&mut self, ty: Type) -> bool {
+        let (mut work, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(part) = work.pop() {
+            let admits = match self.equality.types.get(part.index()) {
+                Some(&Some(known)) => known,
+                _ => !seen.insert(part) || self.compared_parts(part, &mut |part| work.push(part)),
+            };
+            if !admits {
+                self.equality.types[ty.index()] = Some(false);
+                return false;
+            }
+        }
+        self.equality.types.resize(self.program.types.count(), None);
+        seen.iter().for_each(|part| self.equality.types[part.index()] = Some(true));
+        true
     }
 
     /// Whether the head of `ty` allows equality. If so, `need` is told the arguments that must admit it too.
@@ -60,9 +83,21 @@ impl Checker<'_, '_> {
         {
             with_stack(|| self.solve(group));
         }
+        let unfolded = self.unfold(ty);
         let types: &Types = &self.program.types;
         match types.head(ty) {
-            Head::Var(var) => return types.var_kind(var) == Kind::Eq,
+            Head::Var(var) => {
+                return matches!(
+                    types.var_kind(var),
+                    Kind::Eq | Kind::EqField | Kind::Row { of: Element::EqField, .. }
+                );
+            }
+            Head::Recursive(_) => need(unfolded),
+            Head::Uniform => return types.is_empty_row(ty),
+            Head::Optional => need(types.args(ty)[1]),
+            Head::Absent | Head::Present | Head::Row(_) | Head::OpenRecord | Head::Variant => {
+                types.args(ty).iter().copied().for_each(need)
+            }
             Head::Builtin(Int | Int32 | Int64 | IntInf | Word | Word8 | Word32 | Word64) => {}
             Head::Builtin(Char | String | Ref | Array) => {}
             Head::Builtin(Vector) | Head::Record(_) => types.args(ty).iter().copied().for_each(need),
@@ -95,7 +130,9 @@ impl Checker<'_, '_> {
             if !seen.insert((owner, ty)) {
                 continue;
             }
-            let older = self.type_binders[ty.index()].level < self.data_binders[owner.index()].level;
+            // What unfolding has made has no binder of its own yet.
+            let binder = self.type_binders.get(ty.index()).filter(|&&binder| self.stands(binder));
+            let older = binder.is_some_and(|binder| binder.level < self.data_binders[owner.index()].level);
             let possible = match self.head(ty) {
                 _ if older && self.program.types.loose(ty) == 0 => self.admits_equality(ty),
                 Head::Bound(place) => {

@@ -6,6 +6,7 @@
 //! existentials, references and exceptions, so that running it with its types erased cannot get stuck:
 //!
 //! - every type is well formed, and every type argument is of the kind that its parameter asks for;
+//! - no row has a label twice, at any instance, and every recursive type is contractive;
 //! - every variable, type variable, data type and constructor is used within the scope of its one binder;
 //! - every term has the type that its context needs;
 //! - the body of a type abstraction is non-expansive, and recursion is through functions only;
@@ -43,11 +44,15 @@ mod closed;
 mod context;
 mod decls;
 mod equality;
+mod equivalence;
 mod error;
 mod primitives;
+mod records;
 mod rule;
+mod sorts;
 mod terms;
 mod types;
+mod variants;
 
 pub use error::Error;
 pub use rule::Rule;

@@ -44,10 +44,9 @@ impl<'a> Checker<'_, 'a> {
             refuse!(PrimArity, "`{name}` is given {given} arguments, but takes {wanted}");
         }
         for (&ty, &class) in types.iter().zip(info.params) {
-            self.ty(ty)?;
+            self.has_kind(ty, if class == Class::Eq { Kind::Eq } else { Kind::Type })?;
             match (class, self.head(ty)) {
-                (Class::Any, _) => {}
-                (Class::Eq, _) => self.has_kind(ty, Kind::Eq)?,
+                (Class::Any | Class::Eq, _) => {}
                 (_, Head::Builtin(builtin)) if class.lists(builtin) => {}
                 _ => refuse!(PrimClass, "`{name}` is not defined at `{}`", self.show(ty)),
             }

@@ -21,6 +21,12 @@ impl<'a> Checker<'_, 'a> {
         self.conclude(term, found, expected)
     }
 
+    /// The type of a term that is about to be taken apart.
+    #[inline]
+    pub fn unfolded_type(&mut self, term: &'a Term<'a>) -> Checked<'a, Type> {
+        self.term(term, None).map(|ty| self.unfold(ty))
+    }
+
     /// Compares what was found for `term` with what is expected, and blames `term` for any fault.
     #[inline]
     pub fn conclude(
@@ -44,7 +50,7 @@ impl<'a> Checker<'_, 'a> {
             Term::Lambda { param, body } => self.at(param, |this| this.lambda(param, body, expected)),
             Term::Apply { function, argument } => {
                 self.expansive = Some("an application");
-                let ty = self.term(function, None)?;
+                let ty = self.unfolded_type(function)?;
                 let (Head::Arrow, &[parameter, result]) = (self.head(ty), self.args(ty)) else {
                     refuse!(NotFunction, "a term of type `{}` is applied as a function", self.show(ty));
                 };
@@ -60,6 +66,7 @@ impl<'a> Checker<'_, 'a> {
                     Term::Var(var) => self.lookup(var, true).map_err(|fault| fault.within(term))?,
                     _ => self.term(term, None)?,
                 };
+                let ty = self.unfold(ty);
                 let Head::Forall(kinds) = self.head(ty) else {
                     refuse!(NotPolymorphic, "a term of type `{}` is applied to types", self.show(ty));
                 };
@@ -69,10 +76,7 @@ impl<'a> Checker<'_, 'a> {
             Term::Record { fields } => self.record(fields, expected),
             Term::Select { record, label } => {
                 let ty = self.term(record, None)?;
-                match self.program.types.field(&self.program.names, ty, label) {
-                    Some((_, field)) => Ok(field),
-                    None => refuse!(Field, "`{}` has no field `{}`", self.show(ty), self.label(label)),
-                }
+                self.select(ty, label)
             }
             Term::Construct { constructor, ty, argument } => self.construct(constructor, ty, argument),
             Term::Case { scrutinee, arms } => self.case(scrutinee, arms, expected),
@@ -100,6 +104,7 @@ impl<'a> Checker<'_, 'a> {
             }
             Term::Pack { witnesses, value, ty } => {
                 self.ty(ty)?;
+                let ty = self.unfold(ty);
                 let Head::Exists(kinds) = self.head(ty) else {
                     refuse!(NotExistential, "a package is given the type `{}`", self.show(ty));
                 };
@@ -107,7 +112,8 @@ impl<'a> Checker<'_, 'a> {
                 self.term(value, Some(contents))?;
                 Ok(ty)
             }
-            _ => refuse!(Feature, "this checker does not know this form of term"),
+            Term::Inject { label, payload, ty } => self.inject(label, payload, ty),
+            _ => self.record_operation(term),
         }
     }
 
@@ -183,6 +189,7 @@ impl<'a> Checker<'_, 'a> {
         argument: Option<&'a Term<'a>>,
     ) -> Checked<'a, Type> {
         self.ty(ty)?;
+        let ty = self.unfold(ty);
         self.constructor_of(constructor, ty)?;
         match (self.payload(constructor, ty), argument) {
             (Some(payload), Some(argument)) => self.term(argument, Some(payload)).map(|_| ty),
@@ -195,7 +202,8 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// What the exceptions of `tag`, a variable of type `ty`, carry.
-    pub fn tag_payload(&self, tag: Var, ty: Type) -> Checked<'a, Type> {
+    pub fn tag_payload(&mut self, tag: Var, ty: Type) -> Checked<'a, Type> {
+        let ty = self.unfold(ty);
         let (Head::Builtin(Builtin::Tag), &[payload]) = (self.head(ty), self.args(ty)) else {
             let name = self.name(self.program[tag].name);
             refuse!(NotTag, "`{name}` is used as an exception's tag, but has type `{}`", self.show(ty));

@@ -1,16 +1,18 @@
 //! Types: when they are well formed, when two are the same, and how quantifiers are instantiated.
 
-use mlc_ir::{Feature, Head, Kind, Kinds, Label, Shape, Type, TypeVar, with_stack};
+use mlc_ir::{Builtin, Element, Feature, Head, Kind, Kinds, Label, Shape, Type, TypeVar, with_stack};
 use smallvec::SmallVec;
 
 use crate::context::{Binder, Checker};
 use crate::error::{Checked, refuse};
 
 impl<'a> Checker<'_, 'a> {
-    /// Type equality. Every comparison goes through here; types are hash-consed, so it compares handles.
+    /// Type equality. Every comparison goes through here; types are hash-consed, so it compares handles,
+    /// and looks further only if there may be recursive types.
     #[inline]
     pub fn same(&mut self, left: Type, right: Type) -> bool {
         left == right
+            || self.program.features.contains(Feature::RecursiveTypes) && self.equivalent(left, right)
     }
 
     /// Demands that `what`, whose type is `found`, has type `expected`.
@@ -27,7 +29,8 @@ impl<'a> Checker<'_, 'a> {
     /// Checks a type that a term mentions.
     #[inline]
     pub fn ty(&mut self, ty: Type) -> Checked<'a, ()> {
-        self.type_under(ty, 0)
+        self.type_under(ty, 0)?;
+        self.sort(ty, Kind::Type)
     }
 
     /// Checks the type of a `let` or an `extern`, where even xML allows one `forall`.
@@ -36,7 +39,8 @@ impl<'a> Checker<'_, 'a> {
             && let (Head::Forall(kinds), &[body]) = (self.head(ty), self.args(ty))
         {
             let count = self.parameter_count(kinds)?;
-            return self.type_under(body, count);
+            self.type_under(body, count)?;
+            return self.sort(ty, Kind::Type);
         }
         self.ty(ty)
     }
@@ -104,6 +108,9 @@ impl<'a> Checker<'_, 'a> {
                 None => refuse!(Tables, "a data type belongs to another program"),
             },
             Head::Bound(_) => 0,
+            Head::Builtin(Builtin::Presence) => {
+                self.require(Feature::Rows, "a `%presence` type").map(|()| 1)?
+            }
             Head::Builtin(builtin) => builtin.arity(),
             Head::Arrow => 2,
             Head::Record(shape) => self.label_count(shape)?,
@@ -115,6 +122,16 @@ impl<'a> Checker<'_, 'a> {
                 self.require(Feature::Existentials, "an `exists` type")?;
                 self.parameter_count(kinds).map(|_| 1)?
             }
+            Head::Absent | Head::Flag(_) => self.require_rows().map(|()| 0)?,
+            Head::Present | Head::Uniform | Head::LiftedPresent => self.require_rows().map(|()| 1)?,
+            Head::Optional | Head::LiftedArrow => self.require_rows().map(|()| 2)?,
+            Head::Row(shape) => self.require_rows().and_then(|()| self.label_count(shape))? + 1,
+            Head::OpenRecord => self.require(Feature::Rows, "an open record type").map(|()| 1)?,
+            Head::Variant => self.require(Feature::Variants, "a variant type").map(|()| 1)?,
+            Head::System(count) => {
+                self.require(Feature::RecursiveTypes, "a recursive type").map(|()| count as usize)?
+            }
+            Head::Recursive(_) => self.require(Feature::RecursiveTypes, "a recursive type").map(|()| 1)?,
             _ => refuse!(Feature, "this checker does not know the type {head:?}"),
         };
         Ok((arity, Binder::OUTERMOST))
@@ -140,19 +157,25 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn parameter_count(&self, kinds: Kinds) -> Checked<'a, u32> {
-        match self.program.types.kinds(kinds).len() {
+        let kinds = self.program.types.kinds(kinds);
+        kinds.iter().try_for_each(|&kind| self.kind(kind))?;
+        match kinds.len() {
             0 => refuse!(Empty, "a quantifier binds no type variable"),
             count => Ok(count as u32),
         }
     }
 
+    /// Checks what a term gives for a parameter of this kind.
+    #[inline]
     pub fn has_kind(&mut self, ty: Type, kind: Kind) -> Checked<'a, ()> {
-        match kind {
-            Kind::Type => Ok(()),
-            Kind::Eq if self.admits_equality(ty) => Ok(()),
-            Kind::Eq => refuse!(Kind, "`{}` does not admit equality", self.show(ty)),
-            _ => refuse!(Feature, "this checker does not know the kind {kind:?}"),
+        self.type_under(ty, 0)?;
+        self.sort(ty, kind)?;
+        let needs_equality =
+            matches!(kind, Kind::Eq | Kind::EqField | Kind::Row { of: Element::EqField, .. });
+        if needs_equality && !self.admits_equality(ty) {
+            refuse!(Kind, "`{}` does not admit equality", self.show(ty));
         }
+        Ok(())
     }
 
     /// The body of the quantified type `ty` at `arguments`, which it checks against `kinds`.
@@ -162,7 +185,6 @@ impl<'a> Checker<'_, 'a> {
             refuse!(TypeArguments, "`{}` is given {given} types, but binds {wanted}", self.show(ty));
         }
         for (place, &argument) in arguments.iter().enumerate() {
-            self.ty(argument)?;
             self.has_kind(argument, self.program.types.kinds(kinds)[place])?;
         }
         let types = &mut self.program.types;

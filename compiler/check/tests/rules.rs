@@ -10,7 +10,7 @@ use std::path::Path;
 use mlc_check::{Rule, check};
 use mlc_ir::{
     Arena, Binding, Builtin, Constructor, Data, Decl, Definition, Head, Kind, Label, Literal, Name, Position,
-    Program, Term, Type, Var, text,
+    Program, Term, Type, Var, json, text,
 };
 
 /// The name and text of each file in a folder.
@@ -35,6 +35,39 @@ fn well_typed_files_are_accepted() {
         let arena = Arena::new();
         let mut program = text::read(&arena, &source).unwrap_or_else(|error| panic!("{name}: {error:?}"));
         assert_eq!(check(&mut program), Ok(()), "{name}");
+    }
+}
+
+#[test]
+fn the_features_that_a_program_uses_are_enough_and_all_needed() {
+    for (name, source) in files("accepted") {
+        let arena = Arena::new();
+        let mut program = text::read(&arena, &source).unwrap();
+        let used = program.features_used();
+        program.features = used;
+        assert_eq!(check(&mut program), Ok(()), "{name}");
+        for feature in used.iter() {
+            program.features = used;
+            program.features.remove(feature);
+            assert_eq!(check(&mut program).map_err(|error| error.rule), Err(Rule::Feature), "{name}");
+        }
+    }
+}
+
+#[test]
+fn both_printed_forms_keep_the_verdict() {
+    for (name, source) in files("accepted").into_iter().chain(files("refused")) {
+        let arena = Arena::new();
+        let mut program = text::read(&arena, &source).unwrap();
+        let (printed, as_json) = (text::to_string(&program), json::to_string(&program));
+        let verdict = check(&mut program).map_err(|error| error.rule);
+        for read in [text::read(&arena, &printed), json::read(&arena, &as_json)] {
+            let mut again = read.unwrap_or_else(|error| panic!("{name}: {error:?} in {printed}"));
+            assert_eq!(check(&mut again).map_err(|error| error.rule), verdict, "{name}");
+            if verdict.is_ok() {
+                assert_eq!(text::to_string(&again), printed, "{name}");
+            }
+        }
     }
 }
 

@@ -1,16 +1,18 @@
 //! The IR of `mlc`: explicitly typed, call-by-value System F with data types, records, existentials,
-//! references and exceptions.
+//! references and exceptions, and on request rows, variants and recursive types.
 //!
 //! A [`Program`] is a list of [`Decl`]s and the tables they point into. [`Term`]s live in an [`Arena`];
 //! [`Type`]s are hash-consed in [`Types`]. Nothing here decides whether a program is well typed: that is
 //! the job of `mlc-check`.
 
+mod features;
 mod format;
 pub mod json;
 mod names;
 mod prim;
 mod program;
 mod reach;
+mod rows;
 mod substitute;
 mod term;
 pub mod text;
@@ -26,7 +28,7 @@ pub use program::{
     VarInfo,
 };
 pub use term::{Arm, Binding, Definition, Field, Literal, Pattern, Term};
-pub use types::{Builtin, Head, Kind, Kinds, Shape, Type, TypeVar, Types};
+pub use types::{Builtin, Element, Head, Kind, Kinds, Shape, Type, TypeVar, Types};
 
 /// Runs `work`, on a new stack segment if this one is nearly full.
 ///

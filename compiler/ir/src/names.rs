@@ -1,6 +1,7 @@
 //! Interned spellings and record labels.
 
 use std::cmp::Ordering;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -26,34 +27,70 @@ pub enum Label {
     Name(Name),
 }
 
-/// The spellings of one program.
+/// Every spelling so far, by number. A program's [`Types`](crate::Types) share it with its [`Names`], since
+/// substitution merges rows and must keep their labels in order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Spellings(Arc<Mutex<Vec<Arc<str>>>>);
+
+impl Spellings {
+    fn lock(&self) -> MutexGuard<'_, Vec<Arc<str>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The order of [`Names::compare`]. No name can be interned until it is dropped.
+    pub fn order(&self) -> impl Fn(Label, Label) -> Ordering + '_ {
+        let spellings = self.lock();
+        move |left, right| compare(left, right, |name| (spellings.get(name.index()), name.0))
+    }
+}
+
+#[inline]
+fn compare<T: Ord>(left: Label, right: Label, spelling: impl Fn(Name) -> T) -> Ordering {
+    match (left, right) {
+        (Label::Index(left), Label::Index(right)) => left.cmp(&right),
+        (Label::Index(_), Label::Name(_)) => Ordering::Less,
+        (Label::Name(_), Label::Index(_)) => Ordering::Greater,
+        (Label::Name(left), Label::Name(right)) => spelling(left).cmp(&spelling(right)),
+    }
+}
+
+/// The spellings of one program. Clones go on numbering their spellings alike.
 #[derive(Clone, Debug)]
-pub struct Names(IndexSet<Box<str>, FxBuildHasher>);
+pub struct Names {
+    /// A prefix of `shared`.
+    known: IndexSet<Arc<str>, FxBuildHasher>,
+    pub(crate) shared: Spellings,
+}
 
 impl Default for Names {
     fn default() -> Self {
-        Names([Box::from("")].into_iter().collect())
+        let mut names = Names { known: IndexSet::default(), shared: Spellings::default() };
+        names.intern("");
+        names
     }
 }
 
 impl Names {
     pub fn intern(&mut self, text: &str) -> Name {
-        let index = self.0.get_index_of(text).unwrap_or_else(|| self.0.insert_full(text.into()).0);
+        let index = self.known.get_index_of(text).unwrap_or_else(|| {
+            let mut shared = self.shared.lock();
+            self.known.extend(shared[self.known.len()..].iter().cloned());
+            let (index, is_new) = self.known.insert_full(text.into());
+            if is_new {
+                shared.push(self.known[index].clone());
+            }
+            index
+        });
         Name(index as u32)
     }
 
     pub fn text(&self, name: Name) -> &str {
-        &self.0[name.index()]
+        &self.known[name.index()]
     }
 
     /// The order of fields in a record type: numbers by value, then names by their bytes.
     #[inline]
     pub fn compare(&self, left: Label, right: Label) -> Ordering {
-        match (left, right) {
-            (Label::Index(left), Label::Index(right)) => left.cmp(&right),
-            (Label::Index(_), Label::Name(_)) => Ordering::Less,
-            (Label::Name(_), Label::Index(_)) => Ordering::Greater,
-            (Label::Name(left), Label::Name(right)) => self.text(left).cmp(self.text(right)),
-        }
+        compare(left, right, |name| self.text(name))
     }
 }

@@ -33,7 +33,7 @@ impl Class {
             Word | Word8 | Word32 | Word64 => self != Class::Signed,
             Real => self != Class::Integral,
             Char | String => self == Class::Ordered,
-            Exn | Ref | Array | Vector | Tag => false,
+            Exn | Ref | Array | Vector | Tag | Presence => false,
         }
     }
 }

@@ -144,16 +144,32 @@ pub enum Feature {
     Existentials,
     /// A promise, where the others are permissions: every function is the value of a top-level definition.
     ClosedCode,
+    /// Open and total records, their operations, and evidence of presence.
+    Rows,
+    /// Variant types, injections and patterns on tags. This or `Rows` allows rows, fields, flags and their kinds.
+    Variants,
+    /// Equi-recursive types.
+    RecursiveTypes,
 }
 
 impl Feature {
-    pub const ALL: &[Feature] = &[Feature::HigherRank, Feature::Existentials, Feature::ClosedCode];
+    pub const ALL: &[Feature] = &[
+        Feature::HigherRank,
+        Feature::Existentials,
+        Feature::ClosedCode,
+        Feature::Rows,
+        Feature::Variants,
+        Feature::RecursiveTypes,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Feature::HigherRank => "higher_rank",
             Feature::Existentials => "existentials",
             Feature::ClosedCode => "closed_code",
+            Feature::Rows => "rows",
+            Feature::Variants => "variants",
+            Feature::RecursiveTypes => "recursive_types",
         }
     }
 }
@@ -207,6 +223,7 @@ impl Default for Program<'_> {
             constructors: Vec::new(),
             files: Vec::new(),
         };
+        program.types.spellings = program.names.shared.clone();
         program.predefine();
         program
     }

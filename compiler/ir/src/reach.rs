@@ -74,25 +74,17 @@ impl<'a> Needed<'_, 'a> {
             Term::Var(var) | Term::Exception { tag: var, .. } => self.vars[var.index()] = true,
             Term::Lambda { param, .. } => self.binder(param),
             Term::Let { bindings, .. } => bindings.iter().for_each(|binding| self.binding(binding)),
-            Term::Construct { ty, .. } | Term::Raise { ty, .. } => self.ty(ty),
-            Term::TypeApply { arguments: types, .. } | Term::Prim { types, .. } => {
-                types.iter().for_each(|&ty| self.ty(ty));
-            }
-            Term::Pack { witnesses, ty, .. } => witnesses.iter().chain([&ty]).for_each(|&ty| self.ty(ty)),
-            // The types of a pattern come from the scrutinee's or from the tag's.
+            // The other types of a pattern come from the scrutinee's or from the tag's.
             Term::Case { arms, .. } => {
                 for arm in arms {
-                    if let Pattern::Exception { tag, .. } = arm.pattern {
-                        self.vars[tag.index()] = true;
+                    match arm.pattern {
+                        Pattern::Exception { tag, .. } => self.vars[tag.index()] = true,
+                        Pattern::Rest(var) => self.binder(var),
+                        _ => {}
                     }
                 }
             }
-            Term::Literal(_)
-            | Term::Apply { .. }
-            | Term::TypeLambda { .. }
-            | Term::Record { .. }
-            | Term::Select { .. }
-            | Term::Handle { .. } => {}
+            _ => term.for_each_type(|ty| self.ty(ty)),
         }
     }
 

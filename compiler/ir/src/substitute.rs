@@ -1,5 +1,6 @@
-//! Opening and closing quantifiers. Both visit each distinct node once, and only where a variable occurs.
+//! Opening and closing quantifiers, and unfolding. All visit each distinct node once, and only where a variable occurs.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::{Head, Kind, Kinds, Type, TypeVar, Types, with_stack};
@@ -11,17 +12,28 @@ pub(crate) struct Memo {
     /// Indexed by type: the round that wrote the entry, and its result.
     outermost: Vec<(u64, Type)>,
     /// Results under further quantifiers, by depth.
-    nested: rustc_hash::FxHashMap<(Type, u32), Type>,
+    nested: FxHashMap<(Type, u32), Type>,
+    /// These two hold for good.
+    shifted: FxHashMap<(Type, u32, u32), Type>,
+    unfolded: FxHashMap<Type, Type>,
 }
 
 impl Types {
     /// Replaces the parameters of `body`, a quantifier's body or a constructor's payload, by `args`.
     ///
-    /// The arguments must have no loose bound variables. An index past their end is left as it is.
+    /// Loose indices in the result are those of the place where the quantifier stood, as are those in `args`.
     pub fn instantiate(&mut self, body: Type, args: &[Type]) -> Type {
+        self.substitute(body, args.len() as u32, |_, place| args[place as usize])
+    }
+
+    fn substitute(&mut self, body: Type, count: u32, argument: impl Fn(&mut Types, u32) -> Type) -> Type {
         self.rewrite(body, &|types, ty, depth| match types.head(ty) {
             _ if types.loose(ty) <= depth => Some(ty),
-            Head::Bound(index) => Some(args.get((index - depth) as usize).copied().unwrap_or(ty)),
+            Head::Bound(index) if index - depth < count => {
+                let argument = argument(types, index - depth);
+                Some(types.shift(argument, depth, 0))
+            }
+            Head::Bound(index) => Some(types.make(Head::Bound(index - count), &[])),
             _ => None,
         })
     }
@@ -32,13 +44,67 @@ impl Types {
         places.sort_unstable();
         let Some(&(oldest, _)) = places.first() else { return body };
         self.rewrite(body, &|types, ty, depth| match types.head(ty) {
-            _ if types.newest_var(ty) < Some(oldest) => Some(ty),
+            _ if types.newest_var(ty) < Some(oldest) => Some(types.shift(ty, places.len() as u32, depth)),
             Head::Var(var) => Some(match places.binary_search_by_key(&var, |place| place.0) {
                 Ok(found) => types.make(Head::Bound(depth + places[found].1), &[]),
                 Err(_) => ty,
             }),
             _ => None,
         })
+    }
+
+    /// Makes room for `count` more bound variables, outside the `kept` nearest.
+    #[inline]
+    pub fn shift(&mut self, ty: Type, count: u32, kept: u32) -> Type {
+        if self.loose(ty) <= kept || count == 0 { ty } else { self.shift_loose(ty, count, kept) }
+    }
+
+    fn shift_loose(&mut self, ty: Type, count: u32, kept: u32) -> Type {
+        let head = self.head(ty);
+        if let Head::Bound(index) = head {
+            return self.make(Head::Bound(index.saturating_add(count)), &[]);
+        }
+        if let Some(&known) = self.memo.shifted.get(&(ty, count, kept)) {
+            return known;
+        }
+        let inner = kept + self.binds(head);
+        let mut args: SmallVec<[Type; 8]> = SmallVec::from_slice(self.args(ty));
+        with_stack(|| args.iter_mut().for_each(|arg| *arg = self.shift(*arg, count, inner)));
+        let result = self.make(head, &args);
+        self.memo.shifted.insert((ty, count, kept), result);
+        result
+    }
+
+    /// The `System` of the equations `vars[i] = bodies[i]`.
+    pub fn system(&mut self, vars: &[TypeVar], bodies: &[Type]) -> Type {
+        let head = Head::System(vars.len() as u32);
+        // Closing them as one tuple visits what the bodies share only once.
+        let all = self.tuple(bodies);
+        let closed = self.close(all, vars);
+        let bodies = self.args(closed).to_vec();
+        self.make(head, &bodies)
+    }
+
+    /// `ty` with a type constructor outermost: a recursive type gives its body, and any other type itself.
+    #[inline]
+    pub fn unfold(&mut self, ty: Type) -> Type {
+        match self.head(ty) {
+            Head::Recursive(place) => self.unfold_component(ty, place).unwrap_or(ty),
+            _ => ty,
+        }
+    }
+
+    fn unfold_component(&mut self, ty: Type, place: u32) -> Option<Type> {
+        if let Some(&known) = self.memo.unfolded.get(&ty) {
+            return Some(known);
+        }
+        let &[system] = self.args(ty) else { return None };
+        let Head::System(count) = self.head(system) else { return None };
+        let body = *self.args(system).get(place as usize)?;
+        let result =
+            self.substitute(body, count, |types, place| types.make(Head::Recursive(place), &[system]));
+        self.memo.unfolded.insert(ty, result);
+        Some(result)
     }
 
     /// `forall vars. body`, or `body` if there are no variables.

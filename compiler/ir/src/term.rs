@@ -82,6 +82,55 @@ pub enum Term<'a> {
         value: &'a Term<'a>,
         ty: Type,
     },
+
+    /// Adds or replaces fields. The record is evaluated first.
+    Extend {
+        record: &'a Term<'a>,
+        fields: &'a [Field<'a>],
+    },
+    /// Makes fields absent, whether or not they were present.
+    Restrict {
+        record: &'a Term<'a>,
+        labels: &'a [Label],
+    },
+    /// Exchanges two fields, present or not.
+    Swap {
+        record: &'a Term<'a>,
+        labels: [Label; 2],
+    },
+    /// The record in which every field is `value`.
+    Total {
+        value: &'a Term<'a>,
+    },
+    /// Drops a present field unless the evidence `presence` says that it stays.
+    Keep {
+        record: &'a Term<'a>,
+        label: Label,
+        presence: &'a Term<'a>,
+    },
+    /// The evidence for a constant flag.
+    Presence(bool),
+    /// `ty` is the variant type of the result.
+    Inject {
+        label: Label,
+        payload: &'a Term<'a>,
+        ty: Type,
+    },
+    /// Applies each field of a total record to the same field of another: those that either names, in the order
+    /// of their labels, and then the rest. `rows` are the rows of the parameter and result types.
+    Pointwise {
+        functions: &'a Term<'a>,
+        arguments: &'a Term<'a>,
+        rows: &'a [Type; 2],
+    },
+    /// Applies the field of a total record that the variant's tag names to its payload. `row` is the row of the
+    /// payload types, and `ty` the type of the result.
+    Dispatch {
+        handlers: &'a Term<'a>,
+        variant: &'a Term<'a>,
+        row: Type,
+        ty: Type,
+    },
 }
 
 impl Term<'_> {
@@ -172,6 +221,24 @@ pub enum Pattern<'a> {
     Exception { tag: Var, payload: Option<Var> },
     /// Everything else; only as the last arm. A `Case` on literals or exceptions always has one.
     Default,
+    /// A tag of a variant, which its type says is present.
+    Tag { label: Label, payload: Option<Var> },
+    /// Like `Default`, and binds the variant at a type that may differ from its own at the earlier arms' tags.
+    Rest(Var),
+}
+
+impl Pattern<'_> {
+    /// The variable that this pattern binds.
+    #[inline]
+    pub fn var(self) -> Option<Var> {
+        match self {
+            Pattern::Constructor { payload, .. }
+            | Pattern::Exception { payload, .. }
+            | Pattern::Tag { payload, .. } => payload,
+            Pattern::Rest(var) => Some(var),
+            Pattern::Literal(_) | Pattern::Default => None,
+        }
+    }
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::names::Spellings;
 use crate::substitute::Memo;
 use crate::{Data, Label, Names};
 
@@ -25,9 +26,36 @@ pub enum Kind {
     Type,
     /// The types that admit equality.
     Eq,
+    /// What a record or a variant has at one label: nothing, or a type.
+    Field,
+    /// The fields that admit equality.
+    EqField,
+    /// Whether a field is present.
+    Flag,
+    /// One element for each label outside `lacks`, and none for those in it.
+    Row { of: Element, lacks: Shape },
 }
 
-/// A type. Two types of one [`Types`] table are equal exactly when their handles are.
+/// What a row has at each label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Element {
+    Type,
+    Field,
+    EqField,
+}
+
+impl Element {
+    pub fn kind(self) -> Kind {
+        match self {
+            Element::Type => Kind::Type,
+            Element::Field => Kind::Field,
+            Element::EqField => Kind::EqField,
+        }
+    }
+}
+
+/// A type, or a field, flag or row. Two of one [`Types`] table are equal when their handles are, and unless they
+/// hold recursive types, only then.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(u32);
 
@@ -35,7 +63,7 @@ pub struct Type(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TypeVar(u32);
 
-/// The labels of a record type, in the order of [`Names::compare`].
+/// The labels of a record type or a row, in the order of [`Names::compare`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Shape(u32);
 
@@ -60,6 +88,31 @@ pub enum Head {
     Forall(Kinds),
     /// Over the body.
     Exists(Kinds),
+
+    /// The field that is not there.
+    Absent,
+    /// A field, over its type.
+    Present,
+    /// A field, over a flag and the type that it has if the flag is true.
+    Optional,
+    Flag(bool),
+    /// A row, over one element for each label and then the row of all other labels.
+    Row(Shape),
+    /// A row, over the element that it has at every label.
+    Uniform,
+    /// A row of fields, over a row of types: `Present` at each label.
+    LiftedPresent,
+    /// A row of types, over two rows of types: `Arrow` at each label.
+    LiftedArrow,
+    /// Over a row of fields that lacks no label.
+    OpenRecord,
+    /// Over a row of fields that lacks no label.
+    Variant,
+
+    /// Equations that define this many types. It binds one variable for each, over one body for each.
+    System(u32),
+    /// The type at this place in a `System`, over that system. It equals its [unfolding](Types::unfold).
+    Recursive(u32),
 }
 
 /// The type constructors that the primitives work on.
@@ -89,9 +142,12 @@ pub enum Builtin {
     Vector,
     /// `tag t` is the run-time name of an exception that carries a `t`.
     Tag,
+    /// `presence f` has one value, which tells at run time whether the flag `f` is true.
+    Presence,
 }
 
 impl Builtin {
+    /// Those that are constructors of types over types, which is all but `Presence`.
     pub const ALL: &[Builtin] = {
         use Builtin::*;
         &[
@@ -118,11 +174,15 @@ impl Builtin {
             Builtin::Array => "array",
             Builtin::Vector => "vector",
             Builtin::Tag => "tag",
+            Builtin::Presence => "presence",
         }
     }
 
     pub fn arity(self) -> usize {
-        usize::from(matches!(self, Builtin::Ref | Builtin::Array | Builtin::Vector | Builtin::Tag))
+        usize::from(matches!(
+            self,
+            Builtin::Ref | Builtin::Array | Builtin::Vector | Builtin::Tag | Builtin::Presence
+        ))
     }
 
     /// The width of an integer or word type of fixed size.
@@ -178,6 +238,7 @@ pub struct Types {
     kinds: IndexSet<Box<[Kind]>, FxBuildHasher>,
     var_kinds: Vec<Kind>,
     pub(crate) memo: Memo,
+    pub(crate) spellings: Spellings,
 }
 
 impl Default for Types {
@@ -190,6 +251,7 @@ impl Default for Types {
             kinds: IndexSet::default(),
             var_kinds: Vec::new(),
             memo: Memo::default(),
+            spellings: Spellings::default(),
         };
         types.tuple(&[]);
         types.make(Head::Data(Data::BOOL), &[]);
@@ -201,8 +263,18 @@ impl Default for Types {
 }
 
 impl Types {
-    /// The one type with this head and these arguments.
+    /// The one type with this head and these arguments, in normal form: see "Laws" in the source of `rows`.
+    #[inline]
     pub fn make(&mut self, head: Head, args: &[Type]) -> Type {
+        match head {
+            Head::Optional | Head::Row(_) | Head::LiftedPresent | Head::LiftedArrow | Head::OpenRecord => {
+                self.normalize(head, args).unwrap_or_else(|| self.intern(head, args))
+            }
+            _ => self.intern(head, args),
+        }
+    }
+
+    pub(crate) fn intern(&mut self, head: Head, args: &[Type]) -> Type {
         let hash = FxBuildHasher.hash_one((head, args)) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let same =
@@ -259,6 +331,7 @@ impl Types {
     pub fn binds(&self, head: Head) -> u32 {
         match head {
             Head::Forall(kinds) | Head::Exists(kinds) => self.kinds(kinds).len() as u32,
+            Head::System(count) => count,
             _ => 0,
         }
     }
@@ -315,13 +388,18 @@ impl Types {
     /// The place and type of a field, if `record` is a record type that has it.
     pub fn field(&self, names: &Names, record: Type, label: Label) -> Option<(usize, Type)> {
         let Head::Record(shape) = self.head(record) else { return None };
-        let labels = self.labels(shape);
-        let place = if labels.len() <= 16 {
-            labels.iter().position(|&other| other == label)?
-        } else {
-            labels.binary_search_by(|&other| names.compare(other, label)).ok()?
-        };
+        let place = self.place(names, shape, label)?;
         Some((place, *self.args(record).get(place)?))
+    }
+
+    #[inline]
+    pub(crate) fn place(&self, names: &Names, shape: Shape, label: Label) -> Option<usize> {
+        let labels = self.labels(shape);
+        if labels.len() <= 16 {
+            labels.iter().position(|&other| other == label)
+        } else {
+            labels.binary_search_by(|&other| names.compare(other, label)).ok()
+        }
     }
 
     pub fn intern_kinds(&mut self, kinds: &[Kind]) -> Kinds {

@@ -6,14 +6,14 @@
 //! followed by its children as [`Term::for_each_child`] gives them. The checker reports a fault by this
 //! number, and the readers turn it into a place in the file.
 
-use crate::{Binding, Decl, Definition, Term, Var, with_stack};
+use crate::{Binding, Decl, Definition, Term, Type, Var, with_stack};
 
 impl<'a> Term<'a> {
     /// Visits the terms directly under this one.
     #[inline]
     pub fn for_each_child(&self, mut visit: impl FnMut(&'a Term<'a>)) {
         match *self {
-            Term::Var(_) | Term::Literal(_) | Term::Construct { argument: None, .. } => {}
+            Term::Var(_) | Term::Literal(_) | Term::Presence(_) | Term::Construct { argument: None, .. } => {}
             Term::Lambda { body: child, .. }
             | Term::TypeLambda { body: child, .. }
             | Term::TypeApply { term: child, .. }
@@ -21,8 +21,15 @@ impl<'a> Term<'a> {
             | Term::Construct { argument: Some(child), .. }
             | Term::Exception { argument: child, .. }
             | Term::Raise { exception: child, .. }
+            | Term::Restrict { record: child, .. }
+            | Term::Swap { record: child, .. }
+            | Term::Total { value: child }
+            | Term::Inject { payload: child, .. }
             | Term::Pack { value: child, .. } => visit(child),
             Term::Apply { function: first, argument: second }
+            | Term::Keep { record: first, presence: second, .. }
+            | Term::Pointwise { functions: first, arguments: second, .. }
+            | Term::Dispatch { handlers: first, variant: second, .. }
             | Term::Handle { body: first, handler: second, .. } => {
                 visit(first);
                 visit(second);
@@ -32,11 +39,30 @@ impl<'a> Term<'a> {
                 visit(body);
             }
             Term::Record { fields } => fields.iter().for_each(|field| visit(&field.value)),
+            Term::Extend { record, fields } => {
+                visit(record);
+                fields.iter().for_each(|field| visit(&field.value));
+            }
             Term::Case { scrutinee, arms } => {
                 visit(scrutinee);
                 arms.iter().for_each(|arm| visit(&arm.body));
             }
             Term::Prim { arguments, .. } => arguments.iter().for_each(visit),
+        }
+    }
+
+    /// Visits the types that this term itself holds, other than those of its binders.
+    #[inline]
+    pub fn for_each_type(&self, mut visit: impl FnMut(Type)) {
+        match *self {
+            Term::Construct { ty, .. } | Term::Raise { ty, .. } | Term::Inject { ty, .. } => visit(ty),
+            Term::TypeApply { arguments: types, .. } | Term::Prim { types, .. } => {
+                types.iter().copied().for_each(visit)
+            }
+            Term::Pack { witnesses, ty, .. } => witnesses.iter().copied().chain([ty]).for_each(visit),
+            Term::Pointwise { rows, .. } => rows.iter().copied().for_each(visit),
+            Term::Dispatch { row, ty, .. } => [row, ty].into_iter().for_each(visit),
+            _ => {}
         }
     }
 

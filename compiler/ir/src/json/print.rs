@@ -11,8 +11,8 @@ use serde_json::ser::{Formatter, Serializer};
 use super::wire;
 use crate::format::{Table, collect};
 use crate::{
-    Binding, Constructor, Data, Decl, Definition, FORMAT_VERSION, Feature, Head, Label, Literal, Name,
-    Pattern, Position, Program, Term, Type, TypeVar, Var, with_stack,
+    Binding, Constructor, Data, Decl, Definition, Element, FORMAT_VERSION, Feature, Field, Head, Kind, Label,
+    Literal, Name, Pattern, Position, Program, Term, Type, TypeVar, Var, with_stack,
 };
 
 /// Writes `program` as JSON, in ASCII with one table entry to a line, in large pieces: `out` needs no buffer.
@@ -125,7 +125,7 @@ impl<'p, 'a> Printer<'p, 'a> {
             datas.add(&self.data_entry(data)?)?;
         }
         for &var in &self.type_vars.handles {
-            type_vars.add(&wire::Kind::from(program.types.var_kind(var)))?;
+            type_vars.add(&self.kind(program.types.var_kind(var)))?;
         }
         for path in &self.files {
             files.add(&wire::from_bytes(path))?;
@@ -164,6 +164,28 @@ impl<'p, 'a> Printer<'p, 'a> {
         }
     }
 
+    fn labels(&self, labels: &[Label]) -> Vec<wire::Label<'p>> {
+        labels.iter().map(|&label| self.label(label)).collect()
+    }
+
+    fn kind(&self, kind: Kind) -> wire::Kind<'p> {
+        match kind {
+            Kind::Type => wire::Kind::Type,
+            Kind::Eq => wire::Kind::Eq,
+            Kind::Field => wire::Kind::Field,
+            Kind::EqField => wire::Kind::EqField,
+            Kind::Flag => wire::Kind::Flag,
+            Kind::Row { of, lacks } => {
+                let of = match of {
+                    Element::Type => wire::Element::Type,
+                    Element::Field => wire::Element::Field,
+                    Element::EqField => wire::Element::EqField,
+                };
+                wire::Kind::Row { of, lacks: self.labels(self.program.types.labels(lacks)) }
+            }
+        }
+    }
+
     fn position(&mut self, position: Position) -> Option<wire::Position> {
         let Position { file, line, column } = position;
         position.is_known().then(|| (self.files.insert_full(&self.program[file]).0 as u32, line, column))
@@ -195,19 +217,28 @@ impl<'p, 'a> Printer<'p, 'a> {
         }
         let types = &self.program.types;
         let args = with_stack(|| self.types(types.args(ty)))?;
-        let params = |kinds| types.kinds(kinds).iter().map(|&kind| kind.into()).collect();
+        let params = |kinds| types.kinds(kinds).iter().map(|&kind| self.kind(kind)).collect();
         let entry = match types.head(ty) {
             Head::Var(var) => wire::Type::Var { type_var: self.type_vars.number(var, var.index()), args },
             Head::Bound(index) => wire::Type::Bound { index, args },
             Head::Builtin(builtin) => wire::Type::Builtin { name: builtin.name().into(), args },
             Head::Data(data) => wire::Type::Data { datatype: self.data(data), args },
             Head::Arrow => wire::Type::Arrow { args },
-            Head::Record(shape) => {
-                let labels = types.labels(shape).iter().map(|&label| self.label(label)).collect();
-                wire::Type::Record { labels, args }
-            }
+            Head::Record(shape) => wire::Type::Record { labels: self.labels(types.labels(shape)), args },
             Head::Forall(kinds) => wire::Type::Forall { params: params(kinds), args },
             Head::Exists(kinds) => wire::Type::Exists { params: params(kinds), args },
+            Head::Absent => wire::Type::Absent { args },
+            Head::Present => wire::Type::Present { args },
+            Head::Optional => wire::Type::Optional { args },
+            Head::Uniform => wire::Type::Uniform { args },
+            Head::LiftedPresent => wire::Type::LiftedPresent { args },
+            Head::LiftedArrow => wire::Type::LiftedArrow { args },
+            Head::OpenRecord => wire::Type::OpenRecord { args },
+            Head::Variant => wire::Type::Variant { args },
+            Head::Flag(value) => wire::Type::Flag { value, args },
+            Head::Row(shape) => wire::Type::Row { labels: self.labels(types.labels(shape)), args },
+            Head::System(_) => wire::Type::System { args },
+            Head::Recursive(index) => wire::Type::Recursive { index, args },
         };
         Ok(*self.type_numbers.at(ty.index()).insert(self.types.add(&entry)?))
     }
@@ -288,11 +319,7 @@ impl<'p, 'a> Printer<'p, 'a> {
             Term::Let { bindings, body } => {
                 Entry::Let { bindings: self.all(bindings, Self::binding)?, body: self.term(body)? }
             }
-            Term::Record { fields } => Entry::Record {
-                fields: self.all(fields, |this, field| {
-                    Ok(wire::Field { label: this.label(field.label), value: this.term(&field.value)? })
-                })?,
-            },
+            Term::Record { fields } => Entry::Record { fields: self.all(fields, Self::field)? },
             Term::Select { record, label } => {
                 Entry::Select { record: self.term(record)?, label: self.label(label) }
             }
@@ -329,7 +356,41 @@ impl<'p, 'a> Printer<'p, 'a> {
             Term::Pack { witnesses, value, ty } => {
                 Entry::Pack { types: self.types(witnesses)?, value: self.term(value)?, r#type: self.ty(ty)? }
             }
+            Term::Extend { record, fields } => {
+                Entry::Extend { record: self.term(record)?, fields: self.all(fields, Self::field)? }
+            }
+            Term::Restrict { record, labels } => {
+                Entry::Restrict { record: self.term(record)?, labels: self.labels(labels) }
+            }
+            Term::Swap { record, labels } => {
+                Entry::Swap { record: self.term(record)?, labels: labels.map(|label| self.label(label)) }
+            }
+            Term::Total { value } => Entry::Total { value: self.term(value)? },
+            Term::Keep { record, label, presence } => Entry::Keep {
+                record: self.term(record)?,
+                label: self.label(label),
+                presence: self.term(presence)?,
+            },
+            Term::Presence(value) => Entry::Presence { value },
+            Term::Inject { label, payload, ty } => {
+                Entry::Inject { label: self.label(label), payload: self.term(payload)?, r#type: self.ty(ty)? }
+            }
+            Term::Pointwise { functions, arguments, rows } => Entry::Pointwise {
+                functions: self.term(functions)?,
+                arguments: self.term(arguments)?,
+                rows: [self.ty(rows[0])?, self.ty(rows[1])?],
+            },
+            Term::Dispatch { handlers, variant, row, ty } => Entry::Dispatch {
+                handlers: self.term(handlers)?,
+                variant: self.term(variant)?,
+                row: self.ty(row)?,
+                r#type: self.ty(ty)?,
+            },
         })
+    }
+
+    fn field(&mut self, field: &Field<'a>) -> io::Result<wire::Field<'p>> {
+        Ok(wire::Field { label: self.label(field.label), value: self.term(&field.value)? })
     }
 
     fn pattern(&mut self, pattern: Pattern) -> wire::Pattern<'p> {
@@ -349,6 +410,10 @@ impl<'p, 'a> Printer<'p, 'a> {
                 wire::Pattern::Exception { tag: self.var(tag), payload: payload.map(|var| self.var(var)) }
             }
             Pattern::Default => wire::Pattern::Default {},
+            Pattern::Tag { label, payload } => {
+                wire::Pattern::Tag { label: self.label(label), payload: payload.map(|var| self.var(var)) }
+            }
+            Pattern::Rest(var) => wire::Pattern::Rest { var: self.var(var) },
         }
     }
 }

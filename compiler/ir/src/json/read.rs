@@ -9,8 +9,8 @@ use serde_json::value::RawValue;
 use super::wire;
 use crate::format::{check_version, excerpt, feature_named};
 use crate::{
-    Arena, Arm, Binding, Builtin, Constructor, Data, Decl, Definition, Field, File, Head, Kind, Label,
-    Literal, Pattern, Position, Prim, Program, ReadError, Term, Type, TypeVar, Var,
+    Arena, Arm, Binding, Builtin, Constructor, Data, Decl, Definition, Element, Field, File, Head, Kind,
+    Label, Literal, Pattern, Position, Prim, Program, ReadError, Shape, Term, Type, TypeVar, Var,
 };
 
 /// Reads a program. It resolves indices and judges nothing else: give the result to `mlc-check`.
@@ -179,13 +179,41 @@ impl<'a> Reader<'a> {
     }
 
     fn add_type_var(&mut self, _: usize, kind: wire::Kind) -> Entry<()> {
-        self.type_vars.push(self.program.types.new_var(kind.into()));
+        let kind = self.kind(kind)?;
+        self.type_vars.push(self.program.types.new_var(kind));
         Ok(())
+    }
+
+    fn kind(&mut self, kind: wire::Kind) -> Entry<Kind> {
+        Ok(match kind {
+            wire::Kind::Type => Kind::Type,
+            wire::Kind::Eq => Kind::Eq,
+            wire::Kind::Field => Kind::Field,
+            wire::Kind::EqField => Kind::EqField,
+            wire::Kind::Flag => Kind::Flag,
+            wire::Kind::Row { of, lacks } => {
+                let of = match of {
+                    wire::Element::Type => Element::Type,
+                    wire::Element::Field => Element::Field,
+                    wire::Element::EqField => Element::EqField,
+                };
+                Kind::Row { of, lacks: self.shape(lacks)? }
+            }
+        })
+    }
+
+    fn shape(&mut self, labels: Vec<wire::Label>) -> Entry<Shape> {
+        let labels: Vec<_> = labels.into_iter().map(|label| self.label(label)).collect();
+        if !labels.is_sorted_by(|&left, &right| self.program.names.compare(left, right).is_le()) {
+            return Err("the labels of a record type must be in order: numbers, then names".into());
+        }
+        Ok(self.program.types.shape(&labels))
     }
 
     fn add_type(&mut self, _: usize, ty: wire::Type) -> Entry<()> {
         let mut kinds = |params: Vec<wire::Kind>| {
-            self.program.types.intern_kinds(&params.into_iter().map(Kind::from).collect::<Vec<_>>())
+            let kinds = params.into_iter().map(|kind| self.kind(kind)).collect::<Entry<Vec<_>>>();
+            kinds.map(|kinds| self.program.types.intern_kinds(&kinds))
         };
         let (head, args, arity) = match ty {
             wire::Type::Var { type_var, args } => (Head::Var(self.type_var(type_var)?), args, None),
@@ -193,15 +221,27 @@ impl<'a> Reader<'a> {
             wire::Type::Builtin { name, args } => (Head::Builtin(builtin(&name)?), args, None),
             wire::Type::Data { datatype, args } => (Head::Data(self.data(datatype)?), args, None),
             wire::Type::Arrow { args } => (Head::Arrow, args, Some(2)),
-            wire::Type::Forall { params, args } => (Head::Forall(kinds(params)), args, Some(1)),
-            wire::Type::Exists { params, args } => (Head::Exists(kinds(params)), args, Some(1)),
+            wire::Type::Forall { params, args } => (Head::Forall(kinds(params)?), args, Some(1)),
+            wire::Type::Exists { params, args } => (Head::Exists(kinds(params)?), args, Some(1)),
             wire::Type::Record { labels, args } => {
-                let labels: Vec<_> = labels.into_iter().map(|label| self.label(label)).collect();
-                if !labels.is_sorted_by(|&left, &right| self.program.names.compare(left, right).is_le()) {
-                    return Err("the labels of a record type must be in order: numbers, then names".into());
-                }
-                (Head::Record(self.program.types.shape(&labels)), args, Some(labels.len()))
+                let arity = labels.len();
+                (Head::Record(self.shape(labels)?), args, Some(arity))
             }
+            wire::Type::Row { labels, args } => {
+                let arity = labels.len() + 1;
+                (Head::Row(self.shape(labels)?), args, Some(arity))
+            }
+            wire::Type::Absent { args } => (Head::Absent, args, Some(0)),
+            wire::Type::Present { args } => (Head::Present, args, Some(1)),
+            wire::Type::Optional { args } => (Head::Optional, args, Some(2)),
+            wire::Type::Uniform { args } => (Head::Uniform, args, Some(1)),
+            wire::Type::LiftedPresent { args } => (Head::LiftedPresent, args, Some(1)),
+            wire::Type::LiftedArrow { args } => (Head::LiftedArrow, args, Some(2)),
+            wire::Type::OpenRecord { args } => (Head::OpenRecord, args, Some(1)),
+            wire::Type::Variant { args } => (Head::Variant, args, Some(1)),
+            wire::Type::Flag { value, args } => (Head::Flag(value), args, Some(0)),
+            wire::Type::System { args } => (Head::System(args.len() as u32), args, None),
+            wire::Type::Recursive { index, args } => (Head::Recursive(index), args, Some(1)),
         };
         if let Some(arity) = arity.filter(|&arity| arity != args.len()) {
             return Err(format!("this type needs {arity} `args`, but has {}", args.len()));
@@ -213,7 +253,7 @@ impl<'a> Reader<'a> {
 
     fn add_data(&mut self, index: usize, entry: wire::Data) -> Entry<()> {
         let (data, name) = (self.datas[index], self.program.names.intern(&entry.name));
-        if entry.params.iter().any(|&kind| kind != wire::Kind::Type) {
+        if entry.params.iter().any(|kind| !matches!(kind, wire::Kind::Type)) {
             return Err("the parameters of a data type are of kind `type`".into());
         }
         let mut constructors = Vec::new();
@@ -369,11 +409,7 @@ impl<'a> Reader<'a> {
             Wire::Let { bindings, body } => {
                 Term::Let { bindings: self.all(bindings, Self::binding)?, body: self.term(body)? }
             }
-            Wire::Record { fields } => Term::Record {
-                fields: self.all(fields, |this, field| {
-                    Ok(Field { label: this.label(field.label), value: this.take(field.value)? })
-                })?,
-            },
+            Wire::Record { fields } => Term::Record { fields: self.all(fields, Self::field)? },
             Wire::Select { record, label } => {
                 Term::Select { record: self.term(record)?, label: self.label(label) }
             }
@@ -411,10 +447,45 @@ impl<'a> Reader<'a> {
             Wire::Pack { types, value, r#type } => {
                 Term::Pack { witnesses: self.types(types)?, value: self.term(value)?, ty: self.ty(r#type)? }
             }
+            Wire::Extend { record, fields } => {
+                Term::Extend { record: self.term(record)?, fields: self.all(fields, Self::field)? }
+            }
+            Wire::Restrict { record, labels } => Term::Restrict {
+                record: self.term(record)?,
+                labels: self.all(labels, |this, label| Ok(this.label(label)))?,
+            },
+            Wire::Swap { record, labels } => {
+                Term::Swap { record: self.term(record)?, labels: labels.map(|label| self.label(label)) }
+            }
+            Wire::Total { value } => Term::Total { value: self.term(value)? },
+            Wire::Keep { record, label, presence } => Term::Keep {
+                record: self.term(record)?,
+                label: self.label(label),
+                presence: self.term(presence)?,
+            },
+            Wire::Presence { value } => Term::Presence(value),
+            Wire::Inject { label, payload, r#type } => {
+                Term::Inject { label: self.label(label), payload: self.term(payload)?, ty: self.ty(r#type)? }
+            }
+            Wire::Pointwise { functions, arguments, rows } => Term::Pointwise {
+                functions: self.term(functions)?,
+                arguments: self.term(arguments)?,
+                rows: self.arena.alloc([self.ty(rows[0])?, self.ty(rows[1])?]),
+            },
+            Wire::Dispatch { handlers, variant, row, r#type } => Term::Dispatch {
+                handlers: self.term(handlers)?,
+                variant: self.term(variant)?,
+                row: self.ty(row)?,
+                ty: self.ty(r#type)?,
+            },
         })
     }
 
-    fn pattern(&self, entry: wire::Pattern) -> Entry<Pattern<'a>> {
+    fn field(&mut self, field: wire::Field) -> Entry<Field<'a>> {
+        Ok(Field { label: self.label(field.label), value: self.take(field.value)? })
+    }
+
+    fn pattern(&mut self, entry: wire::Pattern) -> Entry<Pattern<'a>> {
         Ok(match entry {
             wire::Pattern::Constructor { datatype, constructor, payload } => Pattern::Constructor {
                 constructor: self.constructor(datatype, constructor)?,
@@ -425,6 +496,10 @@ impl<'a> Reader<'a> {
                 Pattern::Exception { tag: self.var(tag)?, payload: self.payload(payload)? }
             }
             wire::Pattern::Default {} => Pattern::Default,
+            wire::Pattern::Tag { label, payload } => {
+                Pattern::Tag { label: self.label(label), payload: self.payload(payload)? }
+            }
+            wire::Pattern::Rest { var } => Pattern::Rest(self.var(var)?),
         })
     }
 
@@ -442,7 +517,8 @@ impl<'a> Reader<'a> {
 }
 
 fn builtin(name: &str) -> Entry<Builtin> {
-    let found = Builtin::ALL.iter().copied().find(|builtin| builtin.name() == name);
+    let found =
+        Builtin::ALL.iter().copied().chain([Builtin::Presence]).find(|builtin| builtin.name() == name);
     found.ok_or_else(|| format!("no built-in type is named `{}`", excerpt(name)))
 }
 

@@ -18,32 +18,26 @@ pub(super) fn to_bytes(text: &str) -> Option<Vec<u8>> {
     text.chars().map(|char| u8::try_from(char).ok()).collect()
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Kind {
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(super) enum Kind<'p> {
     Type,
     Eq,
+    Field,
+    EqField,
+    Flag,
+    Row { of: Element, lacks: Vec<Label<'p>> },
 }
 
-impl From<crate::Kind> for Kind {
-    fn from(kind: crate::Kind) -> Kind {
-        match kind {
-            crate::Kind::Type => Kind::Type,
-            crate::Kind::Eq => Kind::Eq,
-        }
-    }
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Element {
+    Type,
+    Field,
+    EqField,
 }
 
-impl From<Kind> for crate::Kind {
-    fn from(kind: Kind) -> crate::Kind {
-        match kind {
-            Kind::Type => crate::Kind::Type,
-            Kind::Eq => crate::Kind::Eq,
-        }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged, expecting = "a label is a string or a number below 2^32")]
 pub(super) enum Label<'p> {
     Index(u32),
@@ -59,8 +53,20 @@ pub(super) enum Type<'p> {
     Data { datatype: u32, args: Vec<u32> },
     Arrow { args: Vec<u32> },
     Record { labels: Vec<Label<'p>>, args: Vec<u32> },
-    Forall { params: Vec<Kind>, args: Vec<u32> },
-    Exists { params: Vec<Kind>, args: Vec<u32> },
+    Forall { params: Vec<Kind<'p>>, args: Vec<u32> },
+    Exists { params: Vec<Kind<'p>>, args: Vec<u32> },
+    Absent { args: Vec<u32> },
+    Present { args: Vec<u32> },
+    Optional { args: Vec<u32> },
+    Flag { value: bool, args: Vec<u32> },
+    Row { labels: Vec<Label<'p>>, args: Vec<u32> },
+    Uniform { args: Vec<u32> },
+    LiftedPresent { args: Vec<u32> },
+    LiftedArrow { args: Vec<u32> },
+    OpenRecord { args: Vec<u32> },
+    Variant { args: Vec<u32> },
+    System { args: Vec<u32> },
+    Recursive { index: u32, args: Vec<u32> },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,7 +82,7 @@ pub(super) struct Var<'p> {
 #[serde(deny_unknown_fields)]
 pub(super) struct Data<'p> {
     pub name: Cow<'p, str>,
-    pub params: Vec<Kind>,
+    pub params: Vec<Kind<'p>>,
     pub constructors: Vec<Constructor<'p>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<Position>,
@@ -189,6 +195,45 @@ pub(super) enum Term<'p> {
         value: u32,
         r#type: u32,
     },
+    Extend {
+        record: u32,
+        fields: Vec<Field<'p>>,
+    },
+    Restrict {
+        record: u32,
+        labels: Vec<Label<'p>>,
+    },
+    Swap {
+        record: u32,
+        labels: [Label<'p>; 2],
+    },
+    Total {
+        value: u32,
+    },
+    Keep {
+        record: u32,
+        label: Label<'p>,
+        presence: u32,
+    },
+    Presence {
+        value: bool,
+    },
+    Inject {
+        label: Label<'p>,
+        payload: u32,
+        r#type: u32,
+    },
+    Pointwise {
+        functions: u32,
+        arguments: u32,
+        rows: [u32; 2],
+    },
+    Dispatch {
+        handlers: u32,
+        variant: u32,
+        row: u32,
+        r#type: u32,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -224,4 +269,12 @@ pub(super) enum Pattern<'p> {
         payload: Option<u32>,
     },
     Default {},
+    Tag {
+        label: Label<'p>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        payload: Option<u32>,
+    },
+    Rest {
+        var: u32,
+    },
 }

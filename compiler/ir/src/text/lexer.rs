@@ -26,6 +26,9 @@ pub(super) enum Kind {
     #[token("]")] CloseBracket,
     #[token("{")] OpenBrace,
     #[token("}")] CloseBrace,
+    #[token("<")] OpenAngle,
+    #[token(">")] CloseAngle,
+    #[token("`")] Backquote,
     #[token(",")] Comma,
     #[token(":")] Colon,
     #[token(".")] Dot,
@@ -142,8 +145,8 @@ pub(super) fn tokenize(text: &str) -> Vec<Token> {
                     *last = index;
                 }
             }
-            Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => brackets.push(index),
-            Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace => _ = brackets.pop(),
+            Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace | Kind::OpenAngle => brackets.push(index),
+            Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace | Kind::CloseAngle => _ = brackets.pop(),
             Kind::Colon => {
                 if let Some(&open) = brackets.last().filter(|&&open| tokens[open].kind == Kind::OpenBracket) {
                     tokens[open].kind = Kind::OpenList;

@@ -4,6 +4,36 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::lexer::keyword;
+use crate::{Builtin, Element, Head, Kind};
+
+/// The heads that are written like applied type names. The `%` keeps them apart from data types.
+pub(super) const HEADS: &[(&str, Head)] = &[
+    ("%absent", Head::Absent),
+    ("%present", Head::Present),
+    ("%optional", Head::Optional),
+    ("%true", Head::Flag(true)),
+    ("%false", Head::Flag(false)),
+    ("%presence", Head::Builtin(Builtin::Presence)),
+    ("%presents", Head::LiftedPresent),
+    ("%arrows", Head::LiftedArrow),
+];
+
+pub(super) const KINDS: &[(&str, Kind)] = &[
+    ("type", Kind::Type),
+    ("eq", Kind::Eq),
+    ("field", Kind::Field),
+    ("eqfield", Kind::EqField),
+    ("flag", Kind::Flag),
+];
+
+/// The kinds of rows, by their elements.
+pub(super) const ROW_KINDS: &[(&str, Element)] =
+    &[("types", Element::Type), ("fields", Element::Field), ("eqfields", Element::EqField)];
+
+/// The word that one of the tables above has for `meaning`.
+pub(super) fn word_for<T: PartialEq>(table: &[(&'static str, T)], meaning: T) -> &'static str {
+    table.iter().find(|entry| entry.1 == meaning).map_or("<malformed>", |entry| entry.0)
+}
 
 /// The ways to write a name.
 #[derive(Clone, Copy, PartialEq, Eq)]

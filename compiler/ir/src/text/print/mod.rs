@@ -3,6 +3,7 @@
 mod decls;
 mod layout;
 mod names;
+mod rows;
 mod sugar;
 mod survey;
 mod terms;

@@ -51,7 +51,7 @@ impl Survey {
             let own = match head {
                 Head::Builtin(builtin) => builtin.name().len(),
                 Head::Data(data) => length(program[data].name).min(LARGE as usize / 2),
-                Head::Record(shape) => (program.types.labels(shape).iter())
+                Head::Record(shape) | Head::Row(shape) => (program.types.labels(shape).iter())
                     .map(|&label| if let Label::Name(name) = label { length(name) + 2 } else { 1 })
                     .sum(),
                 _ => 2 * program.types.binds(head) as usize + 1,
@@ -96,24 +96,14 @@ impl<'a> Counter<'_, 'a> {
         match *term {
             Term::Var(var) | Term::Exception { tag: var, .. } => *self.survey.uses.at(var.index()) += 1,
             Term::Lambda { param: var, .. } | Term::Handle { exception: var, .. } => self.binder(var),
-            Term::TypeApply { arguments: types, .. } | Term::Prim { types, .. } => self.types(types),
             Term::Let { bindings, .. } => bindings.iter().for_each(|binding| self.binding(binding)),
             Term::Construct { ty, .. } => {
                 // Usually it is the arguments that are printed.
                 self.ty(ty);
                 self.types(self.program.types.args(ty));
             }
-            Term::Raise { ty, .. } => self.ty(ty),
-            Term::Pack { witnesses, ty, .. } => {
-                self.types(witnesses);
-                self.ty(ty);
-            }
             Term::Case { arms, .. } => arms.iter().for_each(|arm| self.pattern(arm.pattern)),
-            Term::Literal(_)
-            | Term::Apply { .. }
-            | Term::TypeLambda { .. }
-            | Term::Record { .. }
-            | Term::Select { .. } => {}
+            _ => term.for_each_type(|ty| self.ty(ty)),
         }
     }
 
@@ -121,9 +111,7 @@ impl<'a> Counter<'_, 'a> {
         if let Pattern::Exception { tag, .. } = pattern {
             *self.survey.uses.at(tag.index()) += 1;
         }
-        if let Pattern::Constructor { payload: Some(var), .. }
-        | Pattern::Exception { payload: Some(var), .. } = pattern
-        {
+        if let Some(var) = pattern.var() {
             self.binder(var);
         }
     }
@@ -138,6 +126,9 @@ impl<'a> Counter<'_, 'a> {
 
     #[inline]
     fn ty(&mut self, ty: Type) {
+        // A present field is printed as its type, so it is the type that should get a name.
+        let types = &self.program.types;
+        let ty = types.present_type(ty).filter(|&inner| types.head(inner) != Head::Present).unwrap_or(ty);
         let count = self.survey.occurrences.at(ty.index());
         *count = count.saturating_add(1);
         if *count == 1 {

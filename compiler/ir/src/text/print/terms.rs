@@ -36,6 +36,11 @@ impl<'a> Printer<'_, 'a> {
         }
         let needed = match *term {
             Term::Var(_) | Term::Literal(_) | Term::Record { .. } | Term::Select { .. } => Level::Atom,
+            Term::Extend { .. }
+            | Term::Restrict { .. }
+            | Term::Swap { .. }
+            | Term::Total { .. }
+            | Term::Keep { .. } => Level::Atom,
             Term::Construct { constructor, ty, argument: None }
                 if self.data_arguments(constructor, ty) == Some(&[]) =>
             {
@@ -60,6 +65,11 @@ impl<'a> Printer<'_, 'a> {
             Term::Let { .. } => self.run(Run::of(term), tail),
             Term::Lambda { .. } | Term::TypeLambda { .. } => self.abstraction(term, tail),
             Term::Record { fields } => self.record(fields),
+            Term::Extend { .. }
+            | Term::Restrict { .. }
+            | Term::Swap { .. }
+            | Term::Total { .. }
+            | Term::Keep { .. } => self.braces(term),
             Term::Select { record, label } => {
                 self.operand(record);
                 self.out.push("#");
@@ -199,7 +209,7 @@ impl<'a> Printer<'_, 'a> {
             let (block, mut body) = (self.out.begin(4), Run::of(&arm.body));
             self.out.push("| ");
             if let Some(payload) = self.test(arm.pattern) {
-                self.out.push(" ");
+                self.out.push(if matches!(arm.pattern, Pattern::Rest(_)) { "" } else { " " });
                 self.parameter(payload, &mut body);
             }
             self.continuation(
@@ -226,6 +236,11 @@ impl<'a> Printer<'_, 'a> {
                 self.names.var(tag, &mut self.out.text);
                 return payload;
             }
+            Pattern::Tag { label, payload } => {
+                self.tag(label);
+                return payload;
+            }
+            Pattern::Rest(var) => return Some(var),
             Pattern::Literal(literal) => self.literal(literal),
             Pattern::Default => self.out.push("_"),
         }
@@ -277,6 +292,18 @@ impl<'a> Printer<'_, 'a> {
                 self.argument(value);
                 self.item(|this| this.paragraph("as ", [ty], "", "", Self::ty));
             }
+            Term::Inject { label, payload, ty } => {
+                self.tag(label);
+                self.any_type_arguments(&[ty]);
+                self.argument(payload);
+            }
+            Term::Presence(is_present) => self.out.push(if is_present { "%true" } else { "%false" }),
+            Term::Pointwise { functions, arguments, rows } => {
+                self.row_operation("%pointwise", *rows, [functions, arguments])
+            }
+            Term::Dispatch { handlers, variant, row, ty } => {
+                self.row_operation("%dispatch", [row, ty], [handlers, variant])
+            }
             _ => self.operand(term),
         }
     }
@@ -313,9 +340,11 @@ impl<'a> Printer<'_, 'a> {
         if is_tuple(fields.iter().map(|field| field.label)) {
             return self.block("(", fields, ")", |this, field| this.term(&field.value, Level::Any));
         }
-        self.block("{", fields, "}", |this, field| {
-            this.definition(&field.value, |this| this.names.label(field.label, &mut this.out.text));
-        });
+        self.block("{", fields, "}", Self::field);
+    }
+
+    pub(super) fn field(&mut self, field: &'a Field<'a>) {
+        self.definition(&field.value, |this| this.names.label(field.label, &mut this.out.text));
     }
 
     fn literal(&mut self, literal: Literal) {

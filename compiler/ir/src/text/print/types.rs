@@ -4,8 +4,8 @@ use std::mem::swap;
 
 use super::Printer;
 use super::sugar::is_tuple;
-use crate::text::spelling::write_number;
-use crate::{Head, Kind, Label, Type, TypeVar, with_stack};
+use crate::text::spelling::{HEADS, word_for, write_number};
+use crate::{Builtin, Head, Kind, Label, Type, TypeVar, with_stack};
 
 /// A named type under more bound variables than this mentions them by index, so that each use stays short.
 const MAX_PARAMETERS: u32 = 8;
@@ -37,7 +37,7 @@ impl Printer<'_, '_> {
         self.paragraph("[", types, ",", "]", |this, &ty| this.ty(ty));
     }
 
-    fn type_at(&mut self, ty: Type, level: Level) {
+    pub(super) fn type_at(&mut self, ty: Type, level: Level) {
         if self.out.text.len() > self.limit {
             return;
         }
@@ -104,6 +104,14 @@ impl Printer<'_, '_> {
                     this.quantifier(word, types.kinds(kinds), body)
                 });
             }
+            (Head::OpenRecord, &[row]) => self.row("{", row, "}"),
+            (Head::Variant, &[row]) => self.row("[", row, "]"),
+            (Head::Row(shape), _) if args.len() == types.labels(shape).len() + 1 => {
+                self.row_entries("<", ty, ">")
+            }
+            (Head::Uniform, [_]) => self.row_entries("<", ty, ">"),
+            (Head::Recursive(place), &[system]) => self.recursive_type(place, system, level),
+            (Head::System(count), _) if args.len() == count as usize => self.system(args),
             _ => self.parenthesized(level < Level::Applied, |this| {
                 this.type_name(head);
                 for &arg in args {
@@ -117,7 +125,7 @@ impl Printer<'_, '_> {
     #[inline]
     fn type_name(&mut self, head: Head) {
         match head {
-            Head::Builtin(builtin) => self.out.push(builtin.name()),
+            Head::Builtin(builtin) if builtin != Builtin::Presence => self.out.push(builtin.name()),
             Head::Data(data) => self.names.data(data, &mut self.out.text),
             Head::Var(var) => {
                 let letter = self.names.type_var(var, self.next_letter());
@@ -125,7 +133,8 @@ impl Printer<'_, '_> {
             }
             Head::Bound(index) => self.bound_var(index),
             Head::Record(_) => self.out.push("unit"),
-            Head::Arrow | Head::Forall(_) | Head::Exists(_) => self.out.push("<malformed>"),
+            Head::System(0) => self.out.push("rec [.]"),
+            _ => self.out.push(word_for(HEADS, head)),
         }
     }
 
@@ -155,7 +164,7 @@ impl Printer<'_, '_> {
         });
     }
 
-    fn quantifier(&mut self, word: &str, kinds: &[Kind], body: Type) {
+    pub(super) fn quantifier(&mut self, word: &str, kinds: &[Kind], body: Type) {
         self.out.push(word);
         self.with_quantified(kinds.len(), |this| {
             for (index, &kind) in (0..).zip(kinds) {
@@ -185,10 +194,12 @@ impl Printer<'_, '_> {
     fn kinded(&mut self, kind: Kind, name: impl FnOnce(&mut Self)) {
         match kind {
             Kind::Type => name(self),
-            Kind::Eq => {
+            _ => {
                 self.out.push("(");
                 name(self);
-                self.out.push(" : eq)");
+                self.out.push(" : ");
+                self.kind(kind);
+                self.out.push(")");
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod decls;
 mod patterns;
+mod rows;
 mod scope;
 mod terms;
 mod types;

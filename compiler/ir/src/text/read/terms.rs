@@ -140,6 +140,11 @@ impl<'a> Reader<'a, '_> {
     fn arm(&mut self) -> Result<Arm<'a>> {
         let mut pattern = if self.eat(Kind::Underscore) {
             Pattern::Default
+        } else if self.eat(Kind::Backquote) {
+            Pattern::Tag { label: self.label()?, payload: None }
+        } else if self.at_parameter() {
+            let (var, body) = self.under_parameter(Self::consequence)?;
+            return Ok(Arm { pattern: Pattern::Rest(var), body });
         } else if self.eat(Kind::Exception) {
             Pattern::Exception { tag: self.tag()?, payload: None }
         } else if self.peek() == Kind::Name {
@@ -148,7 +153,9 @@ impl<'a> Reader<'a, '_> {
         } else {
             Pattern::Literal(self.literal("a pattern")?)
         };
-        if let Pattern::Constructor { payload, .. } | Pattern::Exception { payload, .. } = &mut pattern
+        if let Pattern::Constructor { payload, .. }
+        | Pattern::Exception { payload, .. }
+        | Pattern::Tag { payload, .. } = &mut pattern
             && !self.eat(Kind::Underscore)
             && self.at_parameter()
         {
@@ -163,6 +170,8 @@ impl<'a> Reader<'a, '_> {
         let start = self.at;
         let term = if self.eat(Kind::Prim) {
             self.prim(start)?
+        } else if self.eat(Kind::Backquote) {
+            self.injection()?
         } else if self.eat(Kind::Raise) {
             self.expect(Kind::OpenBracket, "`[` and the type of the `raise`")?;
             let ty = self.ty()?;
@@ -202,7 +211,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn prim(&mut self, name: usize) -> Result<Term<'a>> {
-        let prim = Prim::from_name(&self.slice(name)[1..]).ok_or_else(|| self.unbound(name, "primitive"))?;
+        let Some(prim) = Prim::from_name(&self.slice(name)[1..]) else { return self.row_operation(name) };
         let types = self.type_arguments()?;
         self.expect(Kind::OpenParen, "the primitive's arguments in parentheses")?;
         let arguments = self.sequence(Kind::CloseParen, Self::term)?;
@@ -247,12 +256,12 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn at_atom(&self) -> bool {
+    pub(super) fn at_atom(&self) -> bool {
         use Kind::*;
         matches!(self.peek(), Name | Integer | Real | String | Char | OpenParen | OpenBrace | OpenList)
     }
 
-    fn atom(&mut self) -> Result<Term<'a>> {
+    pub(super) fn atom(&mut self) -> Result<Term<'a>> {
         let start = self.at;
         let mut term = if self.eat(Kind::OpenParen) {
             match self.sequence(Kind::CloseParen, Self::term)?[..] {
@@ -282,9 +291,7 @@ impl<'a> Reader<'a, '_> {
                 }
             }
         } else if self.eat(Kind::OpenBrace) {
-            let field = |this: &mut Self| Ok(Field { label: this.field_label()?, value: this.term()? });
-            let fields = self.sequence(Kind::CloseBrace, field)?;
-            Term::Record { fields: self.arena.alloc_slice_copy(&fields) }
+            self.braces()?
         } else {
             Term::Literal(self.literal("a term")?)
         })

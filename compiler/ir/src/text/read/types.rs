@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Reader, Result};
 use crate::text::lexer::Kind as Token;
+use crate::text::spelling::HEADS;
 use crate::{Head, Kind, Name, Position, Type, TypeVar, with_stack};
 
 #[derive(Clone, Copy)]
@@ -38,6 +39,8 @@ impl<'a, 't> Reader<'a, 't> {
                 return self.quantifier(Head::Forall);
             } else if self.eat_word("exists") {
                 return self.quantifier(Head::Exists);
+            } else if self.peek() == Token::Rec && self.tokens[self.at + 1].kind == Token::Name {
+                return self.recursive_type();
             }
             let mut ty = self.applied_type()?;
             if self.peek() == Token::Star {
@@ -89,11 +92,7 @@ impl<'a, 't> Reader<'a, 't> {
             let mut kind = Kind::Type;
             if has_kind {
                 self.expect(Token::Colon, "`:` and a kind")?;
-                if self.eat_word("eq") {
-                    kind = Kind::Eq;
-                } else if !self.eat_word("type") {
-                    return Err(self.expected("a kind, `type` or `eq`"));
-                }
+                kind = self.kind()?;
                 self.expect(Token::CloseParen, "`)`")?;
             }
             binders.push((self.slice(name), kind));
@@ -138,27 +137,46 @@ impl<'a, 't> Reader<'a, 't> {
 
     fn applied_type(&mut self) -> Result<Type> {
         let name = self.at;
-        if !self.eat(Token::Name) {
+        if !self.eat(Token::Name) && !self.eat(Token::Prim) {
             return self.atomic_type();
         }
         let mut args = SmallVec::<[Type; 4]>::new();
-        while matches!(self.peek(), Token::Name | Token::OpenParen | Token::OpenBrace | Token::Caret) {
+        while self.at_atomic_type() {
             args.push(self.atomic_type()?);
         }
-        self.named_type(name, &args)
+        let ty = self.named_type(name, &args)?;
+        if args.is_empty() { self.component(ty) } else { Ok(ty) }
+    }
+
+    fn at_atomic_type(&self) -> bool {
+        use Token::*;
+        matches!(
+            self.peek(),
+            Name | OpenParen | OpenBrace | Caret | Prim | OpenBracket | OpenList | OpenAngle | Rec
+        )
     }
 
     fn atomic_type(&mut self) -> Result<Type> {
-        if self.eat(Token::Name) {
+        let ty = self.simple_type()?;
+        self.component(ty)
+    }
+
+    fn simple_type(&mut self) -> Result<Type> {
+        if self.eat(Token::Name) || self.eat(Token::Prim) {
             self.named_type(self.at - 1, &[])
         } else if self.eat(Token::OpenParen) {
             let ty = self.ty()?;
             self.expect(Token::CloseParen, "`)`")?;
             Ok(ty)
         } else if self.eat(Token::OpenBrace) {
-            let mut fields =
-                self.sequence(Token::CloseBrace, |this| Ok((this.label()?, this.annotation()?)))?;
-            Ok(self.program.types.record(&self.program.names, &mut fields))
+            self.record_type()
+        } else if self.eat(Token::OpenBracket) || self.eat(Token::OpenList) {
+            let row = self.row(Token::CloseBracket, "`,`, `|` or `]`")?;
+            Ok(self.program.types.make(Head::Variant, &[row]))
+        } else if self.eat(Token::OpenAngle) {
+            self.row(Token::CloseAngle, "`,`, `|` or `>`")
+        } else if self.eat(Token::Rec) {
+            self.system()
         } else if self.eat(Token::Caret) {
             let index = self.number("the index of a bound variable")?;
             Ok(self.program.types.make(Head::Bound(index), &[]))
@@ -174,6 +192,9 @@ impl<'a, 't> Reader<'a, 't> {
             None => match self.type_names.get(name) {
                 Some(TypeName::Head(head)) => head,
                 Some(TypeName::Abbreviation(index)) => return self.use_abbreviation(token, index, args),
+                None if name.starts_with('%') => {
+                    HEADS.iter().find(|entry| entry.0 == name).ok_or_else(|| self.unbound(token, "type"))?.1
+                }
                 None => {
                     let head = Head::Data(self.program.add_data(Name::NONE, 0, Position::NONE));
                     self.type_names.await_binder(name, TypeName::Head(head), token);
