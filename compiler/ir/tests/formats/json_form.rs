@@ -78,7 +78,7 @@ fn bad_json_gets_a_located_error() {
     let nested = "[".repeat(100_000) + &"]".repeat(100_000);
     for (from, to, code, place, message) in [
         (r#""version":1"#, r#""version":2,"new":0"#, "ir::version", "2", "only version 1"),
-        ("existentials", "rows", "ir::feature", "\"rows\"", "unknown IR feature `rows`"),
+        ("existentials", "telepathy", "ir::feature", "\"telepathy\"", "unknown IR feature `telepathy`"),
         ("mlc-ir", "other", "syntax::ir", "\"other\"", "expected the format"),
         (r#""decls":["#, r#""decls":[?"#, "syntax::ir", "?", "expected value"),
         (r#""argument":1"#, r#""argument":0"#, "syntax::ir", "{\"form\":\"apply\"", "used twice"),

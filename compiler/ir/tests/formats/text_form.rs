@@ -118,7 +118,7 @@ fn bad_text_gets_a_located_error() {
     for (file, code, place, message) in [
         ("", "syntax::ir", "", "expected the header"),
         ("ir version 2 ???", "ir::version", "2", "only version 1"),
-        ("ir version 1 features [rows]", "ir::feature", "rows", "unknown IR feature `rows`"),
+        ("ir version 1 features [telepathy]", "ir::feature", "telepathy", "unknown IR feature `telepathy`"),
         ("ir version 1 let x : int = y", "ir::unbound", "y", "no variable is named `y`"),
         ("ir version 1 extern x : t", "ir::unbound", "t", "no type is named `t`"),
         ("ir version 1 let x : int = %nope ()", "ir::unbound", "%nope", "no primitive"),
