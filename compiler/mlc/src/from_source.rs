@@ -102,7 +102,7 @@ mod tests {
         let arena = Arena::new();
         let mut program = text::read(&arena, "ir version 1 @file \"a.sml\" let n @2:5 : int = true").unwrap();
         let error = mlc_check::check(&mut program).unwrap_err();
-        let diagnostic = refusal(&program, &error);
+        let diagnostic = refusal(&program, "the elaborated program", &error);
         assert!(diagnostic.to_string().starts_with("a.sml:2:5: error[internal::check]"), "{diagnostic}");
         let (ir, range) = diagnostic.labels[0].0.source().unwrap();
         assert_eq!(&ir[range], "true");

@@ -79,3 +79,11 @@ fn a_full_disk_has_status_2_and_the_cause() {
     let output = Folder::with(&[("a.ir", GOOD_IR)]).command("--emit-ir a.ir").stdout(full).output();
     crate::Ran::from(output.unwrap()).fails(2, "cannot write to standard output: No space left");
 }
+
+#[test]
+fn passes_apply_in_the_order_given() {
+    let folder = Folder::with(&[("a.sml", "fun id x = x fun unused x = x + 1 val one = id 1")]);
+    let ir = folder.mlc("--emit-ir --pass=prune,mono --pass=closures a.sml").succeeds();
+    assert!(ir.contains("closed_code") && !ir.contains("forall") && !ir.contains("unused"), "{ir}");
+    folder.mlc("--pass=inline a.sml").fails(2, "prune, mono, closures");
+}

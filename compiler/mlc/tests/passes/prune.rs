@@ -1,0 +1,38 @@
+use mlc::Pass::Prune;
+
+use crate::{after, always_prints};
+
+#[test]
+fn drops_unused_values_functions_exceptions_and_types() {
+    let pruned = after(
+        &[Prune],
+        "datatype dead1 = Dead  exception Dead2  val dead3 = (ref Dead, length)
+         fun live 0 = 0 | live n = helper n and dead4 n = live n and helper n = live (n - 1)
+         val result = let val dead5 = [dead3] fun dead6 x = dead5 val kept = 2 in live kept end",
+    );
+    assert!(!pruned.to_lowercase().contains("dead") && !pruned.contains("extern"), "{pruned}");
+    assert!(["live", "helper", "kept", "result"].iter().all(|name| pruned.contains(name)), "{pruned}");
+}
+
+#[test]
+fn keeps_unused_bindings_that_write_or_raise() {
+    always_prints(
+        r#"val r = ref "" val _ = let val unused = r := "a" in () end val _ = print (!r)
+           val _ = let val unused = 1 div 0 in () end handle Div => print "b"
+           val _ = let val SOME unused = NONE : int option in () end handle Bind => print "c""#,
+        "abc",
+    );
+}
+
+#[test]
+fn keeps_an_unpacking_whose_type_alone_is_used() {
+    let source = |body: &str| {
+        format!(
+            "ir version 1 features [existentials]
+             let p : exists a. a = pack [int] 1 as exists a. a
+             let n : int = let unpack a. x : a = p in {body}"
+        )
+    };
+    assert!(after(&[Prune], &source("%array_length [a] (%exit [array a] (0, true))")).contains("unpack"));
+    assert!(!after(&[Prune], &source("%exit [int] (0, true)")).contains("pack"));
+}
