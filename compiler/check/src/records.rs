@@ -98,8 +98,7 @@ impl<'a> Checker<'_, 'a> {
                 refuse!(Labels, "the label `{}` stands twice in an operation on a record", self.label(label));
             }
         }
-        let others = self.program.types.row_without(row, |label| labels.contains(&label));
-        Ok(self.program.types.row(entries, others))
+        Ok(self.program.types.row_with(row, entries))
     }
 
     fn extend(&mut self, record: &'a Term<'a>, fields: &'a [Field<'a>]) -> Checked<'a, Type> {
@@ -143,7 +142,9 @@ impl<'a> Checker<'_, 'a> {
         results: Type,
     ) -> Checked<'a, ()> {
         self.expansive = Some("an application");
-        let arrows = self.make(Head::LiftedArrow, &[parameters, results]);
+        let are_closures = self.program.features.contains(Feature::ClosedCode);
+        let arrows = self
+            .make(if are_closures { Head::LiftedClosure } else { Head::LiftedArrow }, &[parameters, results]);
         let expected = self.all_present(Head::OpenRecord, arrows);
         self.term(functions, Some(expected)).map(drop)
     }

@@ -105,7 +105,7 @@ impl<'a> Checker<'_, 'a> {
             (Head::LiftedPresent, Kind::Row { of: Element::Field, lacks }) => {
                 (Kind::Row { of: Element::Type, lacks }, sort)
             }
-            (Head::LiftedArrow, Kind::Row { of: Element::Type, .. }) => (sort, sort),
+            (Head::LiftedArrow | Head::LiftedClosure, Kind::Row { of: Element::Type, .. }) => (sort, sort),
             (Head::Row(shape), Kind::Row { of, lacks }) => {
                 let lacks = types.join_shapes(lacks, shape);
                 self.label_count(lacks)?;

@@ -125,6 +125,10 @@ impl<'a> Checker<'_, 'a> {
             Head::Absent | Head::Flag(_) => self.require_rows().map(|()| 0)?,
             Head::Present | Head::Uniform | Head::LiftedPresent => self.require_rows().map(|()| 1)?,
             Head::Optional | Head::LiftedArrow => self.require_rows().map(|()| 2)?,
+            Head::LiftedClosure => {
+                self.require(Feature::Existentials, "a row of closures")?;
+                self.require_rows().map(|()| 2)?
+            }
             Head::Row(shape) => self.require_rows().and_then(|()| self.label_count(shape))? + 1,
             Head::OpenRecord => self.require(Feature::Rows, "an open record type").map(|()| 1)?,
             Head::Variant => self.require(Feature::Variants, "a variant type").map(|()| 1)?,

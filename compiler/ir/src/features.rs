@@ -142,6 +142,10 @@ impl Used<'_, '_> {
                 types.kinds(kinds).iter().for_each(|&kind| self.kind(kind));
             }
             Head::OpenRecord | Head::Builtin(Builtin::Presence) => self.features.insert(Feature::Rows),
+            Head::LiftedClosure => {
+                self.features.insert(Feature::Existentials);
+                self.has_rows = true;
+            }
             Head::Variant => self.features.insert(Feature::Variants),
             Head::System(_) | Head::Recursive(_) => self.features.insert(Feature::RecursiveTypes),
             Head::Var(_)

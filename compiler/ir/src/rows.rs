@@ -39,7 +39,9 @@ impl Types {
                 let entries = self.labels(shape).iter().copied().zip(elements.iter().copied()).collect();
                 Some(self.row(entries, *tail))
             }
-            (Head::LiftedPresent, [_]) | (Head::LiftedArrow, [_, _]) => self.distribute(head, args),
+            (Head::LiftedPresent, [_]) | (Head::LiftedArrow | Head::LiftedClosure, [_, _]) => {
+                self.distribute(head, args)
+            }
             (Head::OpenRecord, &[row]) => {
                 let (labels, fields, tail) = self.row_parts(row);
                 self.is_empty_row(tail).then_some(())?;
@@ -114,7 +116,11 @@ impl Types {
 
     /// What the lifted `head` makes of the elements at one label.
     fn lower(&mut self, head: Head, elements: &[Type]) -> Type {
-        self.intern(if head == Head::LiftedPresent { Head::Present } else { Head::Arrow }, elements)
+        match head {
+            Head::LiftedPresent => self.intern(Head::Present, elements),
+            Head::LiftedArrow => self.intern(Head::Arrow, elements),
+            _ => self.closure(elements[0], elements[1]),
+        }
     }
 
     /// The labels that `row` names, their elements, and the row of all other labels.
@@ -134,9 +140,16 @@ impl Types {
     }
 
     /// `row` without the entries whose labels `is_dropped` accepts.
-    pub fn row_without(&mut self, row: Type, is_dropped: impl Fn(Label) -> bool) -> Type {
+    fn row_without(&mut self, row: Type, is_dropped: impl Fn(Label) -> bool) -> Type {
         let entries = self.row_entries(row).filter(|entry| !is_dropped(entry.0)).collect();
         self.row(entries, self.row_parts(row).2)
+    }
+
+    /// `row` with other elements at some distinct labels, which it must [show](Types::row_field).
+    pub fn row_with(&mut self, row: Type, entries: Vec<(Label, Type)>) -> Type {
+        let labels: FxHashSet<Label> = entries.iter().map(|entry| entry.0).collect();
+        let others = self.row_without(row, |label| labels.contains(&label));
+        self.row(entries, others)
     }
 
     /// The element of `row` at `label`, unless a variable hides it. A lifted tail in normal form always does.

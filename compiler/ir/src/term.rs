@@ -118,6 +118,8 @@ pub enum Term<'a> {
     },
     /// Applies each field of a total record to the same field of another: those that either names, in the order
     /// of their labels, and then the rest. `rows` are the rows of the parameter and result types.
+    ///
+    /// Under the feature `ClosedCode`, the functions here and in `Dispatch` are [closures](crate::Types::closure).
     Pointwise {
         functions: &'a Term<'a>,
         arguments: &'a Term<'a>,

@@ -104,6 +104,8 @@ pub enum Head {
     LiftedPresent,
     /// A row of types, over two rows of types: `Arrow` at each label.
     LiftedArrow,
+    /// Likewise, with a [closure type](Types::closure) at each label.
+    LiftedClosure,
     /// Over a row of fields that lacks no label.
     OpenRecord,
     /// Over a row of fields that lacks no label.
@@ -267,9 +269,12 @@ impl Types {
     #[inline]
     pub fn make(&mut self, head: Head, args: &[Type]) -> Type {
         match head {
-            Head::Optional | Head::Row(_) | Head::LiftedPresent | Head::LiftedArrow | Head::OpenRecord => {
-                self.normalize(head, args).unwrap_or_else(|| self.intern(head, args))
-            }
+            Head::Optional
+            | Head::Row(_)
+            | Head::LiftedPresent
+            | Head::LiftedArrow
+            | Head::LiftedClosure
+            | Head::OpenRecord => self.normalize(head, args).unwrap_or_else(|| self.intern(head, args)),
             _ => self.intern(head, args),
         }
     }
@@ -359,6 +364,16 @@ impl Types {
 
     pub fn arrow(&mut self, parameter: Type, result: Type) -> Type {
         self.make(Head::Arrow, &[parameter, result])
+    }
+
+    /// `exists e. (e * parameter -> result) * e`: code, and an environment of a hidden type.
+    pub fn closure(&mut self, parameter: Type, result: Type) -> Type {
+        let environment = self.make(Head::Bound(0), &[]);
+        let [parameter, result] = [parameter, result].map(|ty| self.shift(ty, 1, 0));
+        let pair = self.tuple(&[environment, parameter]);
+        let code = self.arrow(pair, result);
+        let (kinds, contents) = (self.intern_kinds(&[Kind::Type]), self.tuple(&[code, environment]));
+        self.make(Head::Exists(kinds), &[contents])
     }
 
     pub fn tuple(&mut self, fields: &[Type]) -> Type {

@@ -24,7 +24,7 @@ impl<'a> Effects<'a> {
     fn of_term(&mut self, term: &Term<'a>) -> bool {
         with_stack(|| match *term {
             Term::Lambda { .. } => false,
-            Term::Apply { .. } | Term::Raise { .. } => true,
+            Term::Apply { .. } | Term::Raise { .. } | Term::Pointwise { .. } | Term::Dispatch { .. } => true,
             Term::Prim { prim, .. } if prim.info().effect != Effect::None => true,
             Term::Handle { body, .. } => self.of_term(body),
             Term::Let { bindings, body } => {

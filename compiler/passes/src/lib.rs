@@ -24,7 +24,14 @@ mod typing;
 use mlc_ir::{Arena, Feature, Position, Program};
 
 /// The features whose forms `rebuild` and `typing` know.
-const KNOWN_FEATURES: &[Feature] = &[Feature::HigherRank, Feature::Existentials, Feature::ClosedCode];
+const KNOWN_FEATURES: &[Feature] = &[
+    Feature::HigherRank,
+    Feature::Existentials,
+    Feature::ClosedCode,
+    Feature::Rows,
+    Feature::Variants,
+    Feature::RecursiveTypes,
+];
 
 /// A transformation of a whole program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -46,6 +46,12 @@ pub(crate) trait Rebuild<'a>: Sized {
     fn types(&mut self, types: &[Type]) -> &'a [Type] {
         self.arena().alloc_slice_fill_iter(types.iter().map(|&ty| self.ty(ty)))
     }
+
+    fn fields(&mut self, fields: &'a [Field<'a>]) -> &'a [Field<'a>] {
+        self.arena().alloc_slice_fill_iter(
+            fields.iter().map(|field| Field { label: field.label, value: self.term(&field.value) }),
+        )
+    }
 }
 
 /// The same form as `term`, over its rebuilt parts.
@@ -53,7 +59,7 @@ pub(crate) fn parts<'a>(pass: &mut impl Rebuild<'a>, term: &'a Term<'a>) -> Term
     let arena = pass.arena();
     match *term {
         Term::Var(var) => Term::Var(pass.variable(var)),
-        Term::Literal(_) => *term,
+        Term::Literal(_) | Term::Presence(_) => *term,
         Term::Lambda { param, body } => Term::Lambda { param: pass.binder(param), body: pass.child(body) },
         Term::Apply { function, argument } => {
             Term::Apply { function: pass.child(function), argument: pass.child(argument) }
@@ -68,11 +74,7 @@ pub(crate) fn parts<'a>(pass: &mut impl Rebuild<'a>, term: &'a Term<'a>) -> Term
             bindings: arena.alloc_slice_fill_iter(bindings.iter().map(|&each| binding(pass, each))),
             body: pass.child(body),
         },
-        Term::Record { fields } => Term::Record {
-            fields: arena.alloc_slice_fill_iter(
-                fields.iter().map(|field| Field { label: field.label, value: pass.term(&field.value) }),
-            ),
-        },
+        Term::Record { fields } => Term::Record { fields: pass.fields(fields) },
         Term::Select { record, label } => Term::Select { record: pass.child(record), label },
         Term::Construct { constructor, ty, argument } => Term::Construct {
             constructor: pass.constructor(constructor, term),
@@ -106,6 +108,29 @@ pub(crate) fn parts<'a>(pass: &mut impl Rebuild<'a>, term: &'a Term<'a>) -> Term
         Term::Pack { witnesses, value, ty } => {
             Term::Pack { witnesses: pass.types(witnesses), value: pass.child(value), ty: pass.ty(ty) }
         }
+        Term::Extend { record, fields } => {
+            Term::Extend { record: pass.child(record), fields: pass.fields(fields) }
+        }
+        Term::Restrict { record, labels } => Term::Restrict { record: pass.child(record), labels },
+        Term::Swap { record, labels } => Term::Swap { record: pass.child(record), labels },
+        Term::Total { value } => Term::Total { value: pass.child(value) },
+        Term::Keep { record, label, presence } => {
+            Term::Keep { record: pass.child(record), label, presence: pass.child(presence) }
+        }
+        Term::Inject { label, payload, ty } => {
+            Term::Inject { label, payload: pass.child(payload), ty: pass.ty(ty) }
+        }
+        Term::Pointwise { functions, arguments, rows } => Term::Pointwise {
+            functions: pass.child(functions),
+            arguments: pass.child(arguments),
+            rows: arena.alloc(rows.map(|row| pass.ty(row))),
+        },
+        Term::Dispatch { handlers, variant, row, ty } => Term::Dispatch {
+            handlers: pass.child(handlers),
+            variant: pass.child(variant),
+            row: pass.ty(row),
+            ty: pass.ty(ty),
+        },
         _ => unknown_form(),
     }
 }
@@ -142,6 +167,10 @@ fn pattern<'a>(pass: &mut impl Rebuild<'a>, pattern: Pattern<'a>, scrutinee: &'a
         Pattern::Exception { tag, payload } => {
             Pattern::Exception { tag: pass.variable(tag), payload: payload.map(|var| pass.binder(var)) }
         }
+        Pattern::Tag { label, payload } => {
+            Pattern::Tag { label, payload: payload.map(|var| pass.binder(var)) }
+        }
+        Pattern::Rest(var) => Pattern::Rest(pass.binder(var)),
         Pattern::Literal(_) | Pattern::Default => pattern,
         _ => unknown_form(),
     }

@@ -1,10 +1,12 @@
 //! Reads the type off a well-typed term, looking only at the parts that decide it, and at each only once.
 
-use mlc_ir::{Program, Term, Type, with_stack};
+use mlc_ir::{Builtin, Head, Label, Program, Term, Type, with_stack};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::rebuild::unknown_form;
+
+const WELL_TYPED: &str = "the program is well typed";
 
 #[derive(Default)]
 pub(crate) struct Typing<'a> {
@@ -13,11 +15,21 @@ pub(crate) struct Typing<'a> {
 }
 
 impl<'a> Typing<'a> {
+    /// The type of `term`, with a type constructor outermost.
     pub fn of(&mut self, program: &mut Program<'a>, term: &'a Term<'a>) -> Type {
+        let ty = self.folded(program, term);
+        program.types.unfold(ty)
+    }
+
+    fn folded(&mut self, program: &mut Program<'a>, term: &'a Term<'a>) -> Type {
         match *term {
             Term::Var(var) => program[var].ty,
             Term::Literal(literal) => program.types.builtin(literal.ty(), &[]),
-            Term::Construct { ty, .. } | Term::Raise { ty, .. } | Term::Pack { ty, .. } => ty,
+            Term::Construct { ty, .. }
+            | Term::Raise { ty, .. }
+            | Term::Pack { ty, .. }
+            | Term::Inject { ty, .. }
+            | Term::Dispatch { ty, .. } => ty,
             Term::Exception { .. } => Type::EXN,
             Term::Prim { prim, types, .. } => prim.info().result.instantiate(&mut program.types, types),
             _ => self.terms.get(&(term as *const _)).copied().unwrap_or_else(|| {
@@ -31,7 +43,7 @@ impl<'a> Typing<'a> {
     fn of_compound(&mut self, program: &mut Program<'a>, term: &'a Term<'a>) -> Type {
         match *term {
             Term::Lambda { param, body } => {
-                let (parameter, result) = (program[param].ty, self.of(program, body));
+                let (parameter, result) = (program[param].ty, self.folded(program, body));
                 program.types.arrow(parameter, result)
             }
             Term::Apply { function, .. } => {
@@ -51,14 +63,64 @@ impl<'a> Typing<'a> {
             Term::Case { arms, .. } => self.of(program, &arms[0].body),
             Term::Record { fields } => {
                 let mut fields: SmallVec<[_; 8]> =
-                    fields.iter().map(|field| (field.label, self.of(program, &field.value))).collect();
+                    fields.iter().map(|field| (field.label, self.folded(program, &field.value))).collect();
                 program.types.record(&program.names, &mut fields)
             }
             Term::Select { record, label } => {
                 let record = self.of(program, record);
-                program.types.field(&program.names, record, label).expect("the program is well typed").1
+                program.types.present_field(&program.names, record, label).expect(WELL_TYPED)
+            }
+            Term::Presence(is_present) => {
+                let flag = program.types.make(Head::Flag(is_present), &[]);
+                program.types.builtin(Builtin::Presence, &[flag])
+            }
+            _ => {
+                let row = self.row_of(program, term);
+                program.types.make(Head::OpenRecord, &[row])
+            }
+        }
+    }
+
+    /// The row of what an operation on records gives.
+    fn row_of(&mut self, program: &mut Program<'a>, term: &'a Term<'a>) -> Type {
+        let record = match *term {
+            Term::Total { value } => {
+                let field = self.field_of(program, value);
+                return program.types.make(Head::Uniform, &[field]);
+            }
+            Term::Pointwise { rows, .. } => return program.types.make(Head::LiftedPresent, &rows[1..]),
+            Term::Extend { record, .. }
+            | Term::Restrict { record, .. }
+            | Term::Swap { record, .. }
+            | Term::Keep { record, .. } => self.of(program, record),
+            _ => unknown_form(),
+        };
+        let row = program.types.record_row(record).expect(WELL_TYPED);
+        let element = |program: &Program, label: Label| {
+            program.types.row_field(&program.names, row, label).expect(WELL_TYPED)
+        };
+        let changes = match *term {
+            Term::Extend { fields, .. } => {
+                fields.iter().map(|field| (field.label, self.field_of(program, &field.value))).collect()
+            }
+            Term::Restrict { labels, .. } => {
+                labels.iter().map(|&label| (label, program.types.make(Head::Absent, &[]))).collect()
+            }
+            Term::Swap { labels: [first, second], .. } => {
+                vec![(first, element(program, second)), (second, element(program, first))]
+            }
+            Term::Keep { label, presence, .. } => {
+                let parts = [self.of(program, presence), element(program, label)];
+                let flag_and_type = parts.map(|part| program.types.args(part)[0]);
+                vec![(label, program.types.make(Head::Optional, &flag_and_type))]
             }
             _ => unknown_form(),
-        }
+        };
+        program.types.row_with(row, changes)
+    }
+
+    fn field_of(&mut self, program: &mut Program<'a>, value: &'a Term<'a>) -> Type {
+        let ty = self.folded(program, value);
+        program.types.make(Head::Present, &[ty])
     }
 }

@@ -5,11 +5,15 @@
 //! flattened into the constructor's object. One such constructor per type is *bare*: it is the record itself,
 //! so that `x :: xs` is the pair `(x, xs)`. It has the last rank, and since the tags of records are above all
 //! ranks, `min(tag, last)` is the rank of any object.
+//!
+//! An open record is laid out like any other. A total one has one more field than its tag has labels, which
+//! stands for all the rest. A variant is the number of its tag, then its payload. Evidence of presence is a `bool`.
 
 use indexmap::IndexSet;
 use mlc_ir::{Constructor, Data, Head, Label, Program, Type};
 use rustc_hash::FxBuildHasher;
 
+use crate::prims::rows::RowOperation;
 use crate::value::Value;
 
 const FIRST_SHAPE: u32 = 1 << 27;
@@ -17,11 +21,30 @@ const FIRST_SHAPE: u32 = 1 << 27;
 /// The tag of pairs, and so of list cells.
 pub const PAIR: u32 = FIRST_SHAPE;
 
+/// The labels of records, by the tags in their headers.
+#[derive(Clone)]
+pub struct Shapes(IndexSet<Box<[Label]>, FxBuildHasher>);
+
+impl Shapes {
+    /// The tag of the records with these labels, which are in order.
+    pub fn tag(&mut self, labels: &[Label]) -> u32 {
+        let known = self.0.get_index_of(labels);
+        FIRST_SHAPE + known.unwrap_or_else(|| self.0.insert_full(labels.into()).0) as u32
+    }
+
+    pub fn labels(&self, tag: u32) -> &[Label] {
+        &self.0[(tag - FIRST_SHAPE) as usize]
+    }
+}
+
 /// What compiled code refers to by number.
 pub struct Tables {
-    shapes: IndexSet<Box<[Label]>, FxBuildHasher>,
+    pub shapes: Shapes,
     /// The labels that are looked up at run time.
     pub labels: Vec<Label>,
+    /// The tags of variants.
+    pub variant_tags: IndexSet<Label, FxBuildHasher>,
+    pub row_operations: Vec<RowOperation>,
     /// The payload type of each exception declaration.
     pub payloads: Vec<Type>,
     /// An exception value for each of [`mlc_ir::Var::PREDEFINED`].
@@ -34,23 +57,22 @@ pub const TRIPLE: u32 = FIRST_SHAPE + 1;
 impl Default for Tables {
     fn default() -> Self {
         let tuple = |width| (1..=width).map(Label::Index).collect();
-        let shapes = [tuple(2), tuple(3)].into_iter().collect();
-        Tables { shapes, labels: Vec::new(), payloads: Vec::new(), predefined: Vec::new() }
+        let shapes = Shapes([tuple(2), tuple(3)].into_iter().collect());
+        Tables {
+            shapes,
+            labels: Vec::new(),
+            variant_tags: IndexSet::default(),
+            row_operations: Vec::new(),
+            payloads: Vec::new(),
+            predefined: Vec::new(),
+        }
     }
 }
 
 impl Tables {
     /// The tag of the records with these labels, which are in order.
     pub fn shape(&mut self, labels: &[Label]) -> u32 {
-        let known = self.shapes.get_index_of(labels);
-        FIRST_SHAPE + known.unwrap_or_else(|| self.shapes.insert_full(labels.into()).0) as u32
-    }
-
-    /// The field of `record` with the label of this number.
-    pub fn select(&self, program: &Program, record: Value, label: usize) -> Option<Value> {
-        let labels = self.shapes.get_index(record.header().tag().checked_sub(FIRST_SHAPE)? as usize)?;
-        let place = labels.binary_search_by(|&other| program.names.compare(other, self.labels[label]));
-        Some(record.field(place.ok()?))
+        self.shapes.tag(labels)
     }
 }
 

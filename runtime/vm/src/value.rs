@@ -52,6 +52,13 @@ pub mod exception {
     pub const RAISED_AT: usize = 2;
 }
 
+/// The fields of a variant.
+pub mod variant {
+    /// An index into [`Tables::variant_tags`](crate::layout::Tables::variant_tags).
+    pub const TAG: usize = 0;
+    pub const PAYLOAD: usize = 1;
+}
+
 /// The fields of an exception's tag.
 pub mod tag {
     pub const NAME: usize = 0;

@@ -233,6 +233,7 @@ impl<'p, 'a> Printer<'p, 'a> {
             Head::Uniform => wire::Type::Uniform { args },
             Head::LiftedPresent => wire::Type::LiftedPresent { args },
             Head::LiftedArrow => wire::Type::LiftedArrow { args },
+            Head::LiftedClosure => wire::Type::LiftedClosure { args },
             Head::OpenRecord => wire::Type::OpenRecord { args },
             Head::Variant => wire::Type::Variant { args },
             Head::Flag(value) => wire::Type::Flag { value, args },

@@ -237,6 +237,7 @@ impl<'a> Reader<'a> {
             wire::Type::Uniform { args } => (Head::Uniform, args, Some(1)),
             wire::Type::LiftedPresent { args } => (Head::LiftedPresent, args, Some(1)),
             wire::Type::LiftedArrow { args } => (Head::LiftedArrow, args, Some(2)),
+            wire::Type::LiftedClosure { args } => (Head::LiftedClosure, args, Some(2)),
             wire::Type::OpenRecord { args } => (Head::OpenRecord, args, Some(1)),
             wire::Type::Variant { args } => (Head::Variant, args, Some(1)),
             wire::Type::Flag { value, args } => (Head::Flag(value), args, Some(0)),

@@ -63,6 +63,7 @@ pub(super) enum Type<'p> {
     Uniform { args: Vec<u32> },
     LiftedPresent { args: Vec<u32> },
     LiftedArrow { args: Vec<u32> },
+    LiftedClosure { args: Vec<u32> },
     OpenRecord { args: Vec<u32> },
     Variant { args: Vec<u32> },
     System { args: Vec<u32> },

@@ -16,6 +16,7 @@ pub(super) const HEADS: &[(&str, Head)] = &[
     ("%presence", Head::Builtin(Builtin::Presence)),
     ("%presents", Head::LiftedPresent),
     ("%arrows", Head::LiftedArrow),
+    ("%closures", Head::LiftedClosure),
 ];
 
 pub(super) const KINDS: &[(&str, Kind)] = &[

@@ -3,6 +3,7 @@
 mod closures;
 mod mono;
 mod prune;
+mod rows;
 mod size;
 
 use std::path::Path;

@@ -150,6 +150,7 @@ impl<'a> Converter<'_, 'a> {
             let params = self.arena.alloc_slice_fill_iter(kinds.into_iter().map(|kind| types.new_var(kind)));
             let arguments: Vec<Type> = params.iter().map(|&var| types.var(var)).collect();
             let ty = types.instantiate(types.args(ty)[0], &arguments);
+            let ty = types.unfold(ty);
             let body = self.pack(code, &arguments, environment, ty);
             return Term::TypeLambda { params, body: self.arena.alloc(body) };
         }

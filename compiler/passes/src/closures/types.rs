@@ -66,7 +66,7 @@ impl Conversion {
             let (kinds, contents) = (types.intern_kinds(&[Kind::Type]), types.tuple(&[code, environment]));
             types.make(Head::Exists(kinds), &[contents])
         } else {
-            types.make(head, &args)
+            types.make(if head == Head::LiftedArrow { Head::LiftedClosure } else { head }, &args)
         };
         self.results.insert((ty, context), result);
         result

@@ -3,7 +3,7 @@
 //! An instance of a polymorphic data type has only the constructors that some term builds or tests. So a
 //! non-regular type, whose payloads lead to ever larger instances, yields finitely many.
 
-use mlc_ir::{Constructor, Data, Decl, Head, Program, Type};
+use mlc_ir::{Builtin, Constructor, Data, Decl, Head, Program, Type};
 use rustc_hash::FxHashMap;
 
 use super::Mono;
@@ -13,6 +13,8 @@ use crate::rebuild::Rebuild;
 pub(super) struct Instances {
     /// For each data type of the source, whether a primitive or an extern depends on it, so that it must stay.
     fixed: Vec<bool>,
+    /// Whether what must stay mentions evidence of presence, which otherwise becomes `unit`.
+    pub keeps_presence: bool,
     /// From a data type at specialised arguments to its instance.
     made: FxHashMap<Type, Type>,
     /// Each instance as a type, with what it is an instance of, in the order of their data types.
@@ -21,19 +23,22 @@ pub(super) struct Instances {
 }
 
 impl Instances {
-    pub fn new(program: &Program<'_>) -> Self {
+    /// The data types in `work` stay as well.
+    pub fn new(program: &Program<'_>, mut work: Vec<Type>) -> Self {
         let mut fixed = vec![false; program.data_count()];
         Data::PREDEFINED.iter().for_each(|data| fixed[data.index()] = true);
         let externs = program.decls.iter().filter_map(|decl| match *decl {
             Decl::Extern(var) => Some(program[var].ty),
             _ => None,
         });
-        let (mut work, mut seen): (Vec<Type>, _) = (externs.collect(), vec![false; program.types.count()]);
+        work.extend(externs);
+        let (mut seen, mut keeps_presence) = (vec![false; program.types.count()], false);
         while let Some(ty) = work.pop() {
             if std::mem::replace(&mut seen[ty.index()], true) {
                 continue;
             }
             work.extend(program.types.args(ty));
+            keeps_presence |= program.types.head(ty) == Head::Builtin(Builtin::Presence);
             if let Head::Data(data) = program.types.head(ty)
                 && !std::mem::replace(&mut fixed[data.index()], true)
             {
@@ -42,6 +47,7 @@ impl Instances {
         }
         Instances {
             fixed,
+            keeps_presence,
             made: FxHashMap::default(),
             origins: Vec::new(),
             constructors: FxHashMap::default(),
@@ -54,7 +60,13 @@ impl Instances {
     }
 }
 
-fn payloads(program: &Program<'_>, data: Data) -> Vec<Type> {
+/// Each data type that the program declares, with no arguments.
+pub(super) fn declared(program: &mut Program<'_>) -> Vec<Type> {
+    let groups = program.decls.iter().map(|decl| if let Decl::Data(group) = decl { *group } else { &[] });
+    groups.flatten().map(|&data| program.types.make(Head::Data(data), &[])).collect()
+}
+
+pub(super) fn payloads(program: &Program<'_>, data: Data) -> Vec<Type> {
     program[data].constructors.iter().filter_map(|&each| program[each].payload).collect()
 }
 

@@ -16,6 +16,7 @@
 mod components;
 mod data;
 mod growth;
+mod rows;
 mod types;
 
 use mlc_ir::{
@@ -33,12 +34,32 @@ use crate::typing::Typing;
 const MAX_COPIED_TERMS: usize = 20_000_000;
 
 pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) -> Result<(), Error> {
+    let (source, features) = (program.decls.clone(), program.features);
+    let result = if features.contains(Feature::RecursiveTypes) {
+        // Which data types meet recursive types shows only once the values are specialised.
+        let all = data::declared(program);
+        specialise(arena, program, all).and_then(|()| {
+            let entangled = rows::entangled_data(program);
+            specialise(arena, program, entangled)
+        })
+    } else {
+        specialise(arena, program, Vec::new())
+    };
+    match result {
+        Ok(()) => rows::drop_unused_features(program),
+        Err(_) => (program.decls, program.features) = (source, features),
+    }
+    result
+}
+
+/// Specialises all values, and all data types but `fixed` and those that they need.
+fn specialise<'a>(arena: &'a Arena, program: &mut Program<'a>, fixed: Vec<Type>) -> Result<(), Error> {
     let source = program.decls.clone();
     let mut mono = Mono {
         arena,
         renamed: vec![None; program.var_count()],
         substitution: types::Substitution::new(program),
-        data: data::Instances::new(program),
+        data: data::Instances::new(program, fixed),
         program,
         typing: Typing::default(),
         effects: Effects::default(),
@@ -176,13 +197,16 @@ impl<'a> Mono<'_, 'a> {
             && self.pending[queue].is_empty()
             && self.effects.of_binding(binding)
         {
-            self.instance(var, self.arena.alloc_slice_fill_copy(params.len(), Type::UNIT));
+            let arguments = params.iter().map(|&param| rows::simplest(&mut self.program.types, param));
+            let arguments = self.arena.alloc_slice_fill_iter(arguments);
+            self.instance(var, arguments);
         }
         let (outer, mut copies) = (self.site, Vec::new());
         while let Some(&instance) = self.pending[queue].get(copies.len()).filter(|_| self.error.is_none()) {
             self.enter_site(instance.original);
             self.substitution.enter(instance.params, instance.arguments);
             let scheme = self.program[instance.original].ty;
+            let scheme = self.program.types.unfold(scheme);
             if !instance.params.is_empty() {
                 let types = &mut self.program.types;
                 let ty = types.instantiate(types.args(scheme)[0], instance.arguments);
@@ -324,6 +348,11 @@ impl<'a> Rebuild<'a> for Mono<'_, 'a> {
                 });
                 *term
             }
+            Term::Presence(_) if !self.data.keeps_presence => Term::UNIT,
+            Term::Extend { record, .. }
+            | Term::Restrict { record, .. }
+            | Term::Swap { record, .. }
+            | Term::Keep { record, .. } => self.record_operation(term, record),
             _ => rebuild::parts(self, term),
         }
     }

@@ -4,7 +4,7 @@
 //! The instances being copied form a stack. A result is remembered with the innermost of them that it depends
 //! on, and holds for as long as that one stands.
 
-use mlc_ir::{Head, Name, Program, Type, TypeVar, with_stack};
+use mlc_ir::{Builtin, Head, Name, Program, Type, TypeVar, with_stack};
 use smallvec::SmallVec;
 
 use super::Mono;
@@ -77,6 +77,7 @@ impl Mono<'_, '_> {
         }
         let result = match head {
             Head::Data(data) if !self.data.is_fixed(data) => self.data_instance(data, &args),
+            Head::Builtin(Builtin::Presence) if !self.data.keeps_presence => self.evidence_type(args[0]),
             _ => self.program.types.make(head, &args),
         };
         let results = &mut self.substitution.results;

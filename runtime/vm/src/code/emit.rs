@@ -213,6 +213,7 @@ impl Emitter<'_, '_> {
                 self.output.calls.push(Patch { operand: from + 2, from, to: 2 * routine as usize });
             }
             Op::Select(label) => _ = self.put_with(Opcode::Select, &[d], args, &[label]),
+            Op::Row(number) => _ = self.put_with(Opcode::Row, &[d, number], args, &[0; 3][args.len()..]),
             Op::Outer(links) => _ = self.put_with(Opcode::Outer, &[d], args, &[links]),
             Op::SetField(field) => _ = self.put_with(Opcode::SetField, &[], args, &[field]),
             Op::Global(slot) => self.put(Opcode::Global, &[d, slot]),

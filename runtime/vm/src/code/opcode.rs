@@ -99,6 +99,8 @@ pub enum Opcode {
     RealFromInt,
     /// `d i a b c`, with `i` the number of a primitive.
     Primitive,
+    /// `d i a b c`, with `i` the number of a row operation.
+    Row,
 
     /// `to`
     Jump,

@@ -105,6 +105,8 @@ pub enum Op {
     Field(u32),
     /// The field with the label of this number, wherever the record has it.
     Select(u32),
+    /// The row operation of this number.
+    Row(u32),
     SetField(u32),
     Test(Test),
     /// An instruction with a result register, then a register for each argument.
@@ -135,7 +137,7 @@ impl Op {
     /// Whether it can be dropped when its result is unused.
     fn is_pure(self) -> bool {
         match self {
-            Op::New(..) | Op::Retag { .. } | Op::Field(_) | Op::Select(_) | Op::Test(_) => true,
+            Op::New(..) | Op::Retag { .. } | Op::Field(_) | Op::Select(_) | Op::Row(_) | Op::Test(_) => true,
             Op::Simple { pure, .. } => pure,
             Op::Primitive(primitive) => primitive.prim.info().effect == mlc_ir::Effect::None,
             _ => false,

@@ -5,7 +5,7 @@ use mlc_ir::{Arm, Constructor, Pattern, Term};
 use super::{Destination, Lowerer};
 use crate::flow::{Atom, Inst, Op, Target, Test};
 use crate::layout::{self, Form};
-use crate::value::exception;
+use crate::value::{exception, variant};
 
 impl<'p> Lowerer<'_, 'p> {
     pub(super) fn case(&mut self, scrutinee: &'p Term<'p>, arms: &'p [Arm<'p>], destination: Destination) {
@@ -21,6 +21,10 @@ impl<'p> Lowerer<'_, 'p> {
             Some(&(Pattern::Constructor { constructor, .. }, _)) => {
                 self.test_constructors(value, constructor, tested, last.1);
             }
+            Some((Pattern::Tag { .. }, _)) => {
+                let tag = self.emit(Op::Field(variant::TAG as u32), &[value]);
+                self.test_values(tag, tested, last.1);
+            }
             Some(_) => self.test_values(value, tested, last.1),
         }
         for (arm, &(_, target)) in arms.iter().zip(&blocks) {
@@ -32,6 +36,10 @@ impl<'p> Lowerer<'_, 'p> {
                 Pattern::Exception { payload: Some(var), .. } => {
                     self.values[var.index()] = self.emit(Op::Field(exception::PAYLOAD as u32), &[value]);
                 }
+                Pattern::Tag { payload: Some(var), .. } => {
+                    self.values[var.index()] = self.emit(Op::Field(variant::PAYLOAD as u32), &[value]);
+                }
+                Pattern::Rest(var) => self.values[var.index()] = value,
                 _ => {}
             }
             self.finish(&arm.body, destination);
@@ -95,6 +103,10 @@ impl<'p> Lowerer<'_, 'p> {
                         continue;
                     }
                 },
+                Pattern::Tag { label, .. } => {
+                    numbers.push((self.variant_tag(label), target));
+                    continue;
+                }
                 Pattern::Exception { tag, .. } => {
                     let own =
                         *own_tag.get_or_insert_with(|| self.emit(Op::Field(exception::TAG as u32), &[value]));

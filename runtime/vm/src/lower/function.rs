@@ -70,11 +70,11 @@ impl<'a, 'p> Lowerer<'a, 'p> {
         (pays && labels.len() <= MAX_SPREAD).then_some(labels.len() as u32)
     }
 
-    fn define(&mut self, group: &[Function<'a>], recursive: bool) {
+    pub(super) fn define(&mut self, group: &[Function<'a>], recursive: bool) {
         self.out.push(Inst::Functions { group: self.arena.alloc_slice_copy(group), recursive });
     }
 
-    fn take_body(&mut self, start: usize) -> &'a [Inst<'a>] {
+    pub(super) fn take_body(&mut self, start: usize) -> &'a [Inst<'a>] {
         self.arena.alloc_slice_fill_iter(self.out.drain(start..))
     }
 

@@ -3,6 +3,7 @@
 mod case;
 mod function;
 mod primitive;
+mod rows;
 mod shapes;
 mod usage;
 
@@ -234,7 +235,7 @@ impl<'a, 'p> Lowerer<'a, 'p> {
                 self.finish(term, Destination::Jump(after));
                 self.receive(after, Role::Plain)
             }
-            _ => self.refuse("an unknown kind of term"),
+            _ => self.row_term(term),
         })
     }
 

@@ -89,7 +89,7 @@ impl Usage {
             Term::Lambda { body: inner, .. }
             | Term::Exception { argument: inner, .. }
             | Term::Raise { exception: inner, .. } => pending.push(inner),
-            _ => {}
+            _ => term.for_each_child(|child| pending.push(child)),
         }
     }
 }

@@ -251,7 +251,7 @@ impl Machine<'_> {
                     Opcode::Field2 => fields!(1, 2),
                     Opcode::Field3 => fields!(1, 2, 3),
                     Opcode::Field4 => fields!(1, 2, 3, 4),
-                    Opcode::Select => set!(4, attempt!(self.select(reg!(2), operand!(3)))),
+                    Opcode::Select => set!(4, self.rows.select(reg!(2), operand!(3))),
                     Opcode::Outer => set!(4, (0..operand!(3)).fold(reg!(2), |it, _| it.field(LINK))),
                     Opcode::SetField => {
                         self.heap.store(reg!(1), operand!(3), reg!(2));
@@ -347,6 +347,16 @@ impl Machine<'_> {
                             Err(Fault::Raise(tag)) => fail!(tag),
                             Err(Fault::Stop(stop)) => break stop,
                         }
+                    }
+                    Opcode::Row => {
+                        if self.heap.wants_collection() {
+                            collect!(0);
+                        }
+                        self.heap.next = hp;
+                        let result =
+                            self.rows.perform(&mut self.heap, operand!(2), reg!(3), reg!(4), reg!(5));
+                        hp = self.heap.next;
+                        set!(6, attempt!(result.map_err(Stop::from)));
                     }
 
                     Opcode::Jump => pc = target!(1),

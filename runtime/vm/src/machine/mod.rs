@@ -10,6 +10,7 @@ use crate::heap::{Full, Heap, Mover};
 use crate::layout::Tables;
 use crate::prims::describe;
 use crate::prims::rounding::Rounding;
+use crate::prims::rows::Rows;
 use crate::value::{Value, exception};
 use crate::{Host, Limit, Options, Outcome};
 
@@ -53,6 +54,7 @@ pub struct Machine<'m> {
     /// The closures that `at_exit` registered.
     pub actions: Vec<Value>,
     pub rounding: Rounding,
+    rows: Rows<'m>,
     globals: Vec<Value>,
     stack: Vec<Value>,
     /// The highest frame pointer that leaves room for any frame.
@@ -83,6 +85,7 @@ pub fn execute(
         code,
         actions: Vec::new(),
         rounding: Rounding::default(),
+        rows: Rows::new(&program.names, tables),
         globals: vec![Value::UNIT; code.globals],
         stack_end: stack.as_mut_ptr().wrapping_add(FIRST_STACK),
         stack,
@@ -143,11 +146,6 @@ impl Machine<'_> {
         let exception = self.tables.predefined[tag.index()];
         exception.initialise(exception::RAISED_AT, Value::int(self.offset(pc) as i64));
         exception
-    }
-
-    #[inline(never)]
-    fn select(&self, record: Value, label: usize) -> Result<Value, Stop> {
-        self.tables.select(self.program, record, label).ok_or(Stop::Stuck)
     }
 
     fn frame_index(&self, fp: *mut Value) -> usize {

@@ -6,7 +6,7 @@ use mlc_ir::{Builtin, Data, Head, Label, Program, Type};
 
 use super::integer;
 use crate::layout::{self, DataLayout, Form, Tables};
-use crate::value::{Value, exception, tag};
+use crate::value::{Value, exception, tag, variant};
 
 /// Past this many bytes, or this deep, the rest is `...`.
 const MAX_BYTES: usize = 200;
@@ -28,9 +28,11 @@ pub fn message(program: &Program, tables: &Tables, exception: Value) -> Vec<u8> 
     }
 }
 
-/// The arguments of the data type whose payload is being written, with the scope that they are in.
+/// The arguments of the data type whose payload is being written, with the scope that they are in; or the
+/// equations of a recursive type, which are in their own scope.
 struct Scope<'s> {
     arguments: &'s [Type],
+    is_recursive: bool,
     outer: Option<&'s Scope<'s>>,
 }
 
@@ -60,9 +62,13 @@ impl Writer<'_> {
         let program = self.program;
         let args = program.types.args(ty);
         match program.types.head(ty) {
-            Head::Bound(index) if let Some(Scope { arguments, outer }) = scope => {
-                self.value(value, arguments[index as usize], *outer, atomic);
+            Head::Bound(index) => self.bound(value, index as usize, scope, atomic),
+            Head::Recursive(place) => {
+                let scope =
+                    Scope { arguments: program.types.args(args[0]), is_recursive: true, outer: scope };
+                self.bound(value, place as usize, Some(&scope), atomic);
             }
+            Head::Variant => self.variant(value, args[0], scope, atomic),
             Head::Builtin(Builtin::Exn) => match self.payload(value) {
                 (_, Type::UNIT) => self.text.extend(name(value)),
                 (payload, ty) => {
@@ -78,10 +84,36 @@ impl Writer<'_> {
             }
             Head::Builtin(builtin) => self.base(value, builtin),
             Head::Data(Data::LIST) => self.elements(["[", "]"], value.elements(), args[0], scope),
-            Head::Data(data) => self.data(value, data, &Scope { arguments: args, outer: scope }, atomic),
+            Head::Data(data) => {
+                self.data(value, data, &Scope { arguments: args, is_recursive: false, outer: scope }, atomic)
+            }
             Head::Record(_) => self.record(value, ty, scope),
             Head::Arrow => self.put("fn"),
             _ => self.put("_"),
+        }
+    }
+
+    fn bound(&mut self, value: Value, mut index: usize, mut scope: Option<&Scope>, atomic: bool) {
+        while let Some(&Scope { arguments, is_recursive, outer }) = scope {
+            if let Some(&ty) = arguments.get(index) {
+                return self.value(value, ty, if is_recursive { scope } else { outer }, atomic);
+            }
+            (index, scope) = (index - arguments.len(), outer);
+        }
+        self.put("_");
+    }
+
+    fn variant(&mut self, value: Value, row: Type, scope: Option<&Scope>, atomic: bool) {
+        let Program { types, names, .. } = self.program;
+        let label = self.tables.variant_tags[value.field(variant::TAG).to_int() as usize];
+        let name = match label {
+            Label::Index(index) => format!("`{index}"),
+            Label::Name(name) => format!("`{}", names.text(name)),
+        };
+        // A row stands for no value, so it is written as `_`.
+        match types.row_field(names, row, label).and_then(|field| types.present_type(field)).unwrap_or(row) {
+            Type::UNIT => self.put(name),
+            ty => self.application(&name, value.field(variant::PAYLOAD), ty, scope, atomic),
         }
     }
 

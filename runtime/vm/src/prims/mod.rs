@@ -6,6 +6,7 @@ pub mod describe;
 pub mod integer;
 mod real;
 pub mod rounding;
+pub mod rows;
 
 use std::cmp::Ordering;
 

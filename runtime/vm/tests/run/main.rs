@@ -3,6 +3,7 @@
 mod endings;
 mod memory;
 mod numbers;
+mod rows;
 mod size;
 mod terms;
 
@@ -11,7 +12,9 @@ use mlc_vm::{Host, MemoryHost, Options, Outcome};
 
 fn run_with(declarations: &str, host: &mut dyn Host, options: &Options) -> Outcome {
     let arena = Arena::new();
-    let text = format!("ir version 1 features [higher_rank, existentials]\n{declarations}");
+    let text = format!(
+        "ir version 1 features [higher_rank, existentials, rows, variants, recursive_types]\n{declarations}"
+    );
     let mut program = mlc_ir::text::read(&arena, &text).expect("the test is well formed");
     mlc_check::check(&mut program).expect("the test is well typed");
     mlc_vm::run(&program, host, options)
