@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use mlc_ir::{Arena, Program};
 use mlc_syntax::project::Input;
+use mlc_syntax::{Extension, Extensions};
 
 use crate::{Diagnostic, Escaped, from_ir, from_source};
 
@@ -15,6 +16,7 @@ pub struct Compiler {
     pub(crate) whole_program: bool,
     pub(crate) signature: bool,
     pub(crate) path_vars: Vec<(String, String)>,
+    pub(crate) extensions: Extensions,
 }
 
 /// What came of compiling a program.
@@ -56,6 +58,20 @@ impl Compiler {
         self
     }
 
+    /// Turns an extension on in every source file but those of the Basis Library. A pair that cannot be used
+    /// together is the error `usage::extensions`.
+    ///
+    /// ```
+    /// let arena = mlc::ir::Arena::new();
+    /// let compiler = mlc::Compiler::new().extension(mlc::Extension::Successor);
+    /// assert!(compiler.compile(&arena, "val million = 1_000_000").program.is_some());
+    /// ```
+    #[must_use]
+    pub fn extension(mut self, extension: Extension) -> Self {
+        self.extensions.insert(extension);
+        self
+    }
+
     /// Defines `$(name)` in the paths of ML Basis files.
     #[must_use]
     pub fn path_var(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
@@ -94,6 +110,10 @@ impl Compiler {
 
     fn compile_paths<'a>(&self, arena: &'a Arena, paths: &[&Path], read: Read<'_>) -> Compilation<'a> {
         let mut result = Compilation::default();
+        if let Some(conflict) = self.extensions.conflict() {
+            result.diagnostics.push(Diagnostic::error("usage::extensions", conflict.to_string()));
+            return result;
+        }
         let started = Instant::now();
         let mut files = Vec::new();
         for &path in paths {

@@ -50,7 +50,8 @@ fn elaborate<'a>(
     let (trees, mut symbols) = (Arena::new(), Symbols::default());
 
     let started = Instant::now();
-    let loaded = project::load(&trees, sources, &mut symbols, files, &options.path_vars, read);
+    let loaded =
+        project::load(&trees, sources, &mut symbols, files, &options.path_vars, options.extensions, read);
     result.phases.push(Phase::since(started, "parse", trees.allocated_bytes(), "bytes of syntax trees"));
     *found = loaded.diagnostics;
     let project = loaded.project?;

@@ -33,3 +33,4 @@ mod from_source;
 pub use compiler::{Compilation, Compiler, InputKind, Phase};
 pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
 pub use mlc_ir as ir;
+pub use mlc_syntax::Extension;

@@ -5,6 +5,7 @@
 pub mod ast;
 mod diagnostic;
 mod encoding;
+mod extension;
 mod fixity;
 mod lexer;
 pub mod limits;
@@ -17,8 +18,9 @@ mod symbol;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use encoding::decode;
+pub use extension::{Conflict, Extension, Extensions};
 pub use fixity::Fixities;
-pub use parser::parse;
+pub use parser::{parse, parse_extended};
 pub use source::{FileId, Location, Sources, Span};
 pub use symbol::{Symbol, Symbols};
 

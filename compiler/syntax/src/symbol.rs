@@ -24,6 +24,8 @@ macro_rules! known_symbols {
 
 known_symbols! {
     EMPTY "" TRUE "true" FALSE "false" NIL "nil" CONS "::" REF "ref" IT "it" EQUALS "=" STAR "*"
+    FORALL "forall" EXISTS "exists" WITHOUT "without" SWAP "swap"
+    CLASS "class" INSTANCE "instance" SUBTYPE "subtype" BELOW "<:"
 }
 
 impl Symbol {

@@ -55,6 +55,7 @@ fn drive(options: &Options) -> i32 {
     for (name, path) in &options.mlb_path_var {
         compiler = compiler.path_var(name, path);
     }
+    compiler = options.ext.iter().copied().fold(compiler, Compiler::extension);
     let mut files = Files::new(&options.files);
     let paths = files.paths();
 

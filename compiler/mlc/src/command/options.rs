@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
+use mlc::Extension;
 
 const ABOUT: &str = "\
 Check Standard ML '97, elaborate it to verified System F, and print or run that.
@@ -37,6 +39,10 @@ pub struct Options {
     /// Include the reachable Basis code in the IR, in place of externs
     #[arg(long)]
     pub whole_program: bool,
+
+    /// Turn on language extensions in every source file
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = extension())]
+    pub ext: Vec<Extension>,
 
     /// Define $(NAME) for the paths in .mlb files
     #[arg(long, value_name = "NAME=PATH", value_parser = path_var)]
@@ -82,6 +88,11 @@ pub enum MessageFormat {
     Human,
     Short,
     Json,
+}
+
+fn extension() -> impl TypedValueParser<Value = Extension> {
+    let names = PossibleValuesParser::new(Extension::ALL.iter().map(|extension| extension.name()));
+    names.try_map(|name| Extension::from_name(&name).ok_or("unknown extension"))
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

@@ -1,5 +1,6 @@
 //! The Core language.
 
+use super::{Quantified, RecordOp, RecordRest, RowTy};
 use crate::{Span, Symbol};
 
 /// An identifier where it occurs: short, long or a type variable (with its primes), as the grammar allows.
@@ -66,6 +67,10 @@ pub enum ExpKind<'a> {
     While(&'a Exp<'a>, &'a Exp<'a>),
     Case(&'a Cases<'a>),
     Fn(&'a [Rule<'a>]),
+    RecordOp(&'a RecordOp<'a>),
+    /// A tag, without its backquote, and its payload.
+    Tag(Symbol, Option<&'a Exp<'a>>),
+    Quantified(&'a Quantified<'a, Exp<'a>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,6 +123,10 @@ pub enum PatKind<'a> {
     Typed(&'a Pat<'a>, &'a Ty<'a>),
     /// `x as p`. The parser reads `x : t as p` as `x as (p : t)`.
     Layered(Name, &'a Pat<'a>),
+    RecordRest(&'a RecordRest<'a>),
+    Tag(Symbol, Option<&'a Pat<'a>>),
+    /// At least two alternatives.
+    Or(&'a [Pat<'a>]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -134,6 +143,10 @@ pub enum TyKind<'a> {
     Tuple(&'a [Ty<'a>]),
     Apply(Name, &'a [Ty<'a>]),
     Arrow(&'a Ty<'a>, &'a Ty<'a>),
+    Row(&'a RowTy<'a>),
+    /// `(t as 'a)`, which binds `'a` in `t`.
+    As(&'a Ty<'a>, Symbol),
+    Quantified(&'a Quantified<'a, Ty<'a>>),
 }
 
 /// A declaration. Fixity declarations leave no trace in the tree.
@@ -173,7 +186,8 @@ pub enum DecKind<'a> {
 pub struct TyVars<'a> {
     pub explicit: &'a [Name],
     /// Those that occur in it outside any smaller value declaration, once each, in source order. The
-    /// parameters of a `type` or `datatype` do not count within their own binding.
+    /// parameters of a `type` or `datatype` do not count within their own binding, nor do the variables of
+    /// `forall`, `exists` and `as` within their scope.
     pub unguarded: &'a [Name],
 }
 

@@ -5,7 +5,9 @@
 //! `=` or a special constructor, a type variable bound again, and a name specified twice in a signature.
 
 mod core;
+mod extensions;
 mod modules;
 
 pub use self::core::*;
+pub use self::extensions::*;
 pub use self::modules::*;

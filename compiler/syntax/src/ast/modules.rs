@@ -1,7 +1,7 @@
 //! The Modules language, and whole files.
 
-use super::{ConstructorBind, Datatypes, Dec, Name, Ty, TypeBind};
-use crate::{Span, Symbol};
+use super::{ClassDec, ConstructorBind, Datatypes, Dec, InstanceBind, Name, RowTy, SubtypeDec, Ty, TypeBind};
+use crate::{Extensions, Span, Symbol};
 
 /// One parsed source file.
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +10,9 @@ pub struct Unit<'a> {
     /// The structures, signatures and functors that it names, bound here or not, once each; of a long
     /// identifier, the first part. They say which parts of the Basis Library to load.
     pub modules: &'a [Symbol],
+    pub extensions: Extensions,
+    /// Every row type that ends in `... : 'r`, in the order of those variables in the source.
+    pub open_rows: &'a [&'a RowTy<'a>],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,9 @@ pub enum TopDec<'a> {
     Str(StrDec<'a>),
     Signature(&'a [SigBind<'a>]),
     Functor(&'a [FunctorBind<'a>]),
+    Class(&'a ClassDec<'a>),
+    Instance(&'a [InstanceBind<'a>]),
+    Subtype(&'a SubtypeDec<'a>),
     /// A semicolon at top level, which ends the context for overloading and flexible records.
     Semicolon,
 }

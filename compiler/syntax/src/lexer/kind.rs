@@ -35,6 +35,16 @@ macro_rules! kinds {
             #[token("(*")]
             Comment,
 
+            // Only with an extension.
+            Tag,
+            Class,
+            Instance,
+            Subtype,
+            /// `forall` or `exists`, before a type variable.
+            Quantifier,
+            /// The one that a `Quantifier` calls for.
+            Dot,
+
             // Only in `.mlb` files.
             Ann,
             Bas,
@@ -49,6 +59,10 @@ macro_rules! kinds {
             pub fn quoted(self) -> Option<&'static str> {
                 match self {
                     $(Kind::$reserved => Some(concat!("`", $spelling, "`")),)*
+                    Kind::Class => Some("`class`"),
+                    Kind::Instance => Some("`instance`"),
+                    Kind::Subtype => Some("`subtype`"),
+                    Kind::Dot => Some("`.`"),
                     Kind::Ann => Some("`ann`"),
                     Kind::Bas => Some("`bas`"),
                     _ => None,

@@ -1,6 +1,7 @@
 //! From text to tokens. `logos` finds each token's start; comments, strings and long identifiers are finished
 //! by hand.
 
+mod extended;
 mod kind;
 mod mlb;
 mod number;
@@ -16,7 +17,7 @@ pub(crate) use self::mlb::lex_mlb;
 use self::recent::RecentNames;
 use crate::ast::Literal;
 use crate::encoding::Decoded;
-use crate::{Diagnostic, FileId, Sources, Span, Symbol, Symbols, limits};
+use crate::{Diagnostic, Extension, Extensions, FileId, Sources, Span, Symbol, Symbols, limits};
 
 #[derive(Clone, Copy)]
 struct Detail {
@@ -31,6 +32,9 @@ pub(crate) struct Tokens<'a> {
     pub kinds: Vec<Kind>,
     details: Vec<Detail>,
     literals: Vec<&'a Literal<'a>>,
+    pub extensions: Extensions,
+    /// Whether there is an `as` before a type variable.
+    pub names_types: bool,
 }
 
 impl<'a> Tokens<'a> {
@@ -66,6 +70,8 @@ struct Lexer<'s, 'a> {
     /// The offset of `text` among all sources.
     base: u32,
     tokens: Tokens<'a>,
+    /// The number of quantifiers whose dot is still to come.
+    dots_due: usize,
     errors: Vec<Diagnostic>,
 }
 
@@ -74,9 +80,12 @@ pub(crate) fn lex<'a>(
     sources: &Sources,
     file: FileId,
     symbols: &mut Symbols,
+    extensions: Extensions,
 ) -> Result<Tokens<'a>, Vec<Diagnostic>> {
     let mut lexer = Lexer::new(arena, sources, file, symbols);
+    lexer.tokens.extensions = extensions;
     lexer.program();
+    lexer.reserve_words();
     lexer.finish()
 }
 
@@ -95,6 +104,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
             text: &content.text,
             base,
             tokens,
+            dots_due: 0,
             errors: Vec::new(),
         }
     }
@@ -107,19 +117,37 @@ impl<'s, 'a> Lexer<'s, 'a> {
                 Ok(Kind::Alphanumeric) if self.text.as_bytes().get(range.end) == Some(&b'.') => {
                     self.long_identifier(range.clone())
                 }
+                Ok(Kind::Symbolic) if self.runs_into_tag(range.end) => self.tag(range.clone()),
                 Ok(kind @ (Kind::Alphanumeric | Kind::Symbolic | Kind::TyVar)) => {
+                    if kind == Kind::TyVar {
+                        self.before_tyvar();
+                    }
                     self.push_name(kind, range);
                     continue;
                 }
+                Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) if self.has(Extension::Successor) => {
+                    self.successor_number(kind, range.clone())
+                }
                 Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) => {
-                    self.number(kind, range);
+                    self.number(kind, range.clone(), &self.text[range]);
                     continue;
                 }
                 Ok(kind @ (Kind::String | Kind::Char)) => self.string(kind, range.clone()),
-                Ok(Kind::Comment) => self.comment(range.start),
+                Ok(Kind::Comment) => {
+                    let end = self.comment(range.start);
+                    if self.tokens.kinds.is_empty() {
+                        self.opt_in(range.start..end);
+                    }
+                    end
+                }
                 Ok(kind) => {
                     let symbol = if kind == Kind::Star { Symbol::STAR } else { Symbol::EQUALS };
                     self.push(kind, range, symbol.index());
+                    continue;
+                }
+                Err(()) if self.dots_due > 0 && self.text[range.start..].starts_with('.') => {
+                    self.dots_due -= 1;
+                    self.push(Kind::Dot, range, 0);
                     continue;
                 }
                 Err(()) => self.stray(range.start),
@@ -172,7 +200,11 @@ impl<'s, 'a> Lexer<'s, 'a> {
             if !kind.is_some_and(|kind| kind.is_identifier() || kind == Kind::Equals) {
                 break;
             }
-            end += 1 + scanner.span().end;
+            let part_end = end + 1 + scanner.span().end;
+            match (self.runs_into_tag(part_end), scanner.span().end) {
+                (true, 1) => break,
+                (is_tag, _) => end = part_end - usize::from(is_tag),
+            }
             if kind != Some(Kind::Alphanumeric) {
                 break;
             }
@@ -183,11 +215,18 @@ impl<'s, 'a> Lexer<'s, 'a> {
 
     fn comment(&mut self, start: usize) -> usize {
         let bytes = self.text.as_bytes();
+        if let Some(end) = self.line_comment(start) {
+            return end;
+        }
         let (mut depth, mut inner) = (1, None);
         // Everything before `from` is spent, so that the star of `(*)` serves only once.
         let mut from = start + 2;
         while let Some(star) = self.text[from..].find('*').map(|distance| from + distance) {
             if star > from && bytes[star - 1] == b'(' {
+                if let Some(end) = self.line_comment(star - 1) {
+                    from = end;
+                    continue;
+                }
                 depth += 1;
                 inner = inner.or(Some(star - 1));
                 from = star + 1;
@@ -205,6 +244,12 @@ impl<'s, 'a> Lexer<'s, 'a> {
         bytes.len()
     }
 
+    fn line_comment(&self, start: usize) -> Option<usize> {
+        let rest = &self.text[start..];
+        (self.has(Extension::Successor) && rest.starts_with("(*)"))
+            .then(|| start + rest.find('\n').unwrap_or(rest.len()))
+    }
+
     #[cold]
     fn unclosed_comment(&mut self, start: usize, inner: Option<usize>) {
         let span = self.span(start..start + 2);
@@ -212,7 +257,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
             .label(span, "opened here");
         error = match inner {
             _ if self.text[start..].starts_with("(*)") => {
-                error.help("`(*)` opens a comment; for the multiplication function write `(op * )`")
+                error.help("`(*)` opens a comment; the multiplication function is `(op * )`, and line comments need the extension `successor`")
             }
             Some(inner) => error
                 .label(self.span(inner..inner + 2), "another opens inside it")

@@ -7,8 +7,7 @@ use crate::ast::Literal;
 use crate::{Diagnostic, limits};
 
 impl<'a> Lexer<'_, 'a> {
-    pub(super) fn number(&mut self, kind: Kind, range: Range) {
-        let text = &self.text[range.clone()];
+    pub(super) fn number(&mut self, kind: Kind, range: Range, text: &str) {
         let literal = match kind {
             Kind::Int => self.integer(text),
             Kind::Word => word(text),
@@ -31,7 +30,7 @@ impl<'a> Lexer<'_, 'a> {
     fn integer(&self, text: &str) -> Option<Literal<'a>> {
         let magnitude = text.trim_start_matches('~');
         let negative = magnitude.len() < text.len();
-        let (digits, radix) = magnitude.strip_prefix("0x").map_or((magnitude, 10), |digits| (digits, 16));
+        let (digits, radix) = magnitude.strip_prefix('0').and_then(with_radix).unwrap_or((magnitude, 10));
         let small = u64::from_str_radix(digits, radix).ok().and_then(|magnitude| {
             if negative { 0i64.checked_sub_unsigned(magnitude) } else { i64::try_from(magnitude).ok() }
         });
@@ -51,6 +50,10 @@ impl<'a> Lexer<'_, 'a> {
 }
 
 fn word(text: &str) -> Option<Literal<'static>> {
-    let (digits, radix) = text.strip_prefix("0wx").map_or((&text[2..], 10), |digits| (digits, 16));
+    let (digits, radix) = with_radix(&text[2..]).unwrap_or((&text[2..], 10));
     u64::from_str_radix(digits, radix).ok().map(Literal::Word)
+}
+
+fn with_radix(text: &str) -> Option<(&str, u32)> {
+    text.strip_prefix('x').map(|digits| (digits, 16)).or_else(|| Some((text.strip_prefix('b')?, 2)))
 }

@@ -4,12 +4,13 @@ use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use smallvec::SmallVec;
 
-use super::failure::{Expected, Failure};
+use super::failure::Expected;
+use super::gate::Feature;
 use super::state::State;
 use crate::ast::{Literal, Name};
 use crate::fixity::Fixity;
 use crate::lexer::Kind;
-use crate::{Span, with_stack};
+use crate::{Span, Symbol, with_stack};
 
 pub(super) type Extra<'t, 'a> = extra::Full<EmptyErr, State<'t, 'a>, ()>;
 pub(super) type Input<'t, 'p, 'a> = InputRef<'t, 'p, &'t [Kind], Extra<'t, 'a>>;
@@ -155,6 +156,17 @@ pub(super) fn after<'t, 'a: 't, T>(
     rule(move |input| if input.eat(introducer) { input.parse(then).map(Some) } else { Ok(None) })
 }
 
+/// The `|` that may come before the first of several alternatives.
+pub(super) fn leading_bar<'t, 'a: 't>() -> impl Rule<'t, 'a, ()> {
+    rule(|input| {
+        if input.kind() == Kind::Bar {
+            input.require(Feature::LeadingBar);
+            input.skip();
+        }
+        Ok(())
+    })
+}
+
 /// Items with commas between them, or none if `close` comes at once.
 pub(super) fn commas<'t, 'a: 't, T: Copy + 'a>(
     item: impl Rule<'t, 'a, T>,
@@ -189,6 +201,11 @@ pub(super) trait Steer<'t, 'a: 't> {
     /// The kind of the next token.
     fn kind(&mut self) -> Kind;
     fn kind_ahead(&mut self, distance: usize) -> Kind;
+    /// The spelling of a token, if it is a short identifier.
+    fn word_ahead(&mut self, distance: usize) -> Option<Symbol>;
+    fn allows(&mut self, feature: Feature) -> bool;
+    /// Reports the next token unless the feature's extension is on.
+    fn require(&mut self, feature: Feature);
     fn next_span(&mut self) -> Span;
     /// From the token at `start` to the last one taken.
     fn span_from_token(&mut self, start: usize) -> Span;
@@ -226,6 +243,22 @@ impl<'t, 'a: 't> Steer<'t, 'a> for Input<'t, '_, 'a> {
     #[inline]
     fn kind_ahead(&mut self, distance: usize) -> Kind {
         self.state().tokens.kind(self.position() + distance)
+    }
+
+    #[inline]
+    fn word_ahead(&mut self, distance: usize) -> Option<Symbol> {
+        let (tokens, position) = (self.state().tokens, self.position() + distance);
+        tokens.kind(position).is_identifier().then(|| tokens.symbol(position))
+    }
+
+    fn allows(&mut self, feature: Feature) -> bool {
+        feature.is_in(self.state().tokens.extensions)
+    }
+
+    #[cold]
+    fn require(&mut self, feature: Feature) {
+        let span = self.next_span();
+        self.state().require(feature, span);
     }
 
     #[inline]
@@ -308,7 +341,7 @@ impl<'t, 'a: 't> Steer<'t, 'a> for Input<'t, '_, 'a> {
 
     #[cold]
     fn fail(&mut self, expected: Expected) -> EmptyErr {
-        self.state().failure = Some(Failure { position: self.position(), expected, opener: None });
-        EmptyErr::default()
+        let position = self.position();
+        self.state().fail(position, expected)
     }
 }

@@ -6,18 +6,19 @@ use super::combinators::{Input, Items, Parsed, Rule, Steer, closing, rule, token
 use super::exp::exp;
 use super::failure::Expected;
 use super::function::functions;
+use super::gate::Feature;
 use super::name::{is_long_structure, is_value_name, long_structure, name};
 use super::pat::pat;
 use super::restrictions;
 use super::ty::tyvar_sequence;
 use super::type_dec::{Place, datatype_or_replication, datatypes, exception_binds, type_binds};
-use crate::ast::{Dec, DecKind, Name, TyVars, ValBind};
+use crate::ast::{Dec, DecKind, Name, Pat, PatKind, TyVars, ValBind};
 use crate::fixity::Fixity;
 use crate::lexer::Kind;
 
 pub(super) fn starts_dec(kind: Kind) -> bool {
     use Kind::*;
-    matches!(kind, Val | Fun | Type | Datatype | Abstype | Exception | Local | Open)
+    matches!(kind, Val | Fun | Type | Datatype | Abstype | Exception | Local | Open | Do)
 }
 
 pub(super) fn decs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Dec<'a>]> {
@@ -73,12 +74,24 @@ pub(super) fn dec<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
         Kind::Local => {
             input.parse(local(decs()).apart().map(|(private, public)| DecKind::Local(private, public)))
         }
+        Kind::Do => {
+            input.require(Feature::Do);
+            input.parse(token(Kind::Do).ignore_then(bound_to(PatKind::Tuple(&[]))).apart())
+        }
         _ => {
             let names = long_structure().run(is_long_structure, "a structure name");
             input.parse(token(Kind::Open).ignore_then(names).map(DecKind::Open))
         }
     });
     kind.build(|kind, span, _| Dec { kind, span })
+}
+
+/// An expression that stands for `val pattern = expression`.
+pub(super) fn bound_to<'t, 'a: 't>(pattern: PatKind<'a>) -> impl Rule<'t, 'a, DecKind<'a>> {
+    guarding(exp()).build(move |(unguarded, exp), span, state| {
+        let plain = state.arena.alloc([ValBind { pat: Pat { kind: pattern, span }, exp }]);
+        DecKind::Val { tyvars: TyVars { explicit: &[], unguarded }, plain, recursive: &[] }
+    })
 }
 
 /// `local ... in ... end`. The fixity declarations of the first part end with the second.
@@ -100,7 +113,7 @@ fn value_dec<'t, 'a: 't, T>(bindings: impl Rule<'t, 'a, T>) -> impl Rule<'t, 'a,
 }
 
 /// The type variables that occur unguarded in `phrase`, which guards them from the phrases around it.
-pub(super) fn guarding<'t, 'a: 't, T>(phrase: impl Rule<'t, 'a, T>) -> impl Rule<'t, 'a, (&'a [Name], T)> {
+fn guarding<'t, 'a: 't, T>(phrase: impl Rule<'t, 'a, T>) -> impl Rule<'t, 'a, (&'a [Name], T)> {
     rule(move |input| {
         let outside = input.state().tyvars.len();
         let output = input.parse(phrase)?;

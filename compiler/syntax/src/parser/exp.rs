@@ -3,12 +3,17 @@
 use bumpalo::Bump;
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Parsed, Rule, Steer, closing, list_of, parenthesised, rule, token};
+use super::combinators::{
+    Input, Items, Parsed, Rule, Steer, closing, leading_bar, list_of, parenthesised, rule, token,
+};
 use super::dec::decs;
 use super::failure::Expected;
+use super::gate::Feature;
 use super::infix::{Operand, infixed};
-use super::name::{label, long_value, record_of};
+use super::name::{label, long_value};
 use super::pat::pat;
+use super::quantifier::quantified;
+use super::record::record_exp;
 use super::ty::ty;
 use crate::Span;
 use crate::ast::{self, Cases, Exp, ExpKind, Infix, Let, Name};
@@ -24,7 +29,7 @@ fn node<'t, 'a: 't>(kind: impl Rule<'t, 'a, ExpKind<'a>>) -> impl Rule<'t, 'a, E
 }
 
 pub(super) fn starts_open_form(kind: Kind) -> bool {
-    matches!(kind, Kind::Fn | Kind::Case | Kind::If | Kind::While | Kind::Raise)
+    matches!(kind, Kind::Fn | Kind::Case | Kind::If | Kind::While | Kind::Raise | Kind::Quantifier)
 }
 
 /// The forms that start with a keyword and extend as far to the right as they can.
@@ -44,6 +49,7 @@ fn open_form<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
             let parts = keyed(Kind::While).stored().then(keyed(Kind::Do).stored());
             input.parse(parts.map(|(test, body)| ExpKind::While(test, body)))
         }
+        Kind::Quantifier => input.parse(quantified(exp()).map(ExpKind::Quantified)),
         _ => input.parse(keyed(Kind::Raise).stored().map(ExpKind::Raise)),
     }))
     .apart()
@@ -51,7 +57,7 @@ fn open_form<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
 
 fn rules<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [ast::Rule<'a>]> {
     let one = pat().then_ignore(token(Kind::DoubleArrow)).then(exp());
-    one.map(|(pat, body)| ast::Rule { pat, body }).separated(Kind::Bar)
+    leading_bar().ignore_then(one.map(|(pat, body)| ast::Rule { pat, body }).separated(Kind::Bar))
 }
 
 /// An infix expression, and what may follow it: from tightest to loosest `:`, `andalso`, `orelse` and `handle`.
@@ -105,7 +111,11 @@ fn logical_operand<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
     .nested()
 }
 
-fn annotations<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>, mut exp: Exp<'a>, start: usize) -> Parsed<Exp<'a>> {
+pub(super) fn annotations<'t, 'a: 't>(
+    input: &mut Input<'t, '_, 'a>,
+    mut exp: Exp<'a>,
+    start: usize,
+) -> Parsed<Exp<'a>> {
     while input.eat(Kind::Colon) {
         let kind = ExpKind::Typed(input.store(exp), input.parse(ty().stored())?);
         exp = link(input, kind, start)?;
@@ -137,7 +147,13 @@ fn application<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
         }
         let mut function = input.parse(atom())?;
         while starts_atom(input) {
-            let kind = ExpKind::Apply(input.store(function), input.parse(atom().stored())?);
+            let argument = input.parse(atom().stored())?;
+            let kind = match function.kind {
+                ExpKind::Tag(tag, None) if input.state().tokens.kind(start) == Kind::Tag => {
+                    ExpKind::Tag(tag, Some(argument))
+                }
+                _ => ExpKind::Apply(input.store(function), argument),
+            };
             function = link(input, kind, start)?;
         }
         Ok(function)
@@ -145,10 +161,10 @@ fn application<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
 }
 
 #[inline]
-fn starts_atom<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
+pub(super) fn starts_atom<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
     match input.kind() {
         Kind::Alphanumeric | Kind::Symbolic | Kind::Star | Kind::Equals => input.fixity().is_none(),
-        Kind::Long | Kind::Op | Kind::Hash | Kind::Let => true,
+        Kind::Long | Kind::Op | Kind::Hash | Kind::Let | Kind::Tag => true,
         Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => true,
         kind => kind.is_literal(),
     }
@@ -159,15 +175,19 @@ pub(super) fn starts_exp<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
 }
 
 /// Only where [`starts_atom`] holds.
-fn atom<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
+pub(super) fn atom<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
     rule(|input| match input.kind() {
         Kind::OpenParen => input.parse(parentheses()),
         Kind::OpenBracket => input.parse(node(list_of(exp()).map(ExpKind::List)).apart()),
-        Kind::OpenBrace => input.parse(node(record_of(Kind::Equals, exp()).map(ExpKind::Record)).apart()),
+        Kind::OpenBrace => input.parse(node(record_exp()).apart()),
         Kind::Let => input.parse(let_in().apart()),
         Kind::Hash => input
             .parse(node(token(Kind::Hash).ignore_then(label()).map(|(label, _)| ExpKind::Selector(label)))),
         Kind::Op => input.parse(node(long_value().map(|name| ExpKind::Name(name.symbol)))),
+        Kind::Tag => {
+            let Name { symbol, span } = input.take_name();
+            Ok(Exp { kind: ExpKind::Tag(symbol, None), span })
+        }
         kind if kind.is_literal() => {
             let (literal, span) = input.take_literal();
             Ok(Exp { kind: ExpKind::Literal(literal), span })
@@ -189,7 +209,10 @@ fn parentheses<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
             let first = input.parse(exp())?;
             match input.kind() {
                 Kind::Comma => ExpKind::Tuple(input.rest_of_list(first, Kind::Comma, exp())?),
-                Kind::Semicolon => ExpKind::Sequence(input.rest_of_list(first, Kind::Semicolon, exp())?),
+                Kind::Semicolon => match sequence(input, first, Kind::CloseParen)? {
+                    [_] => return Ok(first),
+                    exps => ExpKind::Sequence(exps),
+                },
                 _ => return Ok(first),
             }
         };
@@ -198,10 +221,33 @@ fn parentheses<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
     parenthesised(inside)
 }
 
+/// The expressions that semicolons join to `first`.
+#[inline(never)]
+fn sequence<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>, first: Exp<'a>, close: Kind) -> Parsed<&'a [Exp<'a>]> {
+    let mut exps = Items::new();
+    exps.push(first);
+    while input.kind() == Kind::Semicolon {
+        if input.kind_ahead(1) == close {
+            input.require(Feature::TrailingSemicolon);
+            input.skip();
+        } else {
+            input.skip();
+            exps.push(input.parse(exp())?);
+        }
+    }
+    Ok(input.store_all(&exps))
+}
+
 fn let_in<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
-    let body = exp().separated(Kind::Semicolon).build(|exps, span, _| match *exps {
-        [only] => only,
-        _ => Exp { kind: ExpKind::Sequence(exps), span },
+    let body = rule(|input| {
+        let (start, first) = (input.position(), input.parse(exp())?);
+        if input.kind() != Kind::Semicolon {
+            return Ok(first);
+        }
+        Ok(match sequence(input, first, Kind::End)? {
+            [_] => first,
+            exps => Exp { kind: ExpKind::Sequence(exps), span: input.span_from_token(start) },
+        })
     });
     let inside = decs().nested().then_ignore(closing(Kind::In, "a declaration or `in`")).then(body);
     let whole = inside.enclosed(Kind::Let, Kind::End, "`end`").scoped();

@@ -12,6 +12,7 @@ pub(super) enum Expected {
     Closer(Kind, &'static str),
     Name(&'static str),
     Label,
+    Tag,
     Expression,
     Pattern,
     Parameter,
@@ -37,6 +38,7 @@ impl Expected {
             Expected::Token(kind) => kind.quoted().unwrap_or("the end of the file"),
             Expected::Closer(_, text) | Expected::Name(text) => text,
             Expected::Label => "a label",
+            Expected::Tag => "a tag",
             Expected::Expression => "an expression",
             Expected::Pattern => "a pattern",
             Expected::Parameter => "a parameter",
@@ -130,5 +132,8 @@ fn ends_phrase(kind: Kind) -> bool {
     use Kind::*;
     super::dec::starts_dec(kind)
         || matches!(kind, EndOfFile | End | In | CloseParen | CloseBracket | CloseBrace | Then | Else)
-        || matches!(kind, Structure | Signature | Functor | Infix | Infixr | Nonfix)
+        || matches!(
+            kind,
+            Structure | Signature | Functor | Infix | Infixr | Nonfix | Class | Instance | Subtype
+        )
 }

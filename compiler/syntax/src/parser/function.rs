@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, after, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, Steer, after, leading_bar, rule, token};
 use super::exp::exp;
 use super::failure::Expected;
 use super::infix::next_operator;
@@ -21,7 +21,7 @@ pub(super) fn functions<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Function<'a>]> {
 
 fn function<'t, 'a: 't>() -> impl Rule<'t, 'a, Function<'a>> {
     rule(|input| {
-        let (name, first) = input.parse(clause())?;
+        let (name, first) = input.parse(leading_bar().ignore_then(clause()))?;
         restrictions::bindable_value(input.state(), name);
         let mut clauses = Items::new();
         clauses.push(first);

@@ -14,12 +14,15 @@ mod dec;
 mod exp;
 mod failure;
 mod function;
+mod gate;
 mod hints;
 mod infix;
 pub(crate) mod mlb;
 mod module;
 mod name;
 mod pat;
+mod quantifier;
+mod record;
 mod restrictions;
 mod signature;
 mod state;
@@ -33,7 +36,7 @@ use self::combinators::{Rule, token};
 use self::state::State;
 use crate::ast::Unit;
 use crate::lexer::{Kind, lex};
-use crate::{Diagnostic, FileId, Fixities, Sources, Symbols};
+use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Symbols};
 
 /// Parses a file. Its top-level fixity declarations are added to `fixities`.
 pub fn parse<'a>(
@@ -43,7 +46,19 @@ pub fn parse<'a>(
     symbols: &mut Symbols,
     fixities: &mut Fixities,
 ) -> Result<Unit<'a>, Vec<Diagnostic>> {
-    let tokens = lex(arena, sources, file, symbols)?;
+    parse_extended(arena, sources, file, symbols, fixities, Extensions::default())
+}
+
+/// Like [`parse`], with `extensions` on besides those that the file asks for.
+pub fn parse_extended<'a>(
+    arena: &'a Bump,
+    sources: &Sources,
+    file: FileId,
+    symbols: &mut Symbols,
+    fixities: &mut Fixities,
+    extensions: Extensions,
+) -> Result<Unit<'a>, Vec<Diagnostic>> {
+    let tokens = lex(arena, sources, file, symbols, extensions)?;
     run(module::unit(), State::new(arena, sources, file, &tokens, symbols, fixities))
 }
 

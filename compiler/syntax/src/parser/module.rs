@@ -3,15 +3,15 @@
 use chumsky::prelude::*;
 
 use super::combinators::{Input, Parsed, Rule, Steer, closing, parenthesised, rule, token};
-use super::dec::{dec, declarations, fixity_dec, guarding, local, starts_dec};
-use super::exp::{exp, starts_exp};
+use super::dec::{bound_to, dec, declarations, fixity_dec, local, starts_dec};
+use super::exp::starts_exp;
 use super::failure::Expected;
 use super::name::{is_long_structure, long_structure, module_name, module_use};
-use super::restrictions::distinct;
+use super::quantifier::{class_dec, instance_binds, subtype_dec};
+use super::restrictions::{distinct, misplaced_existentials};
 use super::signature::{sig_binds, sig_exp, specs};
 use crate::ast::{
-    Dec, DecKind, FunctorBind, Pat, PatKind, SigExp, SigExpKind, StrBind, StrDec, StrExp, StrExpKind, TopDec,
-    TyVars, Unit, ValBind,
+    Dec, FunctorBind, PatKind, SigExp, SigExpKind, StrBind, StrDec, StrExp, StrExpKind, TopDec, Unit,
 };
 use crate::lexer::Kind;
 use crate::{Span, Symbol};
@@ -22,9 +22,16 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
         while input.kind() != Kind::EndOfFile {
             decs.extend(top_dec(input)?);
             input.state().tyvars.clear();
+            misplaced_existentials(input.state());
         }
         let modules = std::mem::take(&mut input.state().modules);
-        Ok(Unit { decs: input.store_all(&decs), modules: input.store_all(&modules) })
+        let open_rows = std::mem::take(&mut input.state().open_rows);
+        Ok(Unit {
+            decs: input.store_all(&decs),
+            modules: input.store_all(&modules),
+            extensions: input.state().tokens.extensions,
+            open_rows: input.store_all(&open_rows),
+        })
     })
 }
 
@@ -45,9 +52,13 @@ fn top_dec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<TopDec<'a
             distinct(input.state(), "functor", binds.iter().map(|bind| bind.name));
             TopDec::Functor(binds)
         }
+        Kind::Class => TopDec::Class(input.parse(class_dec().stored())?),
+        Kind::Instance => TopDec::Instance(input.parse(instance_binds())?),
+        Kind::Subtype => TopDec::Subtype(input.parse(subtype_dec().stored())?),
         _ if starts_str_dec(keyword) => TopDec::Str(input.parse(str_dec())?),
         _ if starts_program && (starts_exp(input) || input.fixity().is_some()) => {
-            let it = input.parse(val_it().stored())?;
+            let it = bound_to(PatKind::Name(Symbol::IT)).build(|kind, span, _| Dec { kind, span });
+            let it = input.parse(it.stored())?;
             if !matches!(input.kind(), Kind::Semicolon | Kind::EndOfFile) {
                 return Err(input.fail(Expected::EndOfExpression));
             }
@@ -56,14 +67,6 @@ fn top_dec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<TopDec<'a
         _ => return Err(input.fail(Expected::Declaration)),
     };
     Ok(Some(dec))
-}
-
-fn val_it<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
-    guarding(exp()).build(|(unguarded, exp), span, state| {
-        let bind = ValBind { pat: Pat { kind: PatKind::Name(Symbol::IT), span }, exp };
-        let (tyvars, plain) = (TyVars { explicit: &[], unguarded }, state.arena.alloc([bind]));
-        Dec { kind: DecKind::Val { tyvars, plain, recursive: &[] }, span }
-    })
 }
 
 fn starts_str_dec(kind: Kind) -> bool {

@@ -1,12 +1,11 @@
-//! Identifiers of each class, labels, and the rows that labels start.
+//! Identifiers of each class, and labels.
 
 use chumsky::Parser;
 
-use super::combinators::{Rule, Steer, after, braced, commas, rule, token};
+use super::combinators::{Rule, Steer, after, rule};
 use super::failure::Expected;
-use super::restrictions;
 use crate::Span;
-use crate::ast::{Field, Label, Literal, Name};
+use crate::ast::{Label, Literal, Name};
 use crate::lexer::Kind;
 
 pub(super) fn name<'t, 'a: 't>(
@@ -53,6 +52,10 @@ pub(super) fn long_tycon<'t, 'a: 't>() -> impl Rule<'t, 'a, Name> {
     name("a type name", is_long_tycon)
 }
 
+pub(super) fn tyvar<'t, 'a: 't>() -> impl Rule<'t, 'a, Name> {
+    name("a type variable", |kind| kind == Kind::TyVar)
+}
+
 pub(super) fn module_name<'t, 'a: 't>(what: &'static str) -> impl Rule<'t, 'a, Name> {
     name(what, |kind| kind == Kind::Alphanumeric)
 }
@@ -82,14 +85,4 @@ pub(super) fn label<'t, 'a: 't>() -> impl Rule<'t, 'a, (Label, Span)> {
         input.skip();
         Ok((label, span))
     })
-}
-
-/// `{label separator value, ...}`
-pub(super) fn record_of<'t, 'a: 't, T: Copy + 'a>(
-    separator: Kind,
-    value: impl Rule<'t, 'a, T>,
-) -> impl Rule<'t, 'a, &'a [Field<T>]> {
-    let field = label().then_ignore(token(separator)).then(value);
-    let field = field.map(|((label, label_span), value)| Field { label, label_span, value });
-    braced(commas(field, Kind::CloseBrace)).checked(restrictions::distinct_labels)
 }

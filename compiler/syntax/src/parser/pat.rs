@@ -5,15 +5,31 @@ use chumsky::prelude::*;
 
 use super::combinators::{Input, Items, Parsed, Rule, Steer, after, braced, list_of, rule, tuple_of};
 use super::failure::Expected;
+use super::gate::Feature;
 use super::infix::{Operand, infixed};
 use super::name::{label, long_value};
+use super::record::last_field;
 use super::restrictions;
 use super::ty::ty;
-use crate::ast::{Field, Label, Name, Pat, PatKind};
+use crate::ast::{Field, Label, Name, Pat, PatKind, RecordRest};
 use crate::lexer::Kind;
 use crate::{Diagnostic, Span};
 
 pub(super) fn pat<'t, 'a: 't>() -> impl Rule<'t, 'a, Pat<'a>> {
+    rule(|input| {
+        let (start, first) = (input.position(), input.parse(alternative())?);
+        if input.kind() == Kind::Bar { alternatives(input, first, start) } else { Ok(first) }
+    })
+}
+
+#[cold]
+fn alternatives<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>, first: Pat<'a>, start: usize) -> Parsed<Pat<'a>> {
+    input.require(Feature::OrPattern);
+    let kind = PatKind::Or(input.rest_of_list(first, Kind::Bar, alternative())?);
+    Ok(Pat { kind, span: input.span_from_token(start) })
+}
+
+fn alternative<'t, 'a: 't>() -> impl Rule<'t, 'a, Pat<'a>> {
     rule(|input| {
         let start = input.position();
         let first = input.parse(infixed(operand()))?;
@@ -32,7 +48,7 @@ fn suffixes<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>, mut left: Pat<'a>, start:
         left = Pat { kind: PatKind::Typed(input.store(left), ty), span: input.span_from_token(start) };
         input.state().deepen(1, left.span)?;
     }
-    let Some(mut right) = input.parse(after(Kind::As, pat()))? else { return Ok(left) };
+    let Some(mut right) = input.parse(after(Kind::As, alternative()))? else { return Ok(left) };
     let mut variable = left;
     if let PatKind::Typed(inner, ty) = left.kind {
         variable = *inner;
@@ -69,6 +85,12 @@ fn operand<'t, 'a: 't>() -> impl Rule<'t, 'a, Pat<'a>> {
     rule(|input| {
         let (start, first_kind) = (input.position(), input.kind());
         let head = input.parse(atomic_pat())?;
+        if let (PatKind::Tag(tag, _), Kind::Tag) = (head.kind, first_kind)
+            && starts_atomic_pat(input)
+        {
+            let kind = PatKind::Tag(tag, Some(input.parse(atomic_pat().stored())?));
+            return Ok(Pat { kind, span: input.span_from_token(start) });
+        }
         let (PatKind::Name(symbol), false) = (head.kind, first_kind == Kind::OpenParen) else {
             return Ok(head);
         };
@@ -87,7 +109,7 @@ fn operand<'t, 'a: 't>() -> impl Rule<'t, 'a, Pat<'a>> {
 pub(super) fn starts_atomic_pat<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
     match input.kind() {
         Kind::Alphanumeric | Kind::Symbolic | Kind::Star => input.fixity().is_none(),
-        Kind::Long | Kind::Op | Kind::Underscore => true,
+        Kind::Long | Kind::Op | Kind::Underscore | Kind::Tag => true,
         Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => true,
         kind => kind.is_literal(),
     }
@@ -104,6 +126,10 @@ pub(super) fn atomic_pat<'t, 'a: 't>() -> impl Rule<'t, 'a, Pat<'a>> {
         Kind::OpenBrace => input.parse(node(braced(rows())).apart()),
         Kind::Underscore => input.parse(node(any().map(|_| PatKind::Wildcard))),
         Kind::Op => input.parse(long_value().map(named)),
+        Kind::Tag => {
+            let Name { symbol, span } = input.take_name();
+            Ok(Pat { kind: PatKind::Tag(symbol, None), span })
+        }
         kind if kind.is_literal() => {
             let (literal, span) = input.take_literal();
             if kind == Kind::Real {
@@ -131,11 +157,19 @@ fn rows<'t, 'a: 't>() -> impl Rule<'t, 'a, PatKind<'a>> {
             }
             more = !flexible && input.eat(Kind::Comma);
         }
+        restrictions::distinct_labels(input.state(), &fields);
+        let fields = input.store_all(&fields);
+        if flexible && input.kind() == Kind::Equals {
+            input.require(Feature::RecordRest);
+            input.skip();
+            let rest = input.parse(pat())?;
+            last_field(input)?;
+            return Ok(PatKind::RecordRest(input.store(RecordRest { fields, rest })));
+        }
         if flexible && input.kind() != Kind::CloseBrace {
             return Err(input.fail(Expected::Closer(Kind::CloseBrace, "`}` after `...`")));
         }
-        restrictions::distinct_labels(input.state(), &fields);
-        Ok(PatKind::Record { fields: input.store_all(&fields), flexible })
+        Ok(PatKind::Record { fields, flexible })
     })
 }
 

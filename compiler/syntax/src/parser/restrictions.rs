@@ -37,6 +37,14 @@ pub(super) fn distinct(state: &mut State, what: &str, names: impl Iterator<Item 
 
 #[inline(never)]
 pub(super) fn distinct_labels<T>(state: &mut State, fields: &[Field<T>]) {
+    distinct_fields(state, fields, "label", "record");
+}
+
+pub(super) fn distinct_tags<T>(state: &mut State, cases: &[Field<T>]) {
+    distinct_fields(state, cases, "tag", "variant type");
+}
+
+fn distinct_fields<T>(state: &mut State, fields: &[Field<T>], what: &str, whole: &str) {
     if let Some((label, first, second)) =
         first_repeat(fields.iter().map(|field| (field.label, field.label_span)))
     {
@@ -44,7 +52,7 @@ pub(super) fn distinct_labels<T>(state: &mut State, fields: &[Field<T>]) {
             Label::Index(index) => index.to_string(),
             Label::Name(symbol) => state.symbols.text(symbol).to_owned(),
         };
-        let message = format!("the label `{label}` occurs twice in one record");
+        let message = format!("the {what} `{label}` occurs twice in one {whole}");
         state.report(twice("syntax::duplicate_label", message, first, second));
     }
 }
@@ -116,4 +124,12 @@ pub(super) fn not_a_parameter(state: &mut State, tyvar: Name, tycon: Name) {
     let message = format!("the type variable `{variable}` is not a parameter of `{name}`");
     let help = format!("parameters come before the type's name, as in `{variable} {name}`");
     state.report(Diagnostic::error("syntax::unbound_type_variable", tyvar.span, message).help(help));
+}
+
+pub(super) fn misplaced_existentials(state: &mut State) {
+    while let Some(span) = state.existentials.pop() {
+        let message = "an `exists` type can only be the whole argument of a constructor";
+        let help = "declare a datatype for it, as in `datatype t = Pack of exists 'a. 'a * ('a -> int)`";
+        state.report(Diagnostic::error("syntax::existential", span, message).help(help));
+    }
 }

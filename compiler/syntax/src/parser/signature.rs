@@ -65,12 +65,7 @@ pub(super) fn specs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Spec<'a>]> {
 fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<SpecKind<'a>>> {
     let keyword = input.kind();
     let spec = match keyword {
-        Kind::Val => {
-            let name = value_binder("the name of a value").checked(restrictions::bindable_value);
-            let value =
-                name.then_ignore(token(Kind::Colon)).then(ty()).map(|(name, ty)| ValSpec { name, ty });
-            SpecKind::Val(input.parse(token(keyword).ignore_then(value.separated(Kind::And)))?)
-        }
+        Kind::Val => SpecKind::Val(input.parse(val_specs())?),
         Kind::Type | Kind::Eqtype => {
             let equality = keyword == Kind::Eqtype;
             let definition =
@@ -110,6 +105,12 @@ fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<SpecKind<'a>
         _ => return Ok(None),
     };
     Ok(Some(spec))
+}
+
+pub(super) fn val_specs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [ValSpec<'a>]> {
+    let name = value_binder("the name of a value").checked(restrictions::bindable_value);
+    let value = name.then_ignore(token(Kind::Colon)).then(ty()).map(|(name, ty)| ValSpec { name, ty });
+    token(Kind::Val).ignore_then(value.separated(Kind::And))
 }
 
 /// One signature, or the names of several.

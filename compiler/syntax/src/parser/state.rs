@@ -4,12 +4,14 @@ use bumpalo::Bump;
 use chumsky::error::EmptyErr;
 use chumsky::input::{Checkpoint, Cursor};
 use chumsky::inspector::Inspector;
+use rustc_hash::FxHashMap;
 
-use super::failure::Failure;
-use crate::ast::Name;
+use super::failure::{Expected, Failure};
+use super::gate::Feature;
+use crate::ast::{Name, RowTy};
 use crate::lexer::{Kind, Tokens};
 use crate::seen::Seen;
-use crate::{Diagnostic, FileId, Fixities, Sources, Span, Symbol, Symbols, limits};
+use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Span, Symbol, Symbols, limits};
 
 pub(super) struct State<'t, 'a> {
     pub arena: &'a Bump,
@@ -20,6 +22,17 @@ pub(super) struct State<'t, 'a> {
     pub fixities: &'t mut Fixities,
     /// The type variables met so far that no value declaration has claimed as its unguarded ones.
     pub tyvars: Vec<Name>,
+    /// How many of the `forall`, `exists` and `as` around the current phrase bind each type variable.
+    bound_tyvars: FxHashMap<Symbol, u32>,
+    /// The variable of each `(t as 'a)`, by the position of its `(`, since it is in scope before it is read.
+    pub type_names: FxHashMap<usize, Symbol>,
+    pub open_rows: Vec<&'a RowTy<'a>>,
+    /// The `exists` types that no constructor has claimed as its payload.
+    pub existentials: Vec<Span>,
+    /// Whether `<:` ends a type, rather than naming one.
+    pub in_predicate: bool,
+    /// The extensions that have been reported as being off.
+    missed: Extensions,
     pub modules: Vec<Symbol>,
     mentioned: Seen<Symbol>,
     /// The number of phrases around the current one.
@@ -49,6 +62,12 @@ impl<'t, 'a> State<'t, 'a> {
             symbols,
             fixities,
             tyvars: Vec::new(),
+            bound_tyvars: FxHashMap::default(),
+            type_names: if tokens.names_types { type_names(tokens) } else { FxHashMap::default() },
+            open_rows: Vec::new(),
+            existentials: Vec::new(),
+            in_predicate: false,
+            missed: Extensions::default(),
             modules: Vec::new(),
             mentioned: Seen::new(),
             depth: 0,
@@ -65,6 +84,10 @@ impl<'t, 'a> State<'t, 'a> {
         &self.sources.text(self.file)[(span.start - base) as usize..(span.end - base) as usize]
     }
 
+    pub fn line(&self, position: usize) -> u32 {
+        self.sources.locate(self.tokens.span(position).start).line
+    }
+
     pub fn spelling(&self, name: Name) -> &str {
         self.symbols.text(name.symbol)
     }
@@ -75,6 +98,37 @@ impl<'t, 'a> State<'t, 'a> {
         if self.mentioned.insert(module) {
             self.modules.push(module);
         }
+    }
+
+    #[inline]
+    pub fn use_tyvar(&mut self, name: Name) {
+        if self.bound_tyvars.get(&name.symbol).is_none_or(|&binders| binders == 0) {
+            self.tyvars.push(name);
+        }
+    }
+
+    pub fn bind_tyvar(&mut self, name: Symbol) {
+        *self.bound_tyvars.entry(name).or_default() += 1;
+    }
+
+    pub fn unbind_tyvar(&mut self, name: Symbol) {
+        self.bound_tyvars.entry(name).and_modify(|binders| *binders -= 1);
+    }
+
+    /// Reports the first use of each extension that is off.
+    #[cold]
+    pub fn require(&mut self, feature: Feature, span: Span) {
+        if !feature.is_in(self.tokens.extensions) && !feature.is_in(self.missed) {
+            self.missed.insert(feature.extension());
+            self.report(feature.refusal(span));
+        }
+    }
+
+    /// Notes that the token at `position` is not what the grammar needs.
+    #[cold]
+    pub fn fail(&mut self, position: usize, expected: Expected) -> EmptyErr {
+        self.failure = Some(Failure { position, expected, opener: None });
+        EmptyErr::default()
     }
 
     /// Removes the type variables after the first `kept`, and gives them once each.
@@ -115,12 +169,30 @@ impl<'t, 'a> State<'t, 'a> {
     }
 
     pub fn into_errors(mut self) -> Vec<Diagnostic> {
-        self.errors.sort_by_key(|error| error.span.start);
         if let Some(failure) = self.failure {
-            self.errors.push(failure.explain(&self));
+            match super::gate::behind(failure, &self) {
+                Some((feature, span)) => self.require(feature, span),
+                None => self.errors.push(failure.explain(&self)),
+            }
         }
+        self.errors.sort_by_key(|error| error.span.start);
         self.errors
     }
+}
+
+fn type_names(tokens: &Tokens) -> FxHashMap<usize, Symbol> {
+    let (mut names, mut open) = (FxHashMap::default(), Vec::new());
+    for (position, kind) in tokens.kinds.iter().enumerate() {
+        match kind {
+            Kind::OpenParen => open.push(position),
+            Kind::CloseParen => drop(open.pop()),
+            Kind::As if tokens.kind(position + 1) == Kind::TyVar => {
+                names.extend(open.last().map(|&opener| (opener, tokens.symbol(position + 1))));
+            }
+            _ => {}
+        }
+    }
+    names
 }
 
 /// Nothing is ever rewound, so there is nothing to restore.

@@ -1,15 +1,27 @@
 //! Types (Definition, figures 3 and 23).
 
-use super::combinators::{Rule, Steer, after, parenthesised, rule};
+use super::combinators::{Input, Rule, Steer, after, parenthesised, rule};
 use super::failure::Expected;
-use super::name::{is_long_tycon, long_tycon, name, record_of};
+use super::gate::Feature;
+use super::name::{is_long_tycon, long_tycon, tyvar};
+use super::quantifier::quantified;
+use super::record::{record_ty, variant_ty};
 use super::restrictions;
+use crate::Symbol;
 use crate::ast::{Name, Ty, TyKind};
 use crate::lexer::Kind;
 
 pub(super) fn ty<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
     rule(|input| {
         let start = input.position();
+        if input.kind() == Kind::Quantifier {
+            let quantified = input.parse(quantified(ty()))?;
+            let span = input.span_from_token(start);
+            if !quantified.universal {
+                input.state().existentials.push(span);
+            }
+            return Ok(Ty { kind: TyKind::Quantified(quantified), span });
+        }
         let domain = input.parse(product())?;
         let Some(range) = input.parse(after(Kind::Arrow, ty().stored()))? else { return Ok(domain) };
         Ok(Ty { kind: TyKind::Arrow(input.store(domain), range), span: input.span_from_token(start) })
@@ -33,7 +45,7 @@ fn application<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
     rule(|input| {
         let start = input.position();
         let mut argument = input.parse(atom())?;
-        while is_long_tycon(input.kind()) {
+        while is_long_tycon(input.kind()) && !ends_lower_bound(input) {
             let kind = TyKind::Apply(input.take_name(), input.store_all(&[argument]));
             argument = Ty { kind, span: input.span_from_token(start) };
             input.state().deepen(1, argument.span)?;
@@ -42,16 +54,43 @@ fn application<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
     })
 }
 
+#[inline]
+fn ends_lower_bound<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
+    input.state().in_predicate && input.word_ahead(0) == Some(Symbol::BELOW)
+}
+
+/// `(t as 'a)`
+fn recursive<'t, 'a: 't>(name: Symbol) -> impl Rule<'t, 'a, TyKind<'a>> {
+    parenthesised(rule(move |input| {
+        input.state().bind_tyvar(name);
+        let body = input.parse(ty().stored());
+        input.state().unbind_tyvar(name);
+        let body = body?;
+        if input.kind() != Kind::As {
+            return Err(input.fail(Expected::Token(Kind::As)));
+        }
+        input.require(Feature::RecursiveType);
+        input.skip();
+        Ok(TyKind::As(body, input.parse(tyvar())?.symbol))
+    }))
+    .apart()
+}
+
 fn atom<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
     rule(|input| {
         let start = input.position();
         let kind = match input.kind() {
             Kind::TyVar => {
                 let name = input.take_name();
-                input.state().tyvars.push(name);
+                input.state().use_tyvar(name);
                 TyKind::Var(name.symbol)
             }
-            Kind::OpenBrace => TyKind::Record(input.parse(record_of(Kind::Colon, ty()))?),
+            Kind::OpenBrace => input.parse(record_ty().apart())?,
+            Kind::OpenBracket if input.allows(Feature::Tag) => input.parse(variant_ty().apart())?,
+            Kind::OpenParen if input.state().type_names.contains_key(&start) => {
+                let name = input.state().type_names[&start];
+                input.parse(recursive(name))?
+            }
             Kind::OpenParen => match input.parse(parenthesised(ty().separated(Kind::Comma)))? {
                 [only] => return Ok(*only),
                 _ if !is_long_tycon(input.kind()) => return Err(input.fail(Expected::AppliedType)),
@@ -72,8 +111,7 @@ pub(super) fn tyvar_sequence<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Name]> {
             Ok(input.store_all(&[only]))
         }
         Kind::OpenParen if input.kind_ahead(1) == Kind::TyVar => {
-            let names =
-                parenthesised(name("a type variable", |kind| kind == Kind::TyVar).separated(Kind::Comma));
+            let names = parenthesised(tyvar().separated(Kind::Comma));
             input.parse(names.checked(|state, names| {
                 restrictions::distinct(state, "type variable", names.iter().copied())
             }))

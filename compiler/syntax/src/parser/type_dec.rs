@@ -2,7 +2,8 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Rule, Steer, after, rule, token};
+use super::combinators::{Rule, Steer, after, leading_bar, rule, token};
+use super::gate::Feature;
 use super::name::{long_tycon, long_value, tycon, value_binder};
 use super::restrictions;
 use super::ty::{ty, tyvar_sequence};
@@ -78,12 +79,18 @@ pub(super) fn datatype_or_replication<'t, 'a: 't, T>(
 
 pub(super) fn datatypes<'t, 'a: 't>(place: Place) -> impl Rule<'t, 'a, Datatypes<'a>> {
     rule(move |input| {
-        let constructors = token(Kind::Equals).ignore_then(constructor("a constructor").separated(Kind::Bar));
+        let constructors = token(Kind::Equals)
+            .ignore_then(leading_bar())
+            .ignore_then(constructor("a constructor").separated(Kind::Bar));
         let bind = parameterised(place, tycon(), constructors);
         let bind = bind.map(|(params, name, constructors)| DataBind { params, name, constructors });
         let binds = input.parse(bind.separated(Kind::And))?;
         let mut withtype = &[][..];
-        if place == Place::Declaration && input.eat(Kind::Withtype) {
+        if input.kind() == Kind::Withtype {
+            if place == Place::Signature {
+                input.require(Feature::WithtypeSpec);
+            }
+            input.skip();
             withtype = input.parse(type_bind(place, tycon()).separated(Kind::And))?;
         }
         let types = binds.iter().map(|bind| bind.name).chain(withtype.iter().map(|bind| bind.name));
@@ -96,7 +103,10 @@ pub(super) fn datatypes<'t, 'a: 't>(place: Place) -> impl Rule<'t, 'a, Datatypes
 
 pub(super) fn constructor<'t, 'a: 't>(what: &'static str) -> impl Rule<'t, 'a, ConstructorBind<'a>> {
     let name = value_binder(what).checked(restrictions::bindable_constructor);
-    name.then(after(Kind::Of, ty().stored())).map(|(name, payload)| ConstructorBind { name, payload })
+    let payload = ty().checked(|state, payload| {
+        state.existentials.pop_if(|span| *span == payload.span);
+    });
+    name.then(after(Kind::Of, payload.stored())).map(|(name, payload)| ConstructorBind { name, payload })
 }
 
 pub(super) fn exception_binds<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [ExceptionBind<'a>]> {

@@ -17,7 +17,8 @@ use crate::parser::mlb::{self, Dec, Exp, Text};
 use crate::scoped::{Mark, Scoped};
 use crate::seen::Seen;
 use crate::{
-    Diagnostic, FileId, Fixities, Severity, Sources, Span, Symbol, Symbols, limits, parse, with_stack,
+    Diagnostic, Extensions, FileId, Fixities, Severity, Sources, Span, Symbol, Symbols, limits,
+    parse_extended, with_stack,
 };
 
 /// Parses the inputs, in order, as one program, and every file that they name, which it gets from `read`.
@@ -27,6 +28,7 @@ pub fn load<'a>(
     symbols: &mut Symbols,
     inputs: Vec<Input>,
     path_vars: &[(String, String)],
+    extensions: Extensions,
     read: &mut dyn FnMut(&Path) -> io::Result<Vec<u8>>,
 ) -> Loaded<'a> {
     let mut loader = Loader {
@@ -35,6 +37,7 @@ pub fn load<'a>(
         symbols,
         read,
         path_map: PathMap::new(path_vars),
+        extensions,
         files: FxHashMap::default(),
         mlbs: FxHashMap::default(),
         open_mlbs: 0,
@@ -105,6 +108,7 @@ struct Loader<'l, 'a> {
     symbols: &'l mut Symbols,
     read: &'l mut dyn FnMut(&Path) -> io::Result<Vec<u8>>,
     path_map: PathMap,
+    extensions: Extensions,
     /// `None` for a file whose fault has been reported.
     files: FxHashMap<PathBuf, Option<FileId>>,
     mlbs: FxHashMap<FileId, Mlb>,
@@ -150,7 +154,14 @@ impl<'a> Loader<'_, 'a> {
             scope.open(&self.bases[basis]);
             return Some(BasDec::Mlb(index));
         }
-        let unit = parse(self.arena, self.sources, file, self.symbols, &mut scope.fixities);
+        let unit = parse_extended(
+            self.arena,
+            self.sources,
+            file,
+            self.symbols,
+            &mut scope.fixities,
+            self.extensions,
+        );
         let unit = unit.map_err(|errors| self.diagnostics.extend(errors)).ok()?;
         self.mention(unit.modules.iter().copied());
         Some(BasDec::Source(unit))

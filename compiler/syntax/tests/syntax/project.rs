@@ -44,7 +44,15 @@ fn load(inputs: usize, files: &[(&str, &str)], variables: &[(&str, &str)]) -> Ve
         lines.push(format!("read {name}"));
         Ok(text.as_bytes().to_vec())
     };
-    let loaded = project::load(&arena, &mut sources, &mut symbols, inputs, &variables, &mut read);
+    let loaded = project::load(
+        &arena,
+        &mut sources,
+        &mut symbols,
+        inputs,
+        &variables,
+        mlc_syntax::Extensions::default(),
+        &mut read,
+    );
     lines.extend(messages(&loaded.diagnostics, &sources));
     if let Some(project) = loaded.project {
         lines.push(format!("root: {}", project.root.show(&symbols)));

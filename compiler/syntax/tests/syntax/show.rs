@@ -44,6 +44,12 @@ impl<T: Show> Show for Field<T> {
     }
 }
 
+impl<T: Show> Show for Quantified<'_, T> {
+    fn show(&self, s: &Symbols) -> String {
+        form!(s; if self.universal { "forall" } else { "exists" }, self.vars, self.predicates, ".", self.body)
+    }
+}
+
 fn tagged(tag: &str, names: &[Name], s: &Symbols) -> String {
     if names.is_empty() { String::new() } else { form!(s; tag, names) }
 }
@@ -85,7 +91,28 @@ show! {
         ExpKind::While(test, body) => form!(s; "while", test, body),
         ExpKind::Case(cases) => form!(s; "case", cases.subject, cases.rules),
         ExpKind::Fn(rules) => form!(s; "fn", rules),
+        ExpKind::RecordOp(operation) => operation.show(s),
+        ExpKind::Tag(tag, payload) => form!(s; "tag", tag, payload.copied().as_slice()),
+        ExpKind::Quantified(quantified) => quantified.show(s),
     };
+    (): |_, _| String::new();
+    RecordOp<'_>: |operation, s| match operation {
+        RecordOp::Extend { fields, rest } => form!(s; "extend", fields, rest),
+        RecordOp::With { record, fields } => form!(s; "with", record, fields),
+        RecordOp::Without { record, labels } => form!(s; "without", record, labels),
+        RecordOp::Swap { record, labels } => form!(s; "swap", record, labels),
+        RecordOp::Total { fields, default } => form!(s; "total", fields, default),
+    };
+    RowTail<'_>: |tail, s| match tail {
+        RowTail::Closed => String::new(),
+        RowTail::Open(name) => form!(s; "...", name.as_slice()),
+        RowTail::Total(ty) => form!(s; "_", ty),
+    };
+    Predicate<'_>: |predicate, s| match predicate {
+        Predicate::Class { ty, class } => form!(s; ty, "is", class),
+        Predicate::Subtype { lower, upper } => form!(s; lower, "<:", upper),
+    };
+    InstanceBind<'_>: |bind, s| form!(s; bind.ty, "is", bind.class, bind.context, "=", bind.body);
     Rule<'_>: |rule, s| form!(s; rule.pat, "=>", rule.body);
     Pat<'_>: |pat, s| match pat.kind {
         PatKind::Wildcard => "_".to_owned(),
@@ -97,6 +124,9 @@ show! {
         PatKind::Construct(name, argument) => form!(s; name, argument),
         PatKind::Typed(pat, ty) => form!(s; pat, ":", ty),
         PatKind::Layered(name, pat) => form!(s; name, "as", pat),
+        PatKind::RecordRest(record) => form!(s; "record", record.fields, "...", record.rest),
+        PatKind::Tag(tag, payload) => form!(s; "tag", tag, payload.copied().as_slice()),
+        PatKind::Or(pats) => form!(s; "or", pats),
     };
     Ty<'_>: |ty, s| match ty.kind {
         TyKind::Var(name) => name.show(s),
@@ -105,6 +135,9 @@ show! {
         TyKind::Apply(name, []) => name.show(s),
         TyKind::Apply(name, arguments) => form!(s; name, arguments),
         TyKind::Arrow(domain, range) => form!(s; domain, "->", range),
+        TyKind::Row(row) => form!(s; if row.variant { "variant" } else { "row" }, row.fields, row.tail),
+        TyKind::As(ty, name) => form!(s; ty, "as", name),
+        TyKind::Quantified(quantified) => quantified.show(s),
     };
     Dec<'_>: |dec, s| match dec.kind {
         DecKind::Val { tyvars, plain, recursive: [] } => form!(s; "val", tyvars, plain),
@@ -137,6 +170,9 @@ show! {
         TopDec::Str(dec) => dec.show(s),
         TopDec::Signature(binds) => form!(s; "signature", binds),
         TopDec::Functor(binds) => form!(s; "functor", binds),
+        TopDec::Class(class) => form!(s; "class", class.param, class.name, class.superclasses, "=", class.methods),
+        TopDec::Instance(binds) => form!(s; "instance", binds),
+        TopDec::Subtype(dec) => form!(s; "subtype", dec.lower, dec.upper, "=", dec.coercion),
         TopDec::Semicolon => ";".to_owned(),
     };
     StrDec<'_>: |dec, s| match dec {
