@@ -54,7 +54,7 @@ impl Extension {
     /// The help for a message that says that it is off.
     #[doc(hidden)]
     pub fn how_to_enable(self) -> String {
-        format!("turn it on with `(* mlc: {self} *)` at the top of the file, or with `--ext={self}`")
+        format!("turn the extension on: start the file with `(* mlc: {self} *)` or pass `--ext={self}`")
     }
 
     fn implies(self) -> &'static [Extension] {

@@ -37,14 +37,20 @@ impl Lexer<'_, '_> {
             let message = format!("there is no extension called `{shown}`");
             let known: Vec<_> = Extension::ALL.iter().map(|extension| extension.name()).collect();
             let help = format!("the extensions are {}", known.join(", "));
-            return self.report(Diagnostic::error("syntax::extension", span, message).help(help));
+            return self.refuse_all(Diagnostic::error("syntax::extension", span, message).help(help));
         };
         let before = self.tokens.extensions.conflict();
         self.tokens.extensions.insert(extension);
         if let (None, Some(conflict)) = (before, self.tokens.extensions.conflict()) {
             let error = Diagnostic::error("syntax::extension", span, conflict.to_string());
-            self.report(error.help("leave one out; those given by `--ext` count too"));
+            self.refuse_all(error.help("leave one out; those given by `--ext` count too"));
         }
+    }
+
+    /// There is no telling which language the file is in, so it is not parsed.
+    fn refuse_all(&mut self, error: Diagnostic) {
+        self.tokens.is_unreadable = true;
+        self.report(error);
     }
 
     #[inline]

@@ -51,6 +51,8 @@ macro_rules! kinds {
             Basis,
             Path,
 
+            /// Stands for text that the lexer has reported.
+            Invalid,
             EndOfFile,
         }
 

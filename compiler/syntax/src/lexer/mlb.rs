@@ -27,7 +27,8 @@ pub(crate) fn lex_mlb<'a>(
             _ => lexer.mlb_word(at),
         };
     }
-    lexer.finish()
+    let tokens = lexer.finish();
+    if tokens.errors.is_empty() { Ok(tokens) } else { Err(tokens.errors) }
 }
 
 impl Lexer<'_, '_> {

@@ -35,6 +35,8 @@ pub(crate) struct Tokens<'a> {
     pub extensions: Extensions,
     /// Whether there is an `as` before a type variable.
     pub names_types: bool,
+    pub is_unreadable: bool,
+    pub errors: Vec<Diagnostic>,
 }
 
 impl<'a> Tokens<'a> {
@@ -46,6 +48,11 @@ impl<'a> Tokens<'a> {
     #[inline]
     pub fn span(&self, position: usize) -> Span {
         self.details[position].span
+    }
+
+    /// The position of the last token that starts at or before `offset`.
+    pub fn position_at(&self, offset: u32) -> Option<usize> {
+        self.details.partition_point(|detail| detail.span.start <= offset).checked_sub(1)
     }
 
     #[inline]
@@ -72,7 +79,6 @@ struct Lexer<'s, 'a> {
     tokens: Tokens<'a>,
     /// The number of quantifiers whose dot is still to come.
     dots_due: usize,
-    errors: Vec<Diagnostic>,
 }
 
 pub(crate) fn lex<'a>(
@@ -81,7 +87,7 @@ pub(crate) fn lex<'a>(
     file: FileId,
     symbols: &mut Symbols,
     extensions: Extensions,
-) -> Result<Tokens<'a>, Vec<Diagnostic>> {
+) -> Tokens<'a> {
     let mut lexer = Lexer::new(arena, sources, file, symbols);
     lexer.tokens.extensions = extensions;
     lexer.program();
@@ -105,7 +111,6 @@ impl<'s, 'a> Lexer<'s, 'a> {
             base,
             tokens,
             dots_due: 0,
-            errors: Vec::new(),
         }
     }
 
@@ -156,11 +161,11 @@ impl<'s, 'a> Lexer<'s, 'a> {
         }
     }
 
-    fn finish(mut self) -> Result<Tokens<'a>, Vec<Diagnostic>> {
+    fn finish(mut self) -> Tokens<'a> {
         // What is missing at the end of a file is missing just after its last token.
         let end = self.tokens.details.last().map_or(0, |last| last.span.end - self.base) as usize;
         self.push(Kind::EndOfFile, end..end, 0);
-        if self.errors.is_empty() { Ok(self.tokens) } else { Err(self.errors) }
+        self.tokens
     }
 
     fn span(&self, range: Range) -> Span {
@@ -186,9 +191,20 @@ impl<'s, 'a> Lexer<'s, 'a> {
 
     #[cold]
     fn report(&mut self, error: Diagnostic) {
-        if self.errors.len() < limits::ERRORS {
-            self.errors.push(error);
+        if self.tokens.errors.len() < limits::ERRORS {
+            self.tokens.errors.push(error);
         }
+    }
+
+    /// Reports text that makes no token, and leaves one at which the grammar stops without a word.
+    #[cold]
+    fn refuse(&mut self, error: Diagnostic) {
+        self.push(
+            Kind::Invalid,
+            (error.span.start - self.base) as usize..(error.span.end - self.base) as usize,
+            0,
+        );
+        self.report(error);
     }
 
     /// Like the other methods that finish a token, returns the offset at which to go on.
@@ -264,7 +280,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
                 .help("comments nest, so each `(*` needs its own `*)`"),
             None => error.help("end it with `*)`"),
         };
-        self.report(error);
+        self.refuse(error);
     }
 }
 

@@ -18,11 +18,11 @@ impl<'a> Lexer<'_, 'a> {
             Some(literal) => self.push_literal(kind, range, literal),
             None if kind == Kind::Int => {
                 let message = format!("this constant is longer than the limit of {} digits", limits::DIGITS);
-                self.report(Diagnostic::error("limit::constant_size", span, message));
+                self.refuse(Diagnostic::error("limit::constant_size", span, message));
             }
             None => {
                 let message = "this constant does not fit in 64 bits";
-                self.report(Diagnostic::error("syntax::constant_range", span, message));
+                self.refuse(Diagnostic::error("syntax::constant_range", span, message));
             }
         }
     }

@@ -36,7 +36,8 @@ impl Lexer<'_, '_> {
 
     #[cold]
     pub(super) fn stray(&mut self, start: usize) -> usize {
-        if self.errors.len() >= crate::limits::ERRORS {
+        if self.tokens.errors.len() >= crate::limits::ERRORS {
+            self.push(super::Kind::Invalid, start..start, 0);
             return self.text.len();
         }
         let written = self.character_at(start);
@@ -50,6 +51,12 @@ impl Lexer<'_, '_> {
             other => other,
         };
         let (name, help) = lookalike(character).unwrap_or(match character {
+            '.' if self.text[start..].starts_with("..") => {
+                ("character", "there are no ranges: `List.tabulate (10, fn i => i + 1)` counts from 1 to 10")
+            }
+            '.' if self.text[..start].ends_with(['+', '-', '*', '/']) => {
+                ("character", "reals use the same operators as integers, such as `+` and `*`")
+            }
             '.' => ("character", "a dot belongs in a real such as `0.5`, or a long name such as `List.map`"),
             // SML has a use for all the rest of printable ASCII.
             '!'..='~' => ("character", "a path with this character needs double quotes around it"),
@@ -64,7 +71,7 @@ impl Lexer<'_, '_> {
             }
             _ => format!("unexpected {name} (U+{code:04X})"),
         };
-        self.report(Diagnostic::error("syntax::character", span, message).help(help));
+        self.refuse(Diagnostic::error("syntax::character", span, message).help(help));
 
         // One mistake gets one message: skip the rest of a quotation, or of a run of the same character.
         let rest = &self.text[start + written.len_utf8()..];

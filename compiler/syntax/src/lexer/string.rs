@@ -14,7 +14,7 @@ const ESCAPES: &str = concat!(
 impl<'a> Lexer<'_, 'a> {
     pub(super) fn string(&mut self, kind: Kind, opening: Range) -> usize {
         let text = self.text.as_bytes();
-        let errors = self.errors.len();
+        let errors = self.tokens.errors.len();
         let mut bytes = Vec::new_in(self.arena);
         let mut at = opening.end;
         loop {
@@ -36,11 +36,11 @@ impl<'a> Lexer<'_, 'a> {
                 self.push_literal(kind, range, Literal::String(bytes.into_bump_slice()));
             }
             [byte] => self.push_literal(kind, range, Literal::Char(byte)),
-            _ if self.errors.len() > errors => {}
+            _ if self.tokens.errors.len() > errors => self.push(Kind::Invalid, range, 0),
             _ => {
                 let message = format!("a character constant holds one byte, but this has {}", bytes.len());
                 let error = Diagnostic::error("syntax::character_constant", self.span(range), message);
-                self.report(error.help("for a string, leave out the `#`"));
+                self.refuse(error.help("for a string, leave out the `#`"));
             }
         }
         at
@@ -132,7 +132,7 @@ impl<'a> Lexer<'_, 'a> {
             Diagnostic::error("syntax::unclosed_string", span, "this string is not closed on its line").help(
                 r#"add a `"`; to continue a string, end the line with `\` and start the next with `\`"#,
             );
-        self.report(error);
+        self.refuse(error);
         self.text.len()
     }
 }

@@ -9,6 +9,7 @@ use super::function::functions;
 use super::gate::Feature;
 use super::name::{is_long_structure, is_value_name, long_structure, name};
 use super::pat::pat;
+use super::recovery::Block;
 use super::restrictions;
 use super::ty::tyvar_sequence;
 use super::type_dec::{Place, datatype_or_replication, datatypes, exception_binds, type_binds};
@@ -31,15 +32,25 @@ pub(super) fn declarations<'t, 'a: 't, T: Copy + 'a>(
     declaration: impl Rule<'t, 'a, T>,
 ) -> impl Rule<'t, 'a, &'a [T]> {
     rule(move |input| {
-        let mut items = Items::new();
-        loop {
-            match input.kind() {
-                Kind::Semicolon => input.skip(),
-                Kind::Infix | Kind::Infixr | Kind::Nonfix => fixity_dec(input)?,
-                kind if starts(kind) => items.push(input.parse(declaration)?),
-                _ => return Ok(input.store_all(&items)),
+        let (mut items, mut last) = (Items::new(), input.position());
+        let outcome = loop {
+            let start = input.position();
+            let item = match input.kind() {
+                Kind::Semicolon => {
+                    input.skip();
+                    continue;
+                }
+                Kind::Infix | Kind::Infixr | Kind::Nonfix => fixity_dec(input),
+                kind if starts(kind) => input.parse(declaration).map(|item| items.push(item)),
+                _ => break Ok(input.store_all(&items)),
+            };
+            last = start;
+            if let Err(failure) = item {
+                break Err(failure);
             }
-        }
+        };
+        input.state().last_item = last;
+        outcome
     })
 }
 
@@ -71,9 +82,9 @@ pub(super) fn dec<'t, 'a: 't>() -> impl Rule<'t, 'a, Dec<'a>> {
         Kind::Exception => {
             input.parse(token(Kind::Exception).ignore_then(exception_binds().apart()).map(DecKind::Exception))
         }
-        Kind::Local => {
-            input.parse(local(decs()).apart().map(|(private, public)| DecKind::Local(private, public)))
-        }
+        Kind::Local => input.parse(
+            local(decs(), starts_dec).apart().map(|(private, public)| DecKind::Local(private, public)),
+        ),
         Kind::Do => {
             input.require(Feature::Do);
             input.parse(token(Kind::Do).ignore_then(bound_to(PatKind::Tuple(&[]))).apart())
@@ -95,12 +106,17 @@ pub(super) fn bound_to<'t, 'a: 't>(pattern: PatKind<'a>) -> impl Rule<'t, 'a, De
 }
 
 /// `local ... in ... end`. The fixity declarations of the first part end with the second.
-pub(super) fn local<'t, 'a: 't, T>(part: impl Rule<'t, 'a, T>) -> impl Rule<'t, 'a, (T, T)> {
+pub(super) fn local<'t, 'a: 't, T>(
+    part: impl Rule<'t, 'a, T>,
+    starts: fn(Kind) -> bool,
+) -> impl Rule<'t, 'a, (T, T)> {
     let inside = rule(move |input| {
         let mark = input.state().fixities.0.mark();
-        let first = input.parse(part.then_ignore(closing(Kind::In, "a declaration or `in`")));
+        let block = Block::just_opened(input, Kind::In, starts);
+        let first = block.parse(input, part).inspect(|_| input.skip());
         let private = input.state().fixities.0.make_private(mark);
-        let both = first.and_then(|first| Ok((first, input.parse(part)?)));
+        let both =
+            first.and_then(|first| Ok((first, Block { close: Kind::End, ..block }.parse(input, part)?)));
         input.state().fixities.0.expire(private);
         both
     });

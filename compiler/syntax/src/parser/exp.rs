@@ -4,9 +4,9 @@ use bumpalo::Bump;
 use chumsky::prelude::*;
 
 use super::combinators::{
-    Input, Items, Parsed, Rule, Steer, closing, leading_bar, list_of, parenthesised, rule, token,
+    Input, Items, Parsed, Rule, Steer, leading_bar, list_of, parenthesised, rule, token,
 };
-use super::dec::decs;
+use super::dec::{decs, starts_dec};
 use super::failure::Expected;
 use super::gate::Feature;
 use super::infix::{Operand, infixed};
@@ -14,6 +14,7 @@ use super::name::{label, long_value};
 use super::pat::pat;
 use super::quantifier::quantified;
 use super::record::record_exp;
+use super::recovery::block;
 use super::ty::ty;
 use crate::Span;
 use crate::ast::{self, Cases, Exp, ExpKind, Infix, Let, Name};
@@ -249,7 +250,7 @@ fn let_in<'t, 'a: 't>() -> impl Rule<'t, 'a, Exp<'a>> {
             exps => Exp { kind: ExpKind::Sequence(exps), span: input.span_from_token(start) },
         })
     });
-    let inside = decs().nested().then_ignore(closing(Kind::In, "a declaration or `in`")).then(body);
+    let inside = block(decs(), starts_dec, Kind::In).nested().then_ignore(token(Kind::In)).then(body);
     let whole = inside.enclosed(Kind::Let, Kind::End, "`end`").scoped();
     node(whole.map(|(decs, body)| Let { decs, body }).stored().map(ExpKind::Let))
 }

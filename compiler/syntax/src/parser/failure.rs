@@ -1,6 +1,7 @@
 //! The message for a token that the grammar cannot take.
 
 use super::hints;
+use super::layout::nesting;
 use super::state::State;
 use crate::Diagnostic;
 use crate::lexer::Kind;
@@ -51,12 +52,33 @@ impl Expected {
 }
 
 impl Failure {
+    /// Whether an error that has been reported is the likely cause.
+    pub fn follows_on(self, state: &State) -> bool {
+        match state.tokens.kind(self.position) {
+            Kind::Invalid => true,
+            Kind::End | Kind::In => {
+                state.lost_count
+                    && matches!(
+                        self.expected,
+                        Expected::Declaration | Expected::Closer(Kind::End | Kind::In, _)
+                    )
+            }
+            _ => false,
+        }
+    }
+
     pub fn explain(self, state: &State) -> Diagnostic {
+        if let Some(error) = self.position.checked_sub(1).and_then(|last| hints::foreign_comment(state, last))
+        {
+            return error;
+        }
         let (kind, span) = (state.tokens.kind(self.position), state.tokens.span(self.position));
         let (expected, found) = (self.expected.describe(), self.found(state));
         let help = hints::help(self, state);
         let error = match (self.expected, self.opener) {
-            (Expected::Closer(closer, _), Some(opener)) if help.is_none() && ends_phrase(kind) => {
+            (Expected::Closer(closer, _), Some(opener))
+                if help.is_none() && ends_phrase(kind) && may_be_missing(closer, state) =>
+            {
                 let opener = if closer == Kind::End { self.lacks_end(opener, state) } else { opener };
                 let (opening, closer) = (state.tokens.span(opener), Expected::Token(closer).describe());
                 let message = format!("this `{}` has no matching {closer}", state.text(opener));
@@ -75,11 +97,22 @@ impl Failure {
                 {
                     Some(opener) => error
                         .label(state.tokens.span(opener), format!("inside this `{}`", state.text(opener))),
+                    None if self.is_cut_short(state) => {
+                        error.label(state.tokens.span(self.position - 1), "something is missing after this")
+                    }
                     None => error,
                 }
             }
         };
         Diagnostic { help, ..error }
+    }
+
+    /// Whether the fault is at the end of the line before, rather than in the token that was found.
+    fn is_cut_short(self, state: &State) -> bool {
+        self.position > 0
+            && self.expected != Expected::Declaration
+            && state.indentation(self.position).is_some()
+            && ends_phrase(state.tokens.kind(self.position))
     }
 
     fn found(self, state: &State) -> String {
@@ -98,23 +131,12 @@ impl Failure {
     /// A phrase that lacks its `end` takes that of the phrase around it, which then seems to be the open one.
     /// Indentation tells: the culprit is the first whose `end` is indented less than the line that opened it.
     fn lacks_end(self, opener: usize, state: &State) -> usize {
-        let (mut open, mut line, mut indentation) = (Vec::new(), 0, 0);
+        let (mut open, mut indentation) = (Vec::new(), state.margin(opener));
         for position in opener + 1..self.position {
-            let location = state.sources.locate(state.tokens.span(position).start);
-            if location.line != line {
-                (line, indentation) = (location.line, location.column);
-            }
-            match state.tokens.kind(position) {
-                Kind::Let
-                | Kind::Local
-                | Kind::Struct
-                | Kind::Sig
-                | Kind::Abstype
-                | Kind::Bas
-                | Kind::Ann => {
-                    open.push((position, indentation));
-                }
-                Kind::End => {
+            indentation = state.indentation(position).unwrap_or(indentation);
+            match nesting(state.tokens.kind(position)).0 {
+                1 => open.push((position, indentation)),
+                -1 => {
                     if let Some((inner, _)) = open.pop().filter(|&(_, opened_at)| indentation < opened_at) {
                         return inner;
                     }
@@ -123,6 +145,14 @@ impl Failure {
             }
         }
         opener
+    }
+}
+
+fn may_be_missing(closer: Kind, state: &State) -> bool {
+    match nesting(closer) {
+        (0, 0) => true,
+        (0, _) => !state.balance().brackets,
+        _ => !state.balance().ends,
     }
 }
 

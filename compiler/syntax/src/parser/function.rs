@@ -25,9 +25,11 @@ fn function<'t, 'a: 't>() -> impl Rule<'t, 'a, Function<'a>> {
         restrictions::bindable_value(input.state(), name);
         let mut clauses = Items::new();
         clauses.push(first);
+        let mut agree = true;
         while input.eat(Kind::Bar) {
             let (other_name, other) = input.parse(clause())?;
-            restrictions::clauses_agree(input.state(), (name, &first), (other_name, &other));
+            // If the first clause is the odd one out, every other would be blamed.
+            agree = agree && restrictions::clauses_agree(input.state(), (name, &first), (other_name, &other));
             clauses.push(other);
         }
         Ok(Function { name, clauses: input.store_all(&clauses) })

@@ -81,7 +81,7 @@ impl Feature {
     pub fn refusal(self, span: Span) -> Diagnostic {
         let (what, extension) = (self.about().0, self.extension());
         let help = match self.in_standard_ml() {
-            Some(instead) => format!("{instead}; or, for the extension, {}", extension.how_to_enable()),
+            Some(instead) => format!("{instead}, or {}", extension.how_to_enable()),
             None => extension.how_to_enable(),
         };
         let message = format!("{what} needs the extension `{extension}`");
@@ -89,7 +89,7 @@ impl Feature {
     }
 }
 
-/// How many tokens before a failure its cause is looked for.
+/// How many tokens the head of a class or instance is taken to have at most.
 const REACH: usize = 32;
 
 /// The form, if any, on the line of a failure that would have parsed with its extension on.
@@ -99,7 +99,7 @@ pub(super) fn behind(failure: Failure, state: &State) -> Option<(Feature, Span)>
         let (span, text) = (tokens.span(position), state.text(position));
         let ahead = || (position + 1..position + REACH).map(|later| tokens.kind(later));
         let body_is = |keyword| ahead().skip_while(|&kind| kind != Kind::Equals).nth(1) == Some(keyword);
-        let word = |distance: usize| state.text((position + distance).min(tokens.kinds.len() - 1));
+        let word = |distance: usize| state.text(position + distance);
         let feature = match tokens.kind(position) {
             Kind::Alphanumeric if text == "class" && body_is(Kind::Sig) => Feature::Class,
             Kind::Alphanumeric if text == "instance" && body_is(Kind::Struct) => Feature::Instance,
@@ -115,8 +115,9 @@ pub(super) fn behind(failure: Failure, state: &State) -> Option<(Feature, Span)>
         Some((feature, span))
     };
     let last = if tokens.kind(at) == Kind::OpenBracket { at + 1 } else { at };
-    let on_line = (at.saturating_sub(REACH)..=last)
-        .rev()
-        .take_while(|&position| state.line(position) >= state.line(at));
-    on_line.filter_map(form).filter(|(feature, _)| !feature.is_in(tokens.extensions)).last()
+    state
+        .back_along_line(last)
+        .filter_map(form)
+        .filter(|(feature, _)| !feature.is_in(tokens.extensions))
+        .last()
 }

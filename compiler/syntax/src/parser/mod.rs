@@ -4,8 +4,9 @@
 //!
 //! Each rule is a function that returns a parser. A rule with alternatives is a `custom` parser that picks one
 //! by the next token or two, and never returns to try another. Three things follow. Parsing is linear. The
-//! grammar costs nothing to build, since no rule holds another on the heap. And the first failure is the error:
-//! it is noted in the [`State`] where it happens, so chumsky's own error type can be the empty one.
+//! grammar costs nothing to build, since no rule holds another on the heap. And every failure is an error: it
+//! is noted in the [`State`] where it happens, so chumsky's own error type can be the empty one, and it ends all
+//! phrases up to the nearest sequence of declarations, where [`recovery`] takes over.
 //!
 //! `or`, `or_not` and `repeated` would swallow such a failure: use the forms in [`combinators`] instead.
 
@@ -17,12 +18,14 @@ mod function;
 mod gate;
 mod hints;
 mod infix;
+mod layout;
 pub(crate) mod mlb;
 mod module;
 mod name;
 mod pat;
 mod quantifier;
 mod record;
+mod recovery;
 mod restrictions;
 mod signature;
 mod state;
@@ -33,6 +36,7 @@ use bumpalo::Bump;
 use chumsky::Parser;
 
 use self::combinators::{Rule, token};
+pub use self::hints::mistaken_word;
 use self::state::State;
 use crate::ast::Unit;
 use crate::lexer::{Kind, lex};
@@ -58,7 +62,10 @@ pub fn parse_extended<'a>(
     fixities: &mut Fixities,
     extensions: Extensions,
 ) -> Result<Unit<'a>, Vec<Diagnostic>> {
-    let tokens = lex(arena, sources, file, symbols, extensions)?;
+    let tokens = lex(arena, sources, file, symbols, extensions);
+    if tokens.is_unreadable {
+        return Err(tokens.errors);
+    }
     run(module::unit(), State::new(arena, sources, file, &tokens, symbols, fixities))
 }
 

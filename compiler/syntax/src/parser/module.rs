@@ -2,12 +2,13 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Parsed, Rule, Steer, closing, parenthesised, rule, token};
+use super::combinators::{Input, Parsed, Rule, Steer, parenthesised, rule, token};
 use super::dec::{bound_to, dec, declarations, fixity_dec, local, starts_dec};
 use super::exp::starts_exp;
 use super::failure::Expected;
 use super::name::{is_long_structure, long_structure, module_name, module_use};
 use super::quantifier::{class_dec, instance_binds, subtype_dec};
+use super::recovery::{Block, block};
 use super::restrictions::{distinct, misplaced_existentials};
 use super::signature::{sig_binds, sig_exp, specs};
 use crate::ast::{
@@ -18,9 +19,20 @@ use crate::{Span, Symbol};
 
 pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
     rule(|input| {
-        let mut decs = Vec::new();
+        let (mut decs, mut last) = (Vec::new(), 0);
         while input.kind() != Kind::EndOfFile {
-            decs.extend(top_dec(input)?);
+            // A token that starts no declaration is most likely a part of the one before.
+            if starts_top_dec(input.kind()) || starts_program(input) {
+                last = input.position();
+            }
+            match top_dec(input) {
+                Ok(dec) => decs.extend(dec),
+                Err(_) => {
+                    input.state().last_item = last;
+                    Block { opener: None, close: Kind::EndOfFile, starts_item: starts_top_dec }
+                        .recover(input)?;
+                }
+            }
             input.state().tyvars.clear();
             misplaced_existentials(input.state());
         }
@@ -35,9 +47,13 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
     })
 }
 
+fn starts_program<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> bool {
+    let position = input.position();
+    position == 0 || input.state().tokens.kind(position - 1) == Kind::Semicolon
+}
+
 fn top_dec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<TopDec<'a>>> {
-    let (keyword, position) = (input.kind(), input.position());
-    let starts_program = position == 0 || input.state().tokens.kind(position - 1) == Kind::Semicolon;
+    let keyword = input.kind();
     let dec = match keyword {
         Kind::Semicolon => input.parse(token(keyword).map(|()| TopDec::Semicolon))?,
         Kind::Infix | Kind::Infixr | Kind::Nonfix => return fixity_dec(input).map(|()| None),
@@ -56,7 +72,7 @@ fn top_dec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<TopDec<'a
         Kind::Instance => TopDec::Instance(input.parse(instance_binds())?),
         Kind::Subtype => TopDec::Subtype(input.parse(subtype_dec().stored())?),
         _ if starts_str_dec(keyword) => TopDec::Str(input.parse(str_dec())?),
-        _ if starts_program && (starts_exp(input) || input.fixity().is_some()) => {
+        _ if starts_program(input) && (starts_exp(input) || input.fixity().is_some()) => {
             let it = bound_to(PatKind::Name(Symbol::IT)).build(|kind, span, _| Dec { kind, span });
             let it = input.parse(it.stored())?;
             if !matches!(input.kind(), Kind::Semicolon | Kind::EndOfFile) {
@@ -67,6 +83,11 @@ fn top_dec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<TopDec<'a
         _ => return Err(input.fail(Expected::Declaration)),
     };
     Ok(Some(dec))
+}
+
+fn starts_top_dec(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Signature | Functor | Class | Instance | Subtype) || starts_str_dec(kind)
 }
 
 fn starts_str_dec(kind: Kind) -> bool {
@@ -87,7 +108,8 @@ fn str_dec<'t, 'a: 't>() -> impl Rule<'t, 'a, StrDec<'a>> {
             distinct(input.state(), "structure", binds.iter().map(|bind| bind.name));
             Ok(StrDec::Structure(binds))
         }
-        Kind::Local => input.parse(local(str_decs()).map(|(private, public)| StrDec::Local(private, public))),
+        Kind::Local => input
+            .parse(local(str_decs(), starts_str_dec).map(|(private, public)| StrDec::Local(private, public))),
         _ => input.parse(dec().stored().map(StrDec::Core)),
     })
 }
@@ -130,14 +152,15 @@ fn str_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, StrExp<'a>> {
 fn plain_str_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, StrExpKind<'a>> {
     rule(|input| match input.kind() {
         Kind::Struct => input.parse(
-            str_decs()
+            block(str_decs(), starts_str_dec, Kind::End)
                 .enclosed(Kind::Struct, Kind::End, "a declaration or `end`")
                 .scoped()
                 .map(StrExpKind::Struct),
         ),
         Kind::Let => {
-            let inside =
-                str_decs().then_ignore(closing(Kind::In, "a declaration or `in`")).then(str_exp().stored());
+            let inside = block(str_decs(), starts_str_dec, Kind::In)
+                .then_ignore(token(Kind::In))
+                .then(str_exp().stored());
             let whole = inside.enclosed(Kind::Let, Kind::End, "`end`").scoped();
             input.parse(whole.map(|(decs, body)| StrExpKind::Let(decs, body)))
         }

@@ -43,7 +43,7 @@ fn tail_mark<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>, open: Feature) {
 /// Only `}` may follow the part that stands for the other fields.
 pub(super) fn last_field<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<()> {
     if input.kind() == Kind::Comma {
-        return Err(input.fail(Expected::Closer(Kind::CloseBrace, "`}`, since the other fields come last")));
+        return Err(input.fail(Expected::Closer(Kind::CloseBrace, "`}` after the part for all other fields")));
     }
     Ok(())
 }
@@ -56,6 +56,9 @@ pub(super) fn record_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, ExpKind<'a>> {
         let (fields, tail) = input.parse(fields(exp_field(), Kind::Comma, Kind::CloseBrace))?;
         distinct_labels(input.state(), fields);
         let Some(tail) = tail else { return Ok(ExpKind::Record(fields)) };
+        if input.kind_ahead(1) != Kind::Equals && !input.allows(Feature::RecordExtension) {
+            return Err(input.fail(Expected::Label));
+        }
         tail_mark(input, Feature::RecordExtension);
         let others = input.parse(token(Kind::Equals).ignore_then(exp()))?;
         last_field(input)?;
@@ -119,7 +122,7 @@ fn operation<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<RecordOp<'a>> 
             distinct_labels(input.state(), &labels);
             if input.kind() == Kind::Comma {
                 return Err(
-                    input.fail(Expected::Closer(Kind::CloseBrace, "`}`, since `swap` takes two labels"))
+                    input.fail(Expected::Closer(Kind::CloseBrace, "`}` after the two labels of `swap`"))
                 );
             }
             RecordOp::Swap { record, labels }

@@ -98,7 +98,7 @@ pub(super) fn clauses_agree(
     state: &mut State,
     (name, first): (Name, &Clause),
     (other_name, other): (Name, &Clause),
-) {
+) -> bool {
     let parameters = |clause: &Clause| match clause.params.len() {
         1 => "1 parameter".to_owned(),
         count => format!("{count} parameters"),
@@ -114,9 +114,10 @@ pub(super) fn clauses_agree(
         Diagnostic::error("syntax::clause", other_name.span, message)
             .help("a constructor and its argument need parentheses to be one parameter, as in `f (SOME x)`")
     } else {
-        return;
+        return true;
     };
     state.report(error.label(name.span, "the first clause"));
+    false
 }
 
 pub(super) fn not_a_parameter(state: &mut State, tyvar: Name, tycon: Name) {

@@ -5,6 +5,7 @@ use chumsky::prelude::*;
 use super::combinators::{Input, Items, Parsed, Rule, Steer, after, rule, token};
 use super::failure::Expected;
 use super::name::{long_structure, long_tycon, module_name, module_use, tycon, value_binder};
+use super::recovery::block;
 use super::restrictions;
 use super::ty::ty;
 use super::type_dec::{Place, constructor, datatype_or_replication, parameterised, type_bind};
@@ -15,7 +16,7 @@ pub(super) fn sig_exp<'t, 'a: 't>() -> impl Rule<'t, 'a, SigExp<'a>> {
     rule(|input| {
         let start = input.position();
         let kind = match input.kind() {
-            Kind::Sig => SigExpKind::Sig(input.parse(specs().enclosed(
+            Kind::Sig => SigExpKind::Sig(input.parse(block(specs(), starts_spec, Kind::End).enclosed(
                 Kind::Sig,
                 Kind::End,
                 "a specification or `end`",
@@ -52,17 +53,31 @@ pub(super) fn sig_binds<'t, 'a: 't>(
 
 pub(super) fn specs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Spec<'a>]> {
     rule(|input| {
-        let mut specs = Items::new();
-        loop {
+        let (mut specs, mut last) = (Items::new(), input.position());
+        let outcome = loop {
             while input.eat(Kind::Semicolon) {}
             let start = input.position();
-            let Some(kind) = spec(input)? else { return Ok(input.store_all(&specs)) };
-            specs.push(Spec { kind, span: input.span_from_token(start) });
-        }
+            if !starts_spec(input.kind()) {
+                break Ok(input.store_all(&specs));
+            }
+            last = start;
+            match spec(input) {
+                Ok(kind) => specs.push(Spec { kind, span: input.span_from_token(start) }),
+                Err(failure) => break Err(failure),
+            }
+        };
+        input.state().last_item = last;
+        outcome
     })
 }
 
-fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<SpecKind<'a>>> {
+fn starts_spec(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Val | Type | Eqtype | Datatype | Exception | Structure | Include | Sharing)
+}
+
+/// Only where [`starts_spec`] holds.
+fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<SpecKind<'a>> {
     let keyword = input.kind();
     let spec = match keyword {
         Kind::Val => SpecKind::Val(input.parse(val_specs())?),
@@ -94,7 +109,7 @@ fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<SpecKind<'a>
             input.parse(token(keyword).ignore_then(sig_binds("a structure name", Kind::Colon)))?,
         ),
         Kind::Include => SpecKind::Include(input.parse(token(keyword).ignore_then(included()))?),
-        Kind::Sharing => {
+        _ => {
             input.skip();
             if input.eat(Kind::Type) {
                 SpecKind::ShareTypes(input.parse(equated(long_tycon()))?)
@@ -102,9 +117,8 @@ fn spec<'t, 'a: 't>(input: &mut Input<'t, '_, 'a>) -> Parsed<Option<SpecKind<'a>
                 SpecKind::ShareStructures(input.parse(equated(long_structure()))?)
             }
         }
-        _ => return Ok(None),
     };
-    Ok(Some(spec))
+    Ok(spec)
 }
 
 pub(super) fn val_specs<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [ValSpec<'a>]> {

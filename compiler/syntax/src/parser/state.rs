@@ -1,5 +1,7 @@
 //! What the parser knows besides its position.
 
+use std::cell::OnceCell;
+
 use bumpalo::Bump;
 use chumsky::error::EmptyErr;
 use chumsky::input::{Checkpoint, Cursor};
@@ -7,7 +9,9 @@ use chumsky::inspector::Inspector;
 use rustc_hash::FxHashMap;
 
 use super::failure::{Expected, Failure};
-use super::gate::Feature;
+use super::gate::{self, Feature};
+use super::hints::foreign_comment;
+use super::layout::Balance;
 use crate::ast::{Name, RowTy};
 use crate::lexer::{Kind, Tokens};
 use crate::seen::Seen;
@@ -15,8 +19,9 @@ use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Span, Symbol, Sym
 
 pub(super) struct State<'t, 'a> {
     pub arena: &'a Bump,
-    pub sources: &'t Sources,
-    file: FileId,
+    source: &'t str,
+    /// The offset of `source` among all sources.
+    pub base: u32,
     pub tokens: &'t Tokens<'a>,
     pub symbols: &'t mut Symbols,
     pub fixities: &'t mut Fixities,
@@ -42,6 +47,14 @@ pub(super) struct State<'t, 'a> {
     pub nesting_limit: u32,
     /// The token at which the grammar got stuck.
     pub failure: Option<Failure>,
+    failures: usize,
+    /// The start of the last declaration in the sequence that has just ended or failed.
+    pub last_item: usize,
+    balance: OnceCell<Balance>,
+    /// Whether recovery has skipped text without knowing which `end`s it left open.
+    pub lost_count: bool,
+    /// Whether the rest of the file is past understanding.
+    pub gives_up: bool,
     errors: Vec<Diagnostic>,
 }
 
@@ -56,8 +69,8 @@ impl<'t, 'a> State<'t, 'a> {
     ) -> Self {
         State {
             arena,
-            sources,
-            file,
+            source: sources.text(file),
+            base: sources.span(file).start,
             tokens,
             symbols,
             fixities,
@@ -74,18 +87,23 @@ impl<'t, 'a> State<'t, 'a> {
             deepest: 0,
             nesting_limit: limits::NESTING,
             failure: None,
-            errors: Vec::new(),
+            failures: 0,
+            last_item: 0,
+            balance: OnceCell::new(),
+            lost_count: false,
+            gives_up: false,
+            errors: tokens.errors.clone(),
         }
     }
 
-    /// The token's spelling.
-    pub fn text(&self, position: usize) -> &'t str {
-        let (span, base) = (self.tokens.span(position), self.sources.span(self.file).start);
-        &self.sources.text(self.file)[(span.start - base) as usize..(span.end - base) as usize]
+    pub fn source(&self, start: u32, end: u32) -> &'t str {
+        &self.source[(start - self.base) as usize..(end - self.base) as usize]
     }
 
-    pub fn line(&self, position: usize) -> u32 {
-        self.sources.locate(self.tokens.span(position).start).line
+    /// The token's spelling; empty past the last.
+    pub fn text(&self, position: usize) -> &'t str {
+        let span = self.tokens.span(position.min(self.tokens.kinds.len() - 1));
+        self.source(span.start, span.end)
     }
 
     pub fn spelling(&self, name: Name) -> &str {
@@ -147,9 +165,10 @@ impl<'t, 'a> State<'t, 'a> {
         }
     }
 
-    /// Reports an error, and gives the failure that ends the parse.
+    /// Reports an error, and gives the failure that ends the declaration.
     #[cold]
     pub fn abort(&mut self, error: Diagnostic) -> EmptyErr {
+        self.failures += 1;
         self.report(error);
         EmptyErr::default()
     }
@@ -163,20 +182,43 @@ impl<'t, 'a> State<'t, 'a> {
 
     #[cold]
     pub fn too_deep(&mut self, at: Span) -> EmptyErr {
+        self.gives_up = true;
         let message = format!("this is nested deeper than the limit of {} levels", self.nesting_limit);
         let error = Diagnostic::error("limit::nesting", Span { end: at.start + 1, ..at }, message);
         self.abort(error.help("split it into several declarations"))
     }
 
+    pub fn has_given_up(&self) -> bool {
+        self.gives_up || self.errors.len() >= limits::ERRORS || self.failures >= limits::ERRORS
+    }
+
+    pub fn balance(&self) -> Balance {
+        *self.balance.get_or_init(|| Balance::of(self.tokens))
+    }
+
+    /// Turns the pending failure, if there is one, into an error.
+    pub fn report_failure(&mut self) {
+        let Some(failure) = self.failure.take() else { return };
+        self.failures += 1;
+        if let Some((feature, span)) = gate::behind(failure, self) {
+            self.require(feature, span);
+        } else if !failure.follows_on(self) {
+            self.report(failure.explain(self));
+        }
+    }
+
     pub fn into_errors(mut self) -> Vec<Diagnostic> {
-        if let Some(failure) = self.failure {
-            match super::gate::behind(failure, &self) {
-                Some((feature, span)) => self.require(feature, span),
-                None => self.errors.push(failure.explain(&self)),
+        self.report_failure();
+        let mut errors = std::mem::take(&mut self.errors);
+        for error in &mut errors {
+            let position = self.tokens.position_at(error.span.start);
+            if let Some(cause) = position.and_then(|position| foreign_comment(&self, position)) {
+                *error = cause;
             }
         }
-        self.errors.sort_by_key(|error| error.span.start);
-        self.errors
+        errors.sort_by_key(|error| error.span.start);
+        errors.dedup_by_key(|error| (error.span, error.code));
+        errors
     }
 }
 

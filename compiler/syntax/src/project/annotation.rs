@@ -1,21 +1,22 @@
-//! The annotations of `ann`. None changes how `mlc` reads a file.
+//! The annotations of `ann`. None changes what `mlc` does, so each that asks for a change gets a warning.
 
 use crate::Diagnostic;
 use crate::parser::mlb::Text;
 
-const SWITCH: &[&str] = &["true", "false"];
-const LEVEL: &[&str] = &["warn", "error", "ignore"];
-
-/// The arguments of an annotation that a correct program can do without; none for one that takes none.
-fn harmless(name: &str) -> Option<&'static [&'static str]> {
+/// The arguments of a known annotation: those that ask for nothing new, and those that `mlc` does not honour.
+fn arguments(name: &str) -> Option<(&'static [&'static str], &'static [&'static str])> {
     Some(match name {
-        "forceUsed" => &[],
-        "warnUnused" | "deadCode" => SWITCH,
-        "nonexhaustiveBind" | "nonexhaustiveMatch" | "nonexhaustiveRaise" => LEVEL,
-        "redundantBind" | "redundantMatch" | "redundantRaise" => LEVEL,
-        "sequenceNonUnit" | "valrecConstr" => LEVEL,
-        "nonexhaustiveExnBind" | "nonexhaustiveExnMatch" | "nonexhaustiveExnRaise" => &["default", "ignore"],
-        "resolveScope" => &["dec", "strdec", "topdec", "program"],
+        "forceUsed" => (&[""], &[]),
+        "deadCode" => (&["true", "false"], &[]),
+        "warnUnused" => (&["false"], &["true"]),
+        "nonexhaustiveBind" | "nonexhaustiveMatch" | "redundantBind" | "redundantMatch"
+        | "redundantRaise" => (&["warn"], &["ignore", "error"]),
+        "nonexhaustiveExnBind" | "nonexhaustiveExnMatch" => (&["default"], &["ignore"]),
+        "nonexhaustiveExnRaise" => (&["default", "ignore"], &[]),
+        "nonexhaustiveRaise" | "sequenceNonUnit" | "valrecConstr" => (&["ignore"], &["warn", "error"]),
+        "resolveScope" => (&["dec", "strdec", "topdec", "program"], &[]),
+        // What such an annotation would allow is off already.
+        _ if name.starts_with("allow") => (&["false"], &[]),
         _ => return None,
     })
 }
@@ -23,14 +24,15 @@ fn harmless(name: &str) -> Option<&'static [&'static str]> {
 /// The warning that the annotation deserves, if any.
 pub(super) fn check(annotation: Text) -> Option<Diagnostic> {
     let text = String::from_utf8_lossy(annotation.bytes);
-    let words: Vec<&str> = text.split_whitespace().collect();
-    let known = match words[..] {
-        [name] => harmless(name).is_some_and(<[_]>::is_empty),
-        // What such an annotation would allow is off already.
-        [name, "false"] if name.starts_with("allow") => true,
-        [name, argument] => harmless(name).is_some_and(|arguments| arguments.contains(&argument)),
-        _ => false,
-    };
-    let message = format!("the annotation {text:?} is unknown to mlc, and has no effect");
-    (!known).then(|| Diagnostic::warning("project::annotation", annotation.span, message))
+    let (name, argument) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
+    let (honoured, ignored) = arguments(name).unwrap_or_default();
+    let warning = |message| Diagnostic::warning("project::annotation", annotation.span, message);
+    match argument.trim_start() {
+        argument if honoured.contains(&argument) => None,
+        argument if ignored.contains(&argument) => Some(
+            warning(format!("the annotation {text:?} has no effect"))
+                .help("annotations do not change which warnings and errors mlc reports"),
+        ),
+        _ => Some(warning(format!("the annotation {text:?} is unknown to mlc, and has no effect"))),
+    }
 }

@@ -1,8 +1,10 @@
 //! Tests of the crate through its public interface.
 
+mod extensions;
 mod files;
 mod messages;
 mod project;
+mod recovery;
 mod show;
 mod size;
 mod trees;

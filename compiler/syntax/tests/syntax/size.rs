@@ -28,6 +28,11 @@ fn every_cycle_of_the_grammar_nests_deeper_than_the_native_stack() {
         ["structure S = ", "F (structure S = ", "A", ")"],
         ["signature S = ", "sig include ", "T", " end"],
         ["", "(* ", "", " *)"],
+        ["(* mlc: rows *)", "{", "r", " without a}"],
+        ["(* mlc: rows *)", "{... = ", "r", "}"],
+        ["(* mlc: variants *) type t = ", "([`A of ", "'a", "] as 'a)"],
+        ["(* mlc: forall *)", "forall 'a. ", "x", ""],
+        ["(* mlc: classes *) type t = ", "forall 'a [(", "'a", ") C]. 'a"],
     ];
     for shape in shapes {
         assert_eq!(first_error(&nest(shape, 10_000)), None, "{shape:?}");

@@ -1,5 +1,10 @@
 //! Guesses at the mistake behind a failure, from the tokens around it.
 
+mod comments;
+mod foreign;
+
+pub(super) use self::comments::foreign_comment;
+pub use self::foreign::mistaken_word;
 use super::exp::starts_open_form;
 use super::failure::{Expected, Failure};
 use super::name::is_value_name;
@@ -22,7 +27,15 @@ pub(super) fn help(failure: Failure, state: &State) -> Option<String> {
     let at = failure.position;
     let scene =
         Scene { state, failure, found: kind(at), previous: at.checked_sub(1).map(kind), next: kind(at + 1) };
-    (scene.other_language().or_else(|| scene.misplaced()).map(str::to_owned))
+    scene
+        .run_together()
+        .or_else(|| {
+            scene
+                .foreign_declaration()
+                .or_else(|| scene.other_language())
+                .or_else(|| scene.misplaced())
+                .map(str::to_owned)
+        })
         .or_else(|| scene.misused_word())
         .or_else(|| scene.incomplete().map(str::to_owned))
 }
@@ -30,6 +43,18 @@ pub(super) fn help(failure: Failure, state: &State) -> Option<String> {
 impl Scene<'_, '_, '_> {
     fn text(&self) -> &str {
         self.state.text(self.failure.position)
+    }
+
+    fn text_ahead(&self, distance: usize) -> &str {
+        self.state.text(self.failure.position + distance)
+    }
+
+    fn previous_is(&self, word: &str) -> bool {
+        self.recent().next().is_some_and(|position| self.state.text(position) == word)
+    }
+
+    fn second_last(&self) -> Option<Kind> {
+        self.recent().nth(1).map(|position| self.state.tokens.kind(position))
     }
 
     fn opener(&self) -> Option<Kind> {
@@ -49,61 +74,10 @@ impl Scene<'_, '_, '_> {
     }
 
     fn follows(&self, word: &str) -> bool {
-        self.recent().any(|position| self.state.text(position) == word)
-    }
-
-    /// Habits from OCaml and Haskell.
-    fn other_language(&self) -> Option<&'static str> {
-        use {Expected as E, Kind as K};
-        let in_val_spec = self.failure.expected == E::Token(K::Colon);
-        Some(match (self.failure.expected, self.found) {
-            (_, K::With) if self.follows("match") => "write `case e of pattern => result | ...`",
-            (_, K::With) if self.follows("try") => "write `e handle pattern => result | ...`",
-            (_, K::Arrow) if self.binder() == Some(K::Fun) => "a function without a name is `fn x => ...`",
-            (E::Expression, K::Fun) if self.previous == Some(K::OpenParen) || self.has_arrow_soon() => {
-                "a function without a name is `fn x => ...`"
-            }
-            (E::Token(K::DoubleArrow), K::Arrow) => "a rule is written `pattern => result`",
-            (_, K::Arrow) if self.follows("\\") => "a function without a name is `fn x => ...`",
-            (E::Closer(K::In, _), _)
-                if self.previous == Some(K::Let)
-                    && matches!(self.found, K::Alphanumeric | K::Rec | K::OpenParen | K::Underscore) =>
-            {
-                "a declaration starts with `val` or `fun`, as in `let val x = 1 in x + 1 end`"
-            }
-            (E::Closer(K::CloseBracket | K::CloseBrace, _), K::Semicolon)
-                if !super::dec::starts_dec(self.next) && self.next != K::EndOfFile =>
-            {
-                "the items of a list or record are separated by commas"
-            }
-            (E::Pattern | E::Name(_), K::Bar)
-                if matches!(self.previous, Some(K::Of | K::Fn | K::Handle | K::Equals)) =>
-            {
-                "`|` goes between alternatives, not before the first"
-            }
-            (E::Token(K::DoubleArrow), K::Bar) => "each pattern needs its own `=>` and result",
-            (E::Token(K::Equals), K::Bar) if self.binder() == Some(K::Fun) => {
-                "a clause has no guards: use `if` or `case` in its body"
-            }
-            (E::Token(K::Equals), K::TyVar) => "type parameters come before the name, as in `'a tree`",
-            (_, K::TyVar) if self.text().len() == 3 && self.text().ends_with('\'') => {
-                "a character is written like `#\"a\"`"
-            }
-            (_, K::TyVar) if self.previous == Some(K::Alphanumeric) && self.binder() == Some(K::Of) => {
-                "a type's arguments come before its name, as in `'a list`"
-            }
-            (E::Type, K::OpenBracket) => "the type of a list is written like `int list`",
-            (E::Type, K::CloseParen) if self.previous == Some(K::OpenParen) => "the type of `()` is `unit`",
-            (E::AppliedType, _) => "the type of a tuple is written like `int * string`",
-            (_, K::Where) if !self.follows(":") => {
-                "local declarations come first: `let val x = ... in ... end`"
-            }
-            (_, K::Symbolic) if in_val_spec && self.text() == "::" => "one colon comes before a type",
-            (_, K::Bar | K::Of) if self.last_declaration() == Some(K::Type) => {
-                "a type with constructors is declared with `datatype`"
-            }
-            _ => return None,
-        })
+        let kind = |&position: &usize| self.state.tokens.kind(position);
+        let mut in_declaration =
+            self.recent().take_while(|position| !matches!(kind(position), Kind::Val | Kind::Fun));
+        in_declaration.any(|position| self.state.text(position) == word)
     }
 
     fn has_arrow_soon(&self) -> bool {
@@ -124,7 +98,7 @@ impl Scene<'_, '_, '_> {
         use {Expected as E, Kind as K};
         Some(match (self.failure.expected, self.found) {
             (E::Token(K::DoubleArrow), K::Equals)
-                if self.binder() != Some(K::Bar) || !self.follows("fun") =>
+                if self.binder() != Some(K::Bar) || !self.repeats_function_name() =>
             {
                 "a rule is written `pattern => result`"
             }
@@ -141,13 +115,56 @@ impl Scene<'_, '_, '_> {
             (E::Token(K::Equals), K::Alphanumeric | K::OpenParen) if self.binder() == Some(K::Val) => {
                 "declare a function with `fun`"
             }
-            (E::Closer(K::End | K::In, _), K::Signature | K::Functor) if self.opener() == Some(K::Local) => {
+            (E::Closer(K::End | K::In, _), K::Signature | K::Functor) if self.state.balance().ends => {
                 "signatures and functors are declared only at top level"
+            }
+            (E::Closer(K::End | K::In, _), K::Class | K::Instance | K::Subtype)
+                if self.state.balance().ends =>
+            {
+                "classes, instances and subtypes are declared only at top level"
+            }
+            (E::Token(K::Colon), K::Equals) if self.opener() == Some(K::Sig) => {
+                "a signature gives only the type, as in `val x : int`"
+            }
+            (E::Token(K::Colon), K::Equals) if self.opener() == Some(K::OpenBrace) => {
+                "a field of a record type is written `label : type`"
+            }
+            (E::Name(_), K::Sig) if self.previous == Some(K::Equals) => {
+                "a structure is `struct ... end`; `sig ... end` is declared with `signature`"
+            }
+            (E::Name(_), K::Struct) if self.previous == Some(K::Equals) => {
+                "a signature is `sig ... end`; `struct ... end` is declared with `structure`"
+            }
+            (E::Expression | E::Closer(K::End, _), K::Val | K::Fun)
+                if self.opener() == Some(K::Let) && self.state.balance().ends && self.follows("in") =>
+            {
+                "declarations stand between `let` and `in`; after `in` come only expressions"
+            }
+            (E::Expression, K::Val | K::Fun) if !self.starts_line() || self.is_indented() => {
+                "declarations inside an expression need `let ... in ... end` around them"
+            }
+            (E::Expression, K::CloseParen)
+                if self.previous == Some(K::Star) && self.opener() != Some(K::OpenParen) =>
+            {
+                "this `*)` closes no comment"
+            }
+            (E::Type, K::Quantifier) => "here a quantified type needs parentheses around it",
+            (E::Token(K::Dot), _) => "a dot ends the variables of a quantifier, as in `forall 'a 'b. t`",
+            (E::Declaration, K::In) => {
+                "`in` needs a `let` before the declarations, and an `end` after the body"
+            }
+            (E::Declaration | E::Closer(K::End | K::In, _), K::Else) => {
+                "this `else` has no `if`; a sequence in a branch needs parentheses, as in `then (a; b) else c`"
+            }
+            (E::Declaration, K::End)
+                if self.follows("case") || self.follows("if") || self.follows("while") =>
+            {
+                "there is nothing open for it to close: `case`, `if` and `while` take no `end`"
             }
             (E::Closer(K::In, _), K::Structure) if !self.starts_line() || self.previous == Some(K::Let) => {
                 "a structure cannot be declared inside an expression"
             }
-            (E::Closer(K::End, _), K::Fun) if self.opener() == Some(K::Sig) => {
+            (E::Closer(K::End, _), K::Fun) if self.opener() == Some(K::Sig) && self.state.balance().ends => {
                 "a signature gives a function's type with `val`, as in `val f : int -> int`"
             }
             (E::Declaration, K::End | K::CloseParen | K::CloseBracket | K::CloseBrace) => {
@@ -163,12 +180,44 @@ impl Scene<'_, '_, '_> {
         })
     }
 
+    /// Whether the token is further to the right than the declaration that it interrupts.
+    fn is_indented(&self) -> bool {
+        self.state.indentation(self.failure.position) > Some(self.state.column(self.state.last_item))
+    }
+
     fn starts_line(&self) -> bool {
-        let line = |position| self.state.sources.locate(self.state.tokens.span(position).start).line;
-        self.failure
-            .position
-            .checked_sub(1)
-            .is_none_or(|previous| line(previous) < line(self.failure.position))
+        self.state.indentation(self.failure.position).is_some()
+    }
+
+    /// Whether the word after the last `|` is one that follows a `fun` or an `and` too.
+    fn repeats_function_name(&self) -> bool {
+        let kind = |position| self.state.tokens.kind(position);
+        let Some(bar) = self.recent().find(|&position| kind(position) == Kind::Bar) else { return false };
+        let mut heads = (0..bar).rev().filter(|&position| matches!(kind(position), Kind::Fun | Kind::And));
+        kind(bar + 1) == Kind::OpenParen
+            || heads.any(|head| self.state.text(head + 1) == self.state.text(bar + 1))
+    }
+
+    /// Symbols that were meant as two tokens, as in `val x=~1`, or as `=`.
+    fn run_together(&self) -> Option<String> {
+        let Expected::Token(wanted @ (Kind::Equals | Kind::DoubleArrow | Kind::Colon)) =
+            self.failure.expected
+        else {
+            return None;
+        };
+        let wanted = wanted.quoted()?.trim_matches('`');
+        let symbols = self.state.back_along_line(self.failure.position).take(4);
+        let mut symbols = symbols.filter(|&at| self.state.tokens.kind(at) == Kind::Symbolic);
+        symbols.find_map(|at| match (self.state.text(at), self.state.text(at).strip_prefix(wanted)) {
+            (word @ (":=" | "==" | "<-"), _) if wanted == "=" => {
+                Some(format!("write `=` here, not `{word}`"))
+            }
+            (word, Some(rest @ ("~" | "!" | "#" | "-"))) => {
+                let negation = if rest == "-" { ", and negate with `~`" } else { "" };
+                Some(format!("`{word}` reads as one name: put a space after `{wanted}`{negation}"))
+            }
+            _ => None,
+        })
     }
 
     /// Whether what follows the last `|` is a name and then `=` before any `=>`.
@@ -220,12 +269,13 @@ impl Scene<'_, '_, '_> {
         use {Expected as E, Kind as K};
         Some(match (self.failure.expected, self.found) {
             (E::Token(K::Else), _) => "every `if` has an `else`; to do nothing, write `else ()`",
+            (E::Token(K::Then), _) => "write `if condition then a else b`",
+            (E::EndOfExpression, _) => {
+                "a declaration starts with `val` or `fun`; an expression at top level ends with `;`"
+            }
             (E::Label, K::Int) => "numeric labels count from 1",
             (_, K::CloseParen | K::CloseBracket | K::CloseBrace) if self.previous == Some(K::Comma) => {
                 "no comma follows the last item"
-            }
-            (E::Expression, K::End | K::CloseParen) if self.previous == Some(K::Semicolon) => {
-                "`;` goes between expressions, not after the last"
             }
             _ => return None,
         })
