@@ -4,6 +4,13 @@ use rustc_hash::FxHashMap;
 
 use crate::Symbol;
 
+const FILTER_WORDS: usize = 16;
+
+#[inline]
+fn filter_bit(name: Symbol) -> (usize, u64) {
+    (name.index() / 64 % FILTER_WORDS, 1 << (name.index() % 64))
+}
+
 #[derive(Clone, Debug)]
 struct Binding<T> {
     name: Symbol,
@@ -16,6 +23,9 @@ struct Binding<T> {
 pub(crate) struct Scoped<T> {
     bindings: Vec<Binding<T>>,
     visible: FxHashMap<Symbol, usize>,
+    /// A bit for each name that was ever bound, shared by names with the same low bits. The parser asks about
+    /// every identifier, and few are infix, so this spares most lookups.
+    filter: [u64; FILTER_WORDS],
     /// The bindings that no scope has yet claimed as private, oldest first.
     public: Vec<usize>,
 }
@@ -30,17 +40,25 @@ pub(crate) struct Private(Vec<usize>);
 
 impl<T> Default for Scoped<T> {
     fn default() -> Self {
-        Scoped { bindings: Vec::new(), visible: FxHashMap::default(), public: Vec::new() }
+        Scoped { bindings: Vec::new(), visible: FxHashMap::default(), filter: [0; _], public: Vec::new() }
     }
 }
 
 impl<T: Clone> Scoped<T> {
     #[inline]
     pub fn get(&self, name: Symbol) -> Option<&T> {
+        let (word, bit) = filter_bit(name);
+        if self.filter[word] & bit == 0 { None } else { self.look_up(name) }
+    }
+
+    #[inline(never)]
+    fn look_up(&self, name: Symbol) -> Option<&T> {
         self.visible.get(&name).map(|&index| &self.bindings[index].value)
     }
 
     pub fn bind(&mut self, name: Symbol, value: T) {
+        let (word, bit) = filter_bit(name);
+        self.filter[word] |= bit;
         let shadowed = self.visible.insert(name, self.bindings.len());
         self.public.push(self.bindings.len());
         self.bindings.push(Binding { name, value, shadowed, expired: false });

@@ -112,3 +112,14 @@ fn faults_in_json_are_located_in_that_file() {
 fn the_types_of_ir_are_listed() {
     assert_eq!(Folder::with(&[("a.ir", GOOD_IR)]).mlc("--emit-types a.ir").succeeds(), "one : int\n");
 }
+
+#[test]
+fn extensions_are_turned_on_for_every_source_file() {
+    let project = "$(SML_LIB)/basis/basis.mlb a.sml";
+    let folder = Folder::with(&[("a.sml", "do print (Int.toString 0b1_01)"), ("a.mlb", project)]);
+    folder.mlc("a.sml").fails(1, "--ext=successor");
+    assert_eq!(folder.mlc("--ext=successor --run a.sml").succeeds(), "5");
+    assert_eq!(folder.mlc("--ext=forall,successor --run a.mlb").succeeds(), "5");
+    folder.mlc("--ext=successors a.sml").fails(2, "successors");
+    folder.mlc("--ext=subtyping --ext=forget a.sml").fails(2, "cannot be used together");
+}
