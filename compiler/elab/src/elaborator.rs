@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use mlc_solver::{Constraint, Head, Label, Shape, Site, Solver, Ty};
-use mlc_syntax::{Diagnostic, Severity, Sources, Span, Symbol, Symbols, ast};
+use mlc_syntax::{Diagnostic, Extension, Extensions, Severity, Sources, Span, Symbol, Symbols, ast};
 
 use crate::build::Emitter;
 use crate::env::{Path, Scope, Tables};
@@ -30,6 +30,8 @@ pub struct Mode {
     pub interface_only: bool,
     /// They belong to a functor whose errors have been reported.
     pub muted: bool,
+    /// Those of the file that they stand in.
+    pub extensions: Extensions,
 }
 
 pub struct Elaborator<'t, 'ir> {
@@ -50,6 +52,10 @@ pub struct Elaborator<'t, 'ir> {
     pub path: Path,
     /// The explicit type variables in scope, outermost first.
     pub rigids: Vec<Ty>,
+    /// Every type with a named row variable for a tail, by the position of that name.
+    pub open_rows: Vec<&'t ast::RowTy<'t>>,
+    /// Whether any type so far has a quantifier inside it.
+    pub has_polytypes: bool,
     pub diagnostics: Vec<Diagnostic>,
     pub errors: usize,
     /// A limit was reached, and nothing more is elaborated.
@@ -75,9 +81,18 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
             matcher: Matcher::default(),
             modules: Modules::default(),
             emitter: Emitter::new(ir_arena),
-            mode: Mode { emits: true, warns: true, library: false, interface_only: false, muted: false },
+            mode: Mode {
+                emits: true,
+                warns: true,
+                library: false,
+                interface_only: false,
+                muted: false,
+                extensions: Extensions::default(),
+            },
             path: Path::TOP,
             rigids: Vec::new(),
+            open_rows: Vec::new(),
+            has_polytypes: false,
             diagnostics: Vec::new(),
             errors: 0,
             halted: false,
@@ -111,6 +126,16 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
 
     pub fn text(&self, symbol: Symbol) -> &str {
         self.symbols.text(symbol)
+    }
+
+    #[inline]
+    pub fn has(&self, extension: Extension) -> bool {
+        self.mode.extensions.contains(extension)
+    }
+
+    #[inline]
+    pub fn has_extensions(&self) -> bool {
+        self.mode.extensions != Extensions::default()
     }
 
     /// Runs `work` in another mode.
@@ -153,7 +178,7 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
     /// The phrase at `span` has type `found`, where its context wants another.
     #[inline]
     pub fn equate(&mut self, expected: Expected, found: Ty, span: Span) {
-        if expected.ty != found {
+        if expected.ty != found && !(self.has_polytypes && self.fill_hole(expected.ty, found)) {
             let site = self.site(span, expected.reason);
             self.constrain(Constraint::Equal { expected: expected.ty, found, site });
         }

@@ -8,8 +8,10 @@ use mlc_ir::Builtin;
 use mlc_solver::{Constraint, Failure, Head, Scheme, Site, Ty};
 use mlc_syntax::ast::{self, Literal};
 use mlc_syntax::{Diagnostic, Sources, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::build::Builder;
+use crate::core::Sorting;
 use crate::elaborator::Elaborator;
 use crate::env::{Binding, Rep, ValueId, ValueType, View, ViewId};
 use crate::report::{Reason, Reporter};
@@ -35,6 +37,13 @@ pub struct Group<'t> {
     pub views: Vec<ViewId>,
     /// The source names of rigid variables, for messages.
     pub rigid_names: Vec<(Ty, ast::Name)>,
+    /// For one that has no name, the phrase whose quantified type it opens.
+    pub opened_for: Vec<(Ty, Span)>,
+    pub sortings: FxHashMap<Ty, Sorting>,
+    /// Gathers the variables that a bare `...` stands for, in a type that may have some.
+    pub anonymous_rows: Option<Vec<Ty>>,
+    /// The variables that may yet become polytypes; see [`Elaborator::hole`].
+    pub holes: FxHashSet<Ty>,
     /// The values that later declarations may see, and whether each deserves a warning if its type stays open.
     visible: Vec<(ValueId, bool)>,
     /// The declaration being elaborated, or the last one.
@@ -42,13 +51,13 @@ pub struct Group<'t> {
 }
 
 impl<'t> Elaborator<'t, '_> {
-    /// A Core declaration at structure level.
-    pub fn outer_dec(&mut self, dec: &'t ast::Dec<'t>) {
+    /// Generates the constraints of a declaration at structure level, and solves them.
+    pub fn outer_dec(&mut self, span: Span, generate: impl FnOnce(&mut Self, &mut Vec<Dec<'t>>)) {
         let (mark, errors, queued) = (self.scope.mark(), self.errors, self.group.decs.len());
-        self.group.span = dec.span;
+        self.group.span = span;
         let first_site = Site(self.group.sites.len() as u32);
         let mut decs = std::mem::take(&mut self.group.decs);
-        self.dec(dec, &mut decs);
+        generate(self, &mut decs);
         if !self.mode.emits {
             decs.truncate(queued);
         }
@@ -131,6 +140,9 @@ impl<'t> Elaborator<'t, '_> {
             if !builder.declarations(&self.group.decs) {
                 self.halt(self.too_large());
             }
+            for fault in self.emitter.take_faults() {
+                self.report(self.reporter().fault(fault));
+            }
         }
         for (value, _) in self.group.visible.drain(..) {
             let scheme = match self.tables[value].ty {
@@ -150,6 +162,10 @@ impl<'t> Elaborator<'t, '_> {
         self.group.decs.clear();
         self.group.sites.clear();
         self.group.rigid_names.clear();
+        self.group.opened_for.clear();
+        if self.emitter.is_extended {
+            (self.group.sortings, self.group.holes) = Default::default();
+        }
         self.solver.reset();
     }
 

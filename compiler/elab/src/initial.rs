@@ -1,16 +1,18 @@
 //! What exists before the Basis Library: the base types, `bool`, `list`, `ref`, `=`, and the structure `Prim`.
 
 use mlc_ir::{Builtin, Prim, PrimType, Var};
-use mlc_solver::{Bound, Class, Con, Equality, Head, Label, Scheme, Solver, Ty};
+use mlc_solver::{Bound, Class, Con, Equality, Head, Label, Scheme, Shape, Solver, Sort, Ty};
 use mlc_syntax::{Span, Symbol, Symbols};
 
 use crate::env::{
-    Binding, Def, Env, EnvId, Family, FamilyId, Path, Rep, Status, Tables, TyCon, TypeDef, Value, ValueId,
-    ValueType, Variant,
+    Binding, Def, Env, EnvId, Family, FamilyId, Path, Rep, RowFunction, Status, Tables, TyCon, TypeDef,
+    Value, ValueId, ValueType, Variant,
 };
 
 pub struct Builtins {
     pub env: EnvId,
+    /// The structure `Row`.
+    pub row: EnvId,
     pub bool: Ty,
     pub int: Ty,
     pub word: Ty,
@@ -80,6 +82,7 @@ impl Builtins {
         use Builtin::*;
         Builtins {
             env: setup.tables.add_env(std::mem::take(&mut setup.top)),
+            row: setup.row_structure(),
             bool: setup.solver.term(Head::Con(bool), &[]),
             int: setup.base(Int, &[]),
             word: setup.base(Word, &[]),
@@ -180,6 +183,37 @@ impl Setup<'_> {
         let body = self.solver.args(scheme.body)[1];
         let def = self.tables.add_type(TypeDef { arity: 1, body, constructors: first..first + 1 });
         self.top.insert(Symbol::REF, Binding::Type(def));
+    }
+
+    /// Pottier and Rémy, examples 10.8.29 and 10.8.36.
+    fn row_structure(&mut self) -> EnvId {
+        let solver = &mut *self.solver;
+        let [first, second] = [0, 1].map(|index| solver.term(Head::Param(index), &[]));
+        let always_second = solver.term(Head::Uniform, &[second]);
+        let [functions, handlers] =
+            [second, always_second].map(|results| solver.term(Head::LiftedArrow, &[first, results]));
+        let [functions, handlers, arguments, results, variant] = [
+            (Head::Open, functions),
+            (Head::Open, handlers),
+            (Head::Open, first),
+            (Head::Open, second),
+            (Head::Variant, first),
+        ]
+        .map(|(head, types)| {
+            let fields = solver.term(Head::LiftedPresent, &[types]);
+            solver.term(head, &[fields])
+        });
+        let (row, mut env) = (Bound::of_sort(Sort::TypeRow, Shape::EMPTY), Env::default());
+        for (name, function, bounds, [left, right, result]) in [
+            ("apply", RowFunction::Apply, [row, row], [functions, arguments, results]),
+            ("dispatch", RowFunction::Dispatch, [row, Bound::NONE], [handlers, variant, second]),
+        ] {
+            let rest = self.solver.term(Head::Arrow, &[right, result]);
+            let body = self.solver.term(Head::Arrow, &[left, rest]);
+            let (name, scheme) = (self.symbols.intern(name), self.solver.scheme(&bounds, body));
+            env.insert(name, self.value(name, scheme, Status::Variable, Def::Row(function)));
+        }
+        self.tables.add_env(env)
     }
 
     fn primitive(&mut self, prim: Prim) {

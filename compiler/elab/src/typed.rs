@@ -1,7 +1,7 @@
 //! The tree that constraint generation leaves behind: names are resolved, patterns are compiled, and each place
 //! where the IR needs a type holds the solver's handle for it. `at` is an offset in the sources.
 
-use mlc_solver::{Instance, Label, Let, Ty};
+use mlc_solver::{Head, Label, Let, Trait, Ty};
 use mlc_syntax::ast::Literal;
 
 use crate::env::{FamilyId, ValueId};
@@ -49,6 +49,55 @@ pub enum Exp<'t> {
     Case(&'t Case<'t>),
     /// The one subject is the expression whose exceptions are matched.
     Handle(&'t Case<'t>),
+    Row(&'t RowOp<'t>),
+    /// Makes a value of a polytype, and uses one.
+    Generalize(&'t Abstraction<'t>),
+    Instantiate(&'t Instantiation<'t>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum RowOp<'t> {
+    Extend {
+        record: Exp<'t>,
+        fields: &'t [(Label, Exp<'t>, Ty)],
+        record_last: bool,
+    },
+    Restrict {
+        record: Exp<'t>,
+        labels: &'t [Label],
+    },
+    Swap {
+        record: Exp<'t>,
+        labels: [Label; 2],
+    },
+    Total {
+        default: Exp<'t>,
+    },
+    /// Drops each of these fields whose flag is not set.
+    Keep {
+        record: Exp<'t>,
+        flags: &'t [(Label, Ty)],
+    },
+    Inject {
+        label: Label,
+        payload: Exp<'t>,
+        ty: Ty,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Abstraction<'t> {
+    pub binding: Let,
+    pub exp: Exp<'t>,
+    pub at: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Instantiation<'t> {
+    pub exp: Exp<'t>,
+    pub forall: Ty,
+    pub args: &'t [Ty],
+    pub at: u32,
 }
 
 /// An occurrence of a value identifier.
@@ -56,7 +105,7 @@ pub enum Exp<'t> {
 pub struct Use {
     pub value: ValueId,
     /// Absent for a monomorphic value, and for a function within its own recursive declaration.
-    pub instance: Option<Instance>,
+    pub instance: Option<mlc_solver::Instance>,
     pub ty: Ty,
     pub at: u32,
 }
@@ -81,6 +130,8 @@ pub struct Match<'t> {
     pub fields: &'t [(Place, Option<ValueId>)],
     pub tree: Tree<'t>,
     pub rules: &'t [Rule<'t>],
+    /// The payloads that are existential packages, with the rigid variables for what they hide, all of one rank.
+    pub packages: &'t [(Place, &'t [Ty])],
     pub result: Ty,
     pub at: u32,
 }
@@ -91,6 +142,8 @@ pub struct Rule<'t> {
     pub body: Exp<'t>,
     /// How many leaves of the tree choose this rule.
     pub uses: u32,
+    /// An or-pattern makes several rules with the same variables and body. This is the first, which counts all the uses.
+    pub first_alternative: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,4 +171,21 @@ pub enum Dec<'t> {
     },
     /// The group of datatypes that this one starts.
     Datatypes(FamilyId),
+    Instances(&'t [Instance<'t>]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Instance<'t> {
+    pub class: Trait,
+    pub head: Head,
+    /// The instance's type, over the head's arguments.
+    pub binding: Let,
+    pub items: &'t [InstanceItem<'t>],
+    pub at: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum InstanceItem<'t> {
+    Method { index: u32, exp: Exp<'t>, ty: Ty },
+    Helper(Dec<'t>),
 }

@@ -35,3 +35,4 @@ pub use compiler::{Compilation, Compiler, InputKind, Phase};
 pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
 pub use mlc_ir as ir;
 pub use mlc_passes::Pass;
+pub use mlc_syntax::Extension;

@@ -33,6 +33,13 @@ pub enum Constraint {
         field: Option<(Label, Ty)>,
         site: Site,
     },
+    /// `record` is a record with this field, whatever others it has.
+    HasRowField {
+        record: Ty,
+        label: Label,
+        field: Ty,
+        site: Site,
+    },
     /// From here on `con` admits equality in this way.
     SetEquality {
         con: Con,
@@ -65,6 +72,16 @@ pub enum Cause {
     },
     /// Nothing says what other fields this record has.
     UnresolvedRecord(Ty),
+    /// One record or variant has a label that the other cannot have.
+    Presence {
+        label: Label,
+        has: Ty,
+        lacks: Ty,
+    },
+    /// [`Solver::instance_chain`] says of what.
+    NoInstance,
+    /// A variable would stand for a type with a quantifier or a bound variable in it.
+    Impredicative,
     /// A constructor would be mentioned outside its scope.
     EscapingCon(Con),
     /// A rigid variable would be mentioned outside its `let`.
@@ -134,6 +151,9 @@ impl Solver {
                 Ok(())
             }
             Constraint::HasField { record, field, site } => self.has_field(record, field, site),
+            Constraint::HasRowField { record, label, field, site } => {
+                self.has_row_field(record, label, field, site)
+            }
             Constraint::SetEquality { con, equality } => {
                 self.set_equality(con, equality);
                 Ok(())

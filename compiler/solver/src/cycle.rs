@@ -1,7 +1,18 @@
 //! The occurs check, put off until a scheme or a solution is needed: one depth-first search of the graph.
 
 use crate::graph::State;
-use crate::{Bound, Cause, Failure, Site, Solver, Ty};
+use crate::{Bound, Cause, Failure, Head, Site, Solver, Ty};
+
+/// Which recursive types a solution may hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Cycles {
+    #[default]
+    Forbidden,
+    /// Those in which each cycle passes through a variant, or a record whose labels are not 1 to n.
+    Guarded,
+    Any,
+}
 
 /// A structure on the search's path.
 struct Step {
@@ -12,17 +23,44 @@ struct Step {
 }
 
 impl Solver {
-    /// Finds a cycle, if there is one, and cuts it. The blame goes to the constraint that closed it.
+    /// Sets which recursive types the next [`Solver::settle`] allows.
+    pub fn allow_cycles(&mut self, cycles: Cycles) {
+        self.cycles = cycles;
+    }
+
+    /// Whether a cycle may pass through a structure with this head.
+    pub fn guards(&self, head: Head) -> bool {
+        match (self.cycles, head) {
+            (Cycles::Forbidden, _) => false,
+            (Cycles::Any, _) | (_, Head::Open | Head::Variant) => true,
+            (_, Head::Record(shape)) => {
+                let labels = self.labels(shape);
+                labels.len() < 2 || labels.last().is_some_and(|last| last.0 as usize != labels.len())
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the search goes on through a resolved type.
+    #[inline]
+    fn is_unguarded(&self, ty: Ty) -> bool {
+        match self.state(ty) {
+            Some(State::App { head, .. }) => !self.node(ty).recursive && !self.guards(head),
+            Some(State::Flexible(_)) => true,
+            _ => false,
+        }
+    }
+
+    /// Finds a cycle that is not allowed, if there is one, and cuts it. The blame goes to the constraint that closed it.
     pub(crate) fn occurs_check(&mut self) -> Result<(), Failure> {
         let done = self.graph.next_round();
         let under_way = done + 1;
         let mut path: Vec<Step> = Vec::new();
         for index in 0..self.node_count() {
-            let start = &mut self.graph.nodes[index];
-            if !matches!(start.state, State::App { .. } | State::Flexible(_)) || start.mark == done {
+            if !self.is_unguarded(Ty::node(index)) || self.graph.nodes[index].mark == done {
                 continue;
             }
-            start.mark = under_way;
+            self.graph.nodes[index].mark = under_way;
             path.push(Step { node: Ty::node(index), next_child: 0, site: Site(0) });
             while let Some(step) = path.last_mut() {
                 let Some(edge) = self.child(step.node, step.next_child) else {
@@ -32,9 +70,7 @@ impl Solver {
                 };
                 step.next_child += 1;
                 let child = self.find(edge);
-                if !matches!(self.state(child), Some(State::App { .. } | State::Flexible(_)))
-                    || self.node(child).mark == done
-                {
+                if !self.is_unguarded(child) || self.node(child).mark == done {
                     continue;
                 }
                 let step = Step { node: child, next_child: 0, site: self.latest_link(edge) };

@@ -55,6 +55,14 @@ impl Solver {
         Let(self.lets.table.len() as u32 - 1)
     }
 
+    /// A scheme over exactly these rigid variables of the innermost open `let`. It needs no generalising.
+    pub fn new_let_over(&mut self, ty: Ty, quantifiers: &[Ty]) -> Let {
+        let (binding, start) = (self.new_let(ty), self.lets.quantifiers.len() as u32);
+        self.lets.quantifiers.extend_from_slice(quantifiers);
+        self.lets.table[binding.0 as usize].quantifiers = start..self.lets.quantifiers.len() as u32;
+        binding
+    }
+
     pub fn let_type(&self, binding: Let) -> Ty {
         self.lets.get(binding).ty
     }
@@ -82,7 +90,7 @@ impl Solver {
         if findings.flexible {
             self.lets.provisional.push(binding);
         }
-        if findings.cycle { self.occurs_check() } else { Ok(()) }
+        if findings.cycle && self.cycles == crate::Cycles::Forbidden { self.occurs_check() } else { Ok(()) }
     }
 
     /// Collects the young variables of `ty`, and gives its rank. A structure with none takes an older rank, so
@@ -150,7 +158,7 @@ impl Solver {
         }
     }
 
-    /// Turns `types` into templates over `params`. Any other variable becomes `unit`. Call it after
+    /// Turns `types` into templates over `params`. Any other variable takes its sort's default. Call it after
     /// [`Solver::settle`].
     pub fn freeze(&mut self, params: &[Ty], types: &mut [Ty]) {
         let round = self.graph.next_round();
@@ -171,7 +179,7 @@ impl Solver {
         if let Some(image) = self.recall(ty, round) {
             return image;
         }
-        let Some(head) = self.head(ty) else { return Ty::UNIT };
+        let Some(head) = self.head(ty) else { return self.default_for(self.bound(ty).sort) };
         let mut args: SmallVec<[Ty; 8]> = SmallVec::from_slice(self.args(ty));
         with_stack(|| args.iter_mut().for_each(|arg| *arg = self.freeze_one(*arg, round)));
         let image = self.term(head, &args);

@@ -7,7 +7,7 @@
 //! lower than that of a node beneath, and unification only lowers them.
 
 use crate::record::Flexible;
-use crate::{Bound, Con, Head, Label, Site, Solver, Ty};
+use crate::{Bound, Head, Label, Site, Solver, Ty};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum State {
@@ -39,6 +39,8 @@ pub(crate) struct Node {
     /// The epoch in which a structure was required to admit equality.
     pub equality: u32,
     pub watched: bool,
+    /// It comes from a recursive type that was found well formed, so a cycle through it is allowed.
+    pub recursive: bool,
 }
 
 #[derive(Debug)]
@@ -66,7 +68,16 @@ impl Graph {
 
     #[inline]
     pub fn push(&mut self, state: State, rank: u32, age: u32) -> Ty {
-        self.nodes.push(Node { state, rank, age, mark: 0, image: Ty::UNKNOWN, equality: 0, watched: false });
+        self.nodes.push(Node {
+            state,
+            rank,
+            age,
+            mark: 0,
+            image: Ty::UNKNOWN,
+            equality: 0,
+            watched: false,
+            recursive: false,
+        });
         Ty::node(self.nodes.len() - 1)
     }
 }
@@ -93,6 +104,11 @@ impl Solver {
         self.graph.rank -= 1;
     }
 
+    /// How many `let`s are open.
+    pub fn depth(&self) -> u32 {
+        self.graph.rank
+    }
+
     /// An existentially quantified variable.
     #[inline]
     pub fn fresh(&mut self) -> Ty {
@@ -104,9 +120,11 @@ impl Solver {
         self.variable(bound, self.graph.rank, self.age())
     }
 
-    /// A variable that may not stand for a type that mentions `first` or a later constructor.
-    pub fn fresh_before(&mut self, first: Con) -> Ty {
-        self.variable(Bound::NONE, self.graph.rank, first.0)
+    /// Changes the bound of a variable that no constraint mentions yet.
+    pub fn set_bound(&mut self, variable: Ty, bound: Bound) {
+        if let State::Var(old) | State::Rigid(old) = &mut self.node_mut(variable).state {
+            *old = bound;
+        }
     }
 
     /// A universally quantified variable, which may not escape the innermost open `let`.
@@ -117,7 +135,7 @@ impl Solver {
     /// A structure over nodes and ground terms.
     #[inline]
     pub fn app(&mut self, head: Head, args: &[Ty]) -> Ty {
-        if !args.iter().any(|arg| arg.is_node()) {
+        if !args.iter().any(|arg| arg.is_node()) && !head.has_laws() {
             return self.term(head, args);
         }
         let (mut rank, mut age) = (0, head.age());
@@ -210,7 +228,11 @@ impl Solver {
 
     #[inline]
     pub(crate) fn age_of(&self, ty: Ty) -> u32 {
-        if ty.is_node() { self.node(ty).age } else { self.terms.table[ty.index()].age }
+        if ty.is_node() {
+            return self.node(ty).age;
+        }
+        let term = &self.terms.table[ty.index()];
+        if term.loose == 0 { term.age } else { crate::binder::POLYMORPHIC }
     }
 
     #[inline]

@@ -3,24 +3,29 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::binder::POLYMORPHIC;
 use crate::graph::State;
 use crate::{Bound, Head, Let, Site, Solver, Ty, with_stack};
+
+/// The bounds of a list of variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bounds(u32);
 
 /// A type scheme that lasts: a template, and a bound for each of its parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Scheme {
-    bounds: u32,
+    pub params: Bounds,
     pub body: Ty,
 }
 
 impl Scheme {
     /// The scheme without parameters.
     pub fn monomorphic(body: Ty) -> Scheme {
-        Scheme { bounds: 0, body }
+        Scheme { params: Bounds(0), body }
     }
 
     pub fn is_monomorphic(self) -> bool {
-        self.bounds == 0
+        self.params == Bounds(0)
     }
 
     /// The same parameters over another template.
@@ -90,13 +95,16 @@ struct Copying {
 
 impl Solver {
     pub fn scheme(&mut self, bounds: &[Bound], body: Ty) -> Scheme {
-        let table = &mut self.instances.bounds;
-        let bounds = table.get_index_of(bounds).unwrap_or_else(|| table.insert_full(bounds.into()).0) as u32;
-        Scheme { bounds, body }
+        Scheme { params: self.intern_bounds(bounds), body }
     }
 
-    pub fn bounds(&self, scheme: Scheme) -> &[Bound] {
-        &self.instances.bounds[scheme.bounds as usize]
+    pub fn intern_bounds(&mut self, bounds: &[Bound]) -> Bounds {
+        let table = &mut self.instances.bounds;
+        Bounds(table.get_index_of(bounds).unwrap_or_else(|| table.insert_full(bounds.into()).0) as u32)
+    }
+
+    pub fn bounds(&self, bounds: Bounds) -> &[Bound] {
+        &self.instances.bounds[bounds.0 as usize]
     }
 
     /// A use of `binding`, and its type, which [`Constraint::Instantiate`](crate::Constraint) will determine.
@@ -117,8 +125,8 @@ impl Solver {
     /// A use of a scheme that is already known, and its type over fresh variables.
     pub fn instantiate(&mut self, scheme: Scheme) -> (Instance, Ty) {
         let first = self.instances.arguments.len();
-        for index in 0..self.bounds(scheme).len() {
-            let variable = self.fresh_with(self.bounds(scheme)[index]);
+        for index in 0..self.bounds(scheme.params).len() {
+            let variable = self.fresh_with(self.bounds(scheme.params)[index]);
             self.instances.arguments.push(variable);
         }
         let ty = self.copy_template(scheme.body, first);
@@ -196,11 +204,25 @@ impl Solver {
                 argument.copied().unwrap_or(Ty::UNKNOWN)
             }
             _ if self.is_exhausted() => Ty::UNKNOWN,
+            (_, Some(Head::Recursive(index))) => {
+                let knot = self.graph.push(State::Var(Bound::NONE), rank, age);
+                self.remember(ty, round, knot);
+                let unfolded = self.unfold(ty, index);
+                let target = with_stack(|| self.copy(unfolded, copying));
+                self.node_mut(knot).state = State::Link { target, site: Site(0) };
+                if target.is_node() {
+                    self.node_mut(target).recursive = true;
+                    self.cycles_possible = true;
+                }
+                knot
+            }
             (_, Some(head)) => {
+                let age = if self.is_polytype(ty) { POLYMORPHIC } else { age };
                 let (first, count) = (self.graph.args.len(), self.args(ty).len());
                 self.graph.args.resize(first + count, Ty::UNKNOWN);
                 let state = State::App { head, first_arg: first as u32, arg_count: count as u32 };
                 let image = self.graph.push(state, rank, age);
+                self.node_mut(image).recursive = ty.is_node() && self.node(ty).recursive;
                 self.remember(ty, round, image);
                 with_stack(|| {
                     for index in 0..count {

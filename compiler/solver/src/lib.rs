@@ -35,25 +35,31 @@
 //! A [`Ty`] is a *node* or a *term*. Nodes form the union-find graph of the declarations being solved, and are
 //! thrown away by [`Solver::reset`]. Terms are immutable and hash-consed, and last: they are the types of the
 //! environment. A *ground* term may stand wherever a node may. Any other term is a *template*, which holds
-//! [`Head::Param`]s or nodes, and must be instantiated before it enters a constraint.
+//! [`Head::Param`]s, nodes, rows or recursive types, and must be instantiated before it enters a constraint.
 
+mod binder;
 mod constraint;
 mod cycle;
 mod generalize;
 mod graph;
 mod instantiate;
+mod knot;
 mod predicate;
 mod record;
+mod row;
 mod settle;
 mod term;
+mod traits;
 mod unify;
 
 pub use constraint::{Cause, Constraint, Failure, Site};
+pub use cycle::Cycles;
 pub use generalize::Let;
 pub use graph::View;
-pub use instantiate::{Instance, Scheme};
-pub use predicate::{Bound, Class, Equality};
+pub use instantiate::{Bounds, Instance, Scheme};
+pub use predicate::{Bound, Class, Equality, Sort};
 pub use term::{Con, Head, Label, Shape, Ty};
+pub use traits::{Trait, Traits};
 
 /// The state of inference: every type made so far, and what is known about each variable.
 #[derive(Debug, Default)]
@@ -64,7 +70,11 @@ pub struct Solver {
     instances: instantiate::Instances,
     predicates: predicate::Predicates,
     records: record::Records,
+    traits: traits::TraitTable,
     unifier: unify::Unifier,
+    cycles: Cycles,
+    /// Whether the graph may hold cycles that the occurs check lets pass.
+    cycles_possible: bool,
     /// Parts of the types in the environment that may still be undetermined.
     watched: Vec<Ty>,
 }

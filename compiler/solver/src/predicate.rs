@@ -3,7 +3,7 @@
 //! A predicate on a variable waits in its [`Bound`]; on a structure it is decided, or passed to the arguments.
 
 use crate::graph::State;
-use crate::{Cause, Con, Head, Site, Solver, Ty};
+use crate::{Cause, Con, Head, Shape, Site, Solver, Traits, Ty};
 
 /// When a constructor's instances admit equality.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,11 +17,11 @@ pub enum Equality {
 
 /// A set of constructors without arguments, among those given to [`Solver::overload`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Class(u32);
+pub struct Class(u16);
 
 impl Class {
     /// No restriction at all.
-    pub const ANY: Class = Class(u32::MAX);
+    pub const ANY: Class = Class(u16::MAX);
     pub const EMPTY: Class = Class(0);
 
     #[must_use]
@@ -34,20 +34,45 @@ impl Class {
     }
 }
 
-/// The predicates that a variable must satisfy.
+/// What a variable ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sort {
+    Type,
+    Field,
+    Flag,
+    FieldRow,
+    TypeRow,
+}
+
+/// The sort of a variable, and the predicates that it must satisfy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Bound {
     pub equality: bool,
     pub class: Class,
+    pub traits: Traits,
+    pub sort: Sort,
+    /// The labels that a row says nothing about.
+    pub lacks: Shape,
 }
 
 impl Bound {
-    pub const NONE: Bound = Bound { equality: false, class: Class::ANY };
-    pub const EQUALITY: Bound = Bound { equality: true, class: Class::ANY };
+    pub const NONE: Bound = Bound {
+        equality: false,
+        class: Class::ANY,
+        traits: Traits::NONE,
+        sort: Sort::Type,
+        lacks: Shape::EMPTY,
+    };
+    pub const EQUALITY: Bound = Bound { equality: true, ..Bound::NONE };
 
     pub fn within(class: Class) -> Bound {
-        Bound { equality: false, class }
+        Bound { class, ..Bound::NONE }
+    }
+
+    pub fn of_sort(sort: Sort, lacks: Shape) -> Bound {
+        Bound { sort, lacks, ..Bound::NONE }
     }
 }
 
@@ -114,10 +139,10 @@ impl Solver {
         self.predicates.cons[con.index()].0 = Equality::Never;
     }
 
-    /// The class of `con` alone, which takes no arguments. At most 31 types are overloadable; the earliest of a
+    /// The class of `con` alone, which takes no arguments. At most 15 types are overloadable; the earliest of a
     /// class is its default.
     pub fn overload(&mut self, con: Con) -> Class {
-        assert!(self.predicates.defaults.len() < 31, "too many overloadable types");
+        assert!(self.predicates.defaults.len() < 15, "too many overloadable types");
         let class = Class(1 << self.predicates.defaults.len());
         let ty = self.term(Head::Con(con), &[]);
         self.predicates.cons[con.index()].1 = class;
@@ -152,6 +177,19 @@ impl Solver {
         ty
     }
 
+    /// The bound of a variable that could stand for the resolved type `ty`, and says no more than that.
+    pub(crate) fn sort_of(&self, ty: Ty) -> Bound {
+        let sort = match self.head(ty) {
+            None => return Bound::of_sort(self.bound(ty).sort, self.bound(ty).lacks),
+            Some(Head::Absent | Head::Present | Head::Optional) => Sort::Field,
+            Some(Head::Flag(_)) => Sort::Flag,
+            Some(Head::Row(_) | Head::Uniform | Head::LiftedPresent) => Sort::FieldRow,
+            Some(Head::LiftedArrow) => Sort::TypeRow,
+            Some(_) => Sort::Type,
+        };
+        Bound::of_sort(sort, Shape::EMPTY)
+    }
+
     /// Makes a resolved type satisfy `bound`.
     #[inline]
     pub(crate) fn require(&mut self, ty: Ty, bound: Bound) -> Result<(), Cause> {
@@ -160,6 +198,9 @@ impl Solver {
         }
         if bound.equality {
             self.require_equality(ty)?;
+        }
+        if bound.traits != Traits::NONE {
+            self.require_traits(ty, bound.traits)?;
         }
         Ok(())
     }
@@ -220,7 +261,10 @@ impl Solver {
     /// How many of a structure's first arguments must admit equality for it to do so; `None` if it never does.
     fn equality_arguments(&self, ty: Ty) -> Option<usize> {
         match self.head(ty)? {
-            Head::Arrow => None,
+            Head::Arrow | Head::Forall(_) | Head::Exists(_) | Head::LiftedPresent | Head::LiftedArrow => None,
+            // A total record has infinitely many fields to compare.
+            Head::Uniform => (self.presence(self.args(ty)[0]) == Some(false)).then_some(0),
+            Head::Optional if self.presence(ty) == Some(false) => Some(0),
             Head::Con(con) => match self.equality(con) {
                 Equality::Never => None,
                 Equality::Always => Some(0),

@@ -4,7 +4,7 @@
 //! that the value restriction kept from being generalised. The graph lasts until all of those are closed.
 
 use crate::graph::State;
-use crate::{Failure, Solver, Ty};
+use crate::{Cycles, Failure, Solver, Sort, Ty};
 
 /// Cycles are searched for afresh after each one found, so the search gives up after this many.
 const MOST_CYCLES: usize = 20;
@@ -45,7 +45,7 @@ impl Solver {
         let ty = self.find(ty);
         match self.state(ty) {
             None => false,
-            Some(State::Var(_)) => self.rank(ty) == 0,
+            Some(State::Var(bound)) => self.rank(ty) == 0 && bound.sort == Sort::Type,
             Some(_) => {
                 // The image is the node itself for "yes".
                 let image = self.recall(ty, round).unwrap_or_else(|| {
@@ -66,6 +66,9 @@ impl Solver {
         let acyclic =
             (0..MOST_CYCLES).any(|_| self.occurs_check().map_err(|cycle| failures(self, cycle)).is_ok());
         self.complete_records(failures);
+        if acyclic && (self.cycles_possible || self.cycles != Cycles::Forbidden) {
+            self.tie_knots();
+        }
         acyclic
     }
 
@@ -78,5 +81,6 @@ impl Solver {
         self.instances.clear();
         self.records = Default::default();
         self.watched.clear();
+        self.cycles_possible = false;
     }
 }

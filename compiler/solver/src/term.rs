@@ -7,7 +7,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::{Solver, with_stack};
+use crate::binder::POLYMORPHIC;
+use crate::{Bounds, Solver, with_stack};
 
 /// A type: a node of the graph, or a term. See the crate's documentation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +57,8 @@ pub struct Label(pub u32);
 pub struct Shape(u32);
 
 impl Shape {
+    pub const EMPTY: Shape = Shape(0);
+
     /// A dense index, for side tables.
     pub fn index(self) -> usize {
         self.0 as usize
@@ -74,6 +77,33 @@ pub enum Head {
     Arrow,
     /// Over one type for each label.
     Record(Shape),
+
+    /// A record or a variant over a row of fields.
+    Open,
+    Variant,
+    /// Fields: none, one over its type, and one over a flag and its type.
+    Absent,
+    Present,
+    Optional,
+    Flag(bool),
+    /// Rows: over an element for each label and a tail, or over the one element of all labels.
+    Row(Shape),
+    Uniform,
+    /// `Present` and `Arrow` at every label, over rows of types.
+    LiftedPresent,
+    LiftedArrow,
+
+    /// Over a body.
+    Forall(Bounds),
+    Exists(Bounds),
+    /// Over this many bodies, in which each stands for itself by its index.
+    System(u32),
+    /// One component of the `System` that it is over.
+    Recursive(u32),
+    /// A variable of the nearest binder, or past those, of the next one out.
+    Bound(u32),
+    /// Means nothing: a client may open a binder with these to look inside.
+    Hole(u32),
 }
 
 impl Head {
@@ -81,8 +111,26 @@ impl Head {
     pub(crate) fn age(self) -> u32 {
         match self {
             Head::Con(con) => con.0 + 1,
+            Head::Forall(_) | Head::Exists(_) => POLYMORPHIC,
             _ => 0,
         }
+    }
+
+    /// Whether different terms with this head may be equal types. Such a term is copied into nodes to be unified.
+    #[inline]
+    pub(crate) fn has_laws(self) -> bool {
+        use Head::*;
+        matches!(
+            self,
+            Open | Variant
+                | Present
+                | Optional
+                | Row(_)
+                | Uniform
+                | LiftedPresent
+                | LiftedArrow
+                | Recursive(_)
+        )
     }
 }
 
@@ -93,6 +141,9 @@ pub(crate) struct Term {
     arg_count: u32,
     /// The greatest [`Head::age`] in the term.
     pub age: u32,
+    /// One more than the highest [`Head::Bound`] index that points out of the term.
+    pub loose: u32,
+    pub has_laws: bool,
     pub has_params: bool,
     pub has_nodes: bool,
     /// The traversal that last came by, and what it made of this term.
@@ -100,6 +151,13 @@ pub(crate) struct Term {
     pub image: Ty,
     /// The epoch in which the term was found to admit equality.
     pub equality: u32,
+}
+
+impl Term {
+    #[inline]
+    fn is_template(&self) -> bool {
+        self.has_params || self.has_nodes || self.has_laws
+    }
 }
 
 #[derive(Debug)]
@@ -114,8 +172,8 @@ impl Default for Terms {
     fn default() -> Self {
         let shapes = [Box::default()].into_iter().collect();
         let mut terms = Terms { table: Vec::new(), args: Vec::new(), interned: HashTable::new(), shapes };
-        terms.intern(Head::Unknown, &[]);
-        terms.intern(Head::Record(Shape(0)), &[]);
+        terms.intern(Head::Unknown, &[], 0);
+        terms.intern(Head::Record(Shape::EMPTY), &[], 0);
         terms
     }
 }
@@ -131,7 +189,7 @@ impl Terms {
         self.table.len() + self.args.len() / 4
     }
 
-    fn intern(&mut self, head: Head, args: &[Ty]) -> Ty {
+    fn intern(&mut self, head: Head, args: &[Ty], binds: u32) -> Ty {
         let hash = FxBuildHasher.hash_one((head, args)) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let same = |&(ty, other): &(Ty, u32)| {
@@ -145,6 +203,8 @@ impl Terms {
             first_arg: self.args.len() as u32,
             arg_count: args.len() as u32,
             age: head.age(),
+            loose: if let Head::Bound(index) = head { index + 1 } else { 0 },
+            has_laws: head.has_laws(),
             has_params: matches!(head, Head::Param(_)),
             has_nodes: false,
             mark: 0,
@@ -157,6 +217,8 @@ impl Terms {
             } else {
                 let part = &self.table[arg.index()];
                 term.age = term.age.max(part.age);
+                term.loose = term.loose.max(part.loose.saturating_sub(binds));
+                term.has_laws |= part.has_laws;
                 term.has_params |= part.has_params;
                 term.has_nodes |= part.has_nodes;
             }
@@ -172,7 +234,8 @@ impl Terms {
 impl Solver {
     /// The term with this head and these arguments.
     pub fn term(&mut self, head: Head, args: &[Ty]) -> Ty {
-        self.terms.intern(head, args)
+        let binds = head.binds(|variables| self.bounds(variables).len());
+        self.terms.intern(head, args, binds)
     }
 
     /// Interns labels that are sorted and distinct.
@@ -185,10 +248,10 @@ impl Solver {
         &self.terms.shapes[shape.index()]
     }
 
-    /// Whether `ty` is a term without parameters or nodes.
+    /// Whether `ty` is a term that may enter a constraint as it is.
     #[inline]
     pub fn is_ground(&self, ty: Ty) -> bool {
-        !self.has_nodes(ty) && !self.terms.table[ty.index()].has_params
+        !ty.is_node() && !self.terms.table[ty.index()].is_template()
     }
 
     /// Whether `ty` is a node or a template that holds one.

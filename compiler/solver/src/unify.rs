@@ -2,7 +2,8 @@
 //!
 //! Two structures are merged before their arguments are, so shared parts are compared once and cycles do no harm.
 
-use crate::graph::State;
+use crate::binder::POLYMORPHIC;
+use crate::graph::{Node, State};
 use crate::{Cause, Con, Failure, Head, Site, Solver, Ty};
 
 /// Work lists, kept to save their allocation.
@@ -60,7 +61,7 @@ impl Solver {
             (Some(State::Flexible(_)), _) | (_, Some(State::Flexible(_))) => {
                 self.unify_flexible(expected, found, site)
             }
-            _ => self.decompose(expected, found, site),
+            _ => self.mutate(expected, found, site).unwrap_or_else(|| self.decompose(expected, found, site)),
         }
     }
 
@@ -78,18 +79,20 @@ impl Solver {
         for index in (0..self.args(expected).len()).rev() {
             self.unifier.pending.push((self.args(expected)[index], self.args(found)[index]));
         }
-        // The parts' ranks and ages meet as they are unified, so the lower of each pair holds for both.
         let (from, into) = if found.is_node() { (found, expected) } else { (expected, found) };
-        let (rank, age) = (self.node(from).rank, self.node(from).age);
-        if into.is_node() {
-            let node = self.node_mut(into);
-            (node.rank, node.age) = (node.rank.min(rank), node.age.min(age));
-        }
         self.merge(from, into, site);
         Ok(())
     }
 
+    /// Merges two structures whose parts are about to be unified.
     pub(crate) fn merge(&mut self, from: Ty, into: Ty, site: Site) {
+        let Node { rank, age, recursive, .. } = *self.node(from);
+        if into.is_node() {
+            // The parts' ranks and ages will meet, so the lower of each pair holds for both.
+            let node = self.node_mut(into);
+            (node.rank, node.age) = (node.rank.min(rank), node.age.min(age));
+            node.recursive |= recursive;
+        }
         let before = std::mem::replace(&mut self.node_mut(from).state, State::Link { target: into, site });
         self.unifier.merged.push((from, before));
     }
@@ -115,6 +118,9 @@ impl Solver {
                 continue;
             }
             match self.state(ty) {
+                _ if self.age_of(ty) == POLYMORPHIC && age != POLYMORPHIC => {
+                    return Err(Cause::Impredicative);
+                }
                 None => return Err(Cause::EscapingCon(Con(self.age_of(ty) - 1))),
                 Some(State::Rigid(_)) => return Err(Cause::EscapingRigid(ty)),
                 Some(State::App { head: Head::Con(con), .. }) if con.0 >= age => {

@@ -5,6 +5,7 @@ use mlc_solver::{Let, Ty};
 use smallvec::SmallVec;
 
 use super::Builder;
+use super::evidence::passes_no_evidence;
 use crate::env::{ValueId, ValueType};
 use crate::matches::Tree;
 use crate::typed::{Case, Dec, Exp};
@@ -14,8 +15,8 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         match *dec {
             Dec::Variable { value, ref exp } => {
                 let (params, var) = self.binder(value);
-                let body = self.exp(exp);
-                self.define(var, self.type_lambda(params, body));
+                let body = self.definition(value, params, var, |this| this.exp(exp));
+                self.define(var, body);
             }
             Dec::Discard { ref exp, ty, at } => {
                 let position = self.position(at);
@@ -36,6 +37,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Dec::Datatypes(family) => {
                 self.data(family);
             }
+            Dec::Instances(instances) => self.instances(instances),
         }
     }
 
@@ -47,13 +49,54 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
 
     /// Declares `value` at its scheme, and enters the type abstraction that its definition will stand under.
     fn binder(&mut self, value: ValueId) -> (&'ir [TypeVar], Var) {
-        let params = match self.tables[value].ty {
-            ValueType::Let(binding) => self.abstraction(binding),
-            _ => &[],
+        let (params, ty) = match self.tables[value].ty {
+            ValueType::Let(binding) => self.let_scheme(binding),
+            _ => (&[][..], self.type_of(value)),
         };
-        let ty = self.type_of(value);
-        let ty = self.out.program.types.forall(params, ty);
         (params, self.declare(value, ty))
+    }
+
+    fn let_scheme(&mut self, binding: Let) -> (&'ir [TypeVar], Type) {
+        let (params, bounds) = (self.abstraction(binding), self.let_bounds(binding));
+        let ty = self.ty(self.solver.let_type(binding));
+        let ty = self.qualified(&bounds, |index| ir::Head::Var(params[index]), ty);
+        (params, self.out.program.types.forall(params, ty))
+    }
+
+    #[inline]
+    fn definition(
+        &mut self,
+        value: ValueId,
+        params: &'ir [TypeVar],
+        var: Var,
+        body: impl FnOnce(&mut Self) -> Term<'ir>,
+    ) -> Term<'ir> {
+        match self.tables[value].ty {
+            ValueType::Let(binding) if !params.is_empty() => self.abstracted(binding, params, var, body),
+            _ => body(self),
+        }
+    }
+
+    /// The definition of `var`, under its type abstraction and its parameters for evidence.
+    fn abstracted(
+        &mut self,
+        binding: Let,
+        params: &'ir [TypeVar],
+        var: Var,
+        body: impl FnOnce(&mut Self) -> Term<'ir>,
+    ) -> Term<'ir> {
+        let mut body = self.with_evidence(binding, params, body);
+        if self.out.uses_evidence && !passes_no_evidence(&body) {
+            let (param, scheme) = (self.temporary(Type::UNIT), self.out.program[var].ty);
+            let (result, types) = (self.argument(scheme, 0), &mut self.out.program.types);
+            let delayed = types.arrow(Type::UNIT, result);
+            self.out.program[var].ty = types.make(types.head(scheme), &[delayed]);
+            self.out.evidence.delayed.insert(var);
+            body = self.lambda(param, body);
+        }
+        // An expansive binding joined to this one by `and` shares its explicit type variables, but not these.
+        self.enter(binding, &[]);
+        self.type_lambda(params, body)
     }
 
     /// The type of a variable of this group, under its type abstraction.
@@ -65,7 +108,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    fn type_lambda(&self, params: &'ir [TypeVar], body: Term<'ir>) -> Term<'ir> {
+    pub(super) fn type_lambda(&self, params: &'ir [TypeVar], body: Term<'ir>) -> Term<'ir> {
         if params.is_empty() { body } else { Term::TypeLambda { params, body: self.alloc(body) } }
     }
 
@@ -78,8 +121,8 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 if let (ValueType::Let(binding), 2..) = (self.tables[*value].ty, functions.len()) {
                     self.enter(binding, params);
                 }
-                let body = self.exp(exp);
-                Definition { var, value: self.alloc(self.type_lambda(params, body)) }
+                let body = self.definition(*value, params, var, |this| this.exp(exp));
+                Definition { var, value: self.alloc(body) }
             },
         ));
         if functions.iter().any(|function| self.out.calls_itself.get(function.0.0 as usize) == Some(&true)) {
@@ -105,13 +148,13 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
         let types: Vec<Type> = variables.iter().map(|variable| self.type_of(variable.0)).collect();
         if let (&[(value, _)], &[result]) = (variables, &types[..]) {
-            let tested = self.block(|this| this.extract(rules, (term, ty), variables, result));
+            let tested = self.block(|this| this.extract(rules, (term, ty), Some(result)));
             let var = self.declare(value, result);
             self.define(var, tested);
             return;
         }
         let result = self.out.program.types.tuple(&types);
-        let tested = self.block(|this| this.extract(rules, (term, ty), variables, result));
+        let tested = self.block(|this| this.extract(rules, (term, ty), Some(result)));
         let tuple = self.anonymous(tested, result, position);
         for (index, (&(value, _), ty)) in (1..).zip(variables.iter().zip(types)) {
             let var = self.declare(value, ty);
@@ -122,25 +165,28 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// The value is bound at its whole scheme and tested once. Each variable then projects an instance of it.
     fn polymorphic_pattern(&mut self, binding: &Case<'t>, whole: Let) {
         let (rules, position) = (&binding.rules, self.position(binding.rules.at));
-        let params = self.abstraction(whole);
-        let (body, ty) = (self.exp(&binding.subjects[0]), self.ty(rules.subjects[0]));
-        let scheme = self.out.program.types.forall(params, ty);
-        let value = self.anonymous(self.type_lambda(params, body), scheme, position);
+        let (params, scheme) = self.let_scheme(whole);
+        let value = self.out.program.add_var(Name::NONE, scheme, position);
+        let body = self.abstracted(whole, params, value, |this| this.exp(&binding.subjects[0]));
+        self.define(value, body);
         let instance = |this: &mut Self| {
-            let arguments = this.own_arguments(whole);
-            (this.type_apply(value, arguments), this.ty(rules.subjects[0]))
+            let (types, bounds, args) =
+                (this.own_arguments(whole), this.let_bounds(whole), this.solver.quantifiers(whole).to_vec());
+            (this.instance_of(value, types, (&bounds, &args), rules.at), this.ty(rules.subjects[0]))
         };
         if let Tree::Switch { .. } = rules.tree {
             self.enter(whole, &[]);
             let subject = instance(self);
-            let tested = self.block(|this| this.extract(rules, subject, &[], Type::UNIT));
+            let tested = self.block(|this| this.extract(rules, subject, None));
             self.anonymous(tested, Type::UNIT, position);
         }
         for &(variable, place) in rules.rules[0].variables {
             let (params, var) = self.binder(variable);
-            let subject = instance(self);
-            let (part, _) = self.project(place, subject, position, !params.is_empty());
-            self.define(var, self.type_lambda(params, part));
+            let part = self.definition(variable, params, var, |this| {
+                let subject = instance(this);
+                this.project(place, subject, position, !params.is_empty()).0
+            });
+            self.define(var, part);
         }
     }
 

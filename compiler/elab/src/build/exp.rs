@@ -3,11 +3,12 @@
 use mlc_ir::{
     self as ir, Arm, Binding, Builtin, Constructor, Definition, Pattern, Position, Term, Type, with_stack,
 };
-use mlc_solver::Ty;
+use mlc_solver::{Head, Ty};
 use mlc_syntax::ast::Literal;
 
 use super::Builder;
-use crate::typed::Exp;
+use super::evidence::{Fault, passes_no_evidence};
+use crate::typed::{Abstraction, Exp, Instantiation};
 
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
     #[inline]
@@ -79,7 +80,33 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Exp::Fn(rules) => self.function(rules),
             Exp::Case(case) => self.case(case),
             Exp::Handle(case) => self.handle(case),
+            Exp::Row(op) => self.row_op(op),
+            Exp::Generalize(abstraction) => self.generalize(abstraction),
+            Exp::Instantiate(&Instantiation { ref exp, forall, args, at }) => {
+                let (term, types) =
+                    (self.exp(exp), arena.alloc_slice_fill_iter(args.iter().map(|&arg| self.ty(arg))));
+                let bounds = match self.solver.head(self.solver.resolve(forall)) {
+                    Some(Head::Forall(bounds)) => self.solver.bounds(bounds).to_vec(),
+                    _ => Vec::new(),
+                };
+                self.pass_evidence(self.type_apply(term, types), &bounds, args, at)
+            }
         }
+    }
+
+    fn generalize(&mut self, &Abstraction { binding, ref exp, at }: &Abstraction<'t>) -> Term<'ir> {
+        let params = self.abstraction(binding);
+        let mut body = self.with_evidence(binding, params, |this| this.exp(exp));
+        if self.out.uses_evidence && !passes_no_evidence(&body) {
+            // The context has fixed the type, so only a function can be put off, by waiting for its argument.
+            let ty = self.ty(self.solver.let_type(binding));
+            if self.out.program.types.head(ty) != ir::Head::Arrow {
+                self.out.evidence.faults.push(Fault::Expansive { at });
+            }
+            let param = self.parameter_of(ty);
+            body = self.lambda(param, self.apply(body, Term::Var(param)));
+        }
+        self.type_lambda(params, body)
     }
 
     pub(super) fn literal(&mut self, literal: &Literal<'_>, ty: Type) -> ir::Literal<'ir> {

@@ -4,11 +4,15 @@
 //! application, and each type is decoded as the solver left it.
 
 mod dec;
+mod evidence;
 mod exp;
+mod instances;
+mod rows;
 mod rules;
 mod types;
 mod value;
 
+pub use evidence::Fault;
 use mlc_ir::{self as ir, Arena, Binding, Decl, Definition, Name, Position, Program, Term, Type, Var};
 use mlc_solver::{Label, Solver};
 use mlc_syntax::{Sources, Symbol, Symbols, ast};
@@ -24,11 +28,15 @@ pub struct Emitter<'ir> {
     pub program: Program<'ir>,
     /// The families below this one come from Basis code that is left out, and have no position.
     pub external_families: u32,
+    /// Whether some file has an extension, and whether some predicate needs evidence.
+    pub is_extended: bool,
+    pub uses_evidence: bool,
+    evidence: evidence::Evidence,
     /// By [`ValueId`], symbol and file.
     vars: Vec<Option<Var>>,
     names: Vec<Option<Name>>,
     files: Vec<Option<ir::File>>,
-    /// By [`ValueId`]: whether a function is used within its own declaration.
+    /// By [`ValueId`]: whether a function has been used yet. At the end of its declaration, that is by itself.
     calls_itself: Vec<bool>,
     decoder: types::Decoder,
     /// The bindings of the `let`s under construction.
@@ -42,6 +50,9 @@ impl<'ir> Emitter<'ir> {
             arena,
             program: Program::default(),
             external_families: 0,
+            is_extended: false,
+            uses_evidence: false,
+            evidence: evidence::Evidence::default(),
             vars: Vec::new(),
             names: Vec::new(),
             files: Vec::new(),
@@ -62,7 +73,14 @@ impl<'ir> Emitter<'ir> {
                 _ => false,
             });
         }
+        if self.is_extended {
+            self.program.features = self.program.features_used();
+        }
         self.program
+    }
+
+    pub fn take_faults(&mut self) -> Vec<Fault> {
+        std::mem::take(&mut self.evidence.faults)
     }
 }
 
@@ -92,7 +110,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             self.dec(dec);
             self.out.program.decls.extend(self.out.bindings.drain(..).map(Decl::Binding));
         }
-        !self.types_exhausted()
+        if !self.out.evidence.recent.is_empty() {
+            self.out.evidence.recent = Default::default();
+        }
+        !self.types_exhausted() && !self.out.evidence.is_exhausted()
     }
 
     /// The term that `body` gives, under the bindings that it makes on the way.

@@ -1,16 +1,17 @@
 //! Decision trees as flat `case`s. A rule at several leaves becomes a local function, so its body is built once.
 
-use mlc_ir::{self as ir, Arm, Pattern, Position, Prim, Term, Type, Var, with_stack};
+use mlc_ir::{self as ir, Arm, Binding, Pattern, Position, Prim, Term, Type, TypeVar, Var, with_stack};
+use mlc_solver::Ty;
 use mlc_syntax::ast::Literal;
 use smallvec::SmallVec;
 
 use super::{Builder, entry};
 use crate::env::{Def, ValueId};
-use crate::matches::{Key, Place, Step, Tree};
+use crate::matches::{Branch, Key, Place, Step, Tree};
 use crate::typed::{Case, Exp, Match, Rule};
 
 /// A term that can be repeated, and its type.
-type Subject<'ir> = (Term<'ir>, Type);
+pub type Subject<'ir> = (Term<'ir>, Type);
 
 /// The terms that stand for places. Nested matches use the same places, so each entry names its match.
 #[derive(Default)]
@@ -18,6 +19,8 @@ pub struct Subjects<'ir> {
     by_place: Vec<Option<(u32, Subject<'ir>)>>,
     replaced: Vec<(Place, Option<(u32, Subject<'ir>)>)>,
     matches: u32,
+    /// The hidden types of the packages that are open, and the variables that stand for them.
+    unpacked: Vec<(Ty, TypeVar)>,
 }
 
 /// A match being built.
@@ -25,7 +28,9 @@ struct Matching<'m, 't> {
     id: u32,
     rules: &'m Match<'t>,
     failure: Failure,
-    leaves: Leaves<'m>,
+    leaves: Leaves,
+    /// Where its own entries start in [`Subjects::unpacked`].
+    first_unpacked: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -36,11 +41,16 @@ enum Failure {
     Reraise(Var),
 }
 
-enum Leaves<'m> {
+enum Leaves {
     /// The rules' bodies. Those with a function, sorted by rule, are called instead.
     Bodies(SmallVec<[(u32, Var); 2]>),
-    /// The values of these variables, which together have this type.
-    Variables(&'m [(ValueId, Place)], Type),
+    /// The values of the rules' variables, which together have this type; or, without one, just `()`.
+    Variables(Option<Type>),
+}
+
+/// All that the packages of a match hide. A shared rule is polymorphic in them, since it stands outside every `unpack`.
+fn hidden_types(rules: &Match<'_>) -> Vec<Ty> {
+    rules.packages.iter().flat_map(|package| package.1).copied().collect()
 }
 
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
@@ -81,16 +91,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         &mut self,
         rules: &Match<'t>,
         subject: Subject<'ir>,
-        variables: &[(ValueId, Place)],
-        result: Type,
+        result: Option<Type>,
     ) -> Term<'ir> {
         let subject = self.repeatable(rules, subject, self.root_binders(rules)[0]);
-        self.matching(
-            rules,
-            &[subject],
-            Failure::Raise(Var::BIND),
-            Some(Leaves::Variables(variables, result)),
-        )
+        self.matching(rules, &[subject], Failure::Raise(Var::BIND), Some(Leaves::Variables(result)))
     }
 
     /// For each subject, the first variable that is bound to all of it.
@@ -126,7 +130,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         rules: &Match<'t>,
         subjects: &[Subject<'ir>],
         failure: Failure,
-        leaves: Option<Leaves<'_>>,
+        leaves: Option<Leaves>,
     ) -> Term<'ir> {
         self.out.subjects.matches += 1;
         let (id, start) = (self.out.subjects.matches, self.out.subjects.replaced.len());
@@ -147,7 +151,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 shared.into_iter().map(|(index, rule)| (index, self.share(id, rules, rule))).collect(),
             )
         });
-        let term = self.tree(&Matching { id, rules, failure, leaves }, &rules.tree);
+        let term = self.tree(
+            &Matching { id, rules, failure, leaves, first_unpacked: self.out.subjects.unpacked.len() },
+            &rules.tree,
+        );
         let subjects = &mut self.out.subjects;
         for (place, before) in subjects.replaced.drain(start..).rev() {
             subjects.by_place[place.index()] = before;
@@ -168,14 +175,18 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 let record = self.place(id, parent);
                 self.field(record, label)
             }
+            (_, (parent, Step::Derived(_))) => {
+                let whole = with_stack(|| self.place(id, parent));
+                self.derived(whole, self.places.derivation(place))
+            }
             _ => unreachable!("a payload is used outside the branch that binds it"),
         }
     }
 
     fn field(&mut self, (record, ty): Subject<'ir>, label: mlc_solver::Label) -> Subject<'ir> {
         let label = self.label(label);
-        let field = self.out.program.types.field(&self.out.program.names, ty, label);
-        (self.select(record, label), field.map_or(Type::UNIT, |field| field.1))
+        let field = self.out.program.types.present_field(&self.out.program.names, ty, label);
+        (self.select(record, label), field.unwrap_or(Type::UNIT))
     }
 
     /// Whether an expression costs no more to repeat than to call.
@@ -190,10 +201,16 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
 
     /// The variables of a shared rule that its function takes as arguments; it finds the others for itself.
     fn passed(&self, rule: &Rule<'t>) -> SmallVec<[(ValueId, Place); 4]> {
-        rule.variables.iter().copied().filter(|variable| !self.places.is_from_root(variable.1)).collect()
+        rule.variables.iter().copied().filter(|variable| self.is_passed(rule, variable.1)).collect()
+    }
+
+    fn is_passed(&self, rule: &Rule<'t>, place: Place) -> bool {
+        rule.first_alternative.is_some() || !self.places.is_from_root(place)
     }
 
     fn share(&mut self, id: u32, rules: &Match<'t>, rule: &Rule<'t>) -> Var {
+        let (hidden, first) = (hidden_types(rules), self.out.subjects.unpacked.len());
+        let params = self.unpack(&hidden, first);
         let passed = self.passed(rule);
         let types: SmallVec<[Type; 4]> = passed.iter().map(|variable| self.type_of(variable.0)).collect();
         let (param, ty) = if let (&[(value, _)], &[ty]) = (&passed[..], &types[..]) {
@@ -209,18 +226,75 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 let var = this.declare(value, ty);
                 this.define(var, this.select(Term::Var(param), ir::Label::Index(index)));
             }
-            let places = this.places;
-            for &(value, place) in rule.variables.iter().filter(|variable| places.is_from_root(variable.1)) {
-                this.bind(id, value, place);
+            for &(value, place) in rule.variables {
+                if !this.is_passed(rule, place) {
+                    this.bind(id, value, place);
+                }
             }
             this.tail(&rule.body)
         });
         let result = self.ty(rules.result);
         let program = &mut self.out.program;
         let (name, ty) = (program.names.intern("arm"), program.types.arrow(ty, result));
+        let ty = program.types.forall(params, ty);
         let var = program.add_var(name, ty, Position::NONE);
-        self.define(var, self.lambda(param, body));
+        self.define(var, self.type_lambda(params, self.lambda(param, body)));
+        self.repack(&hidden, first);
         var
+    }
+
+    /// New type variables for `hidden`, in force together with those that the match has opened since `first`.
+    fn unpack(&mut self, hidden: &[Ty], first: usize) -> &'ir [TypeVar] {
+        let params = self.out.arena.alloc_slice_fill_iter(hidden.iter().map(|&ty| self.type_variable(ty)));
+        self.out.subjects.unpacked.extend(hidden.iter().copied().zip(params.iter().copied()));
+        self.enter_unpacked(hidden, first);
+        params
+    }
+
+    fn repack(&mut self, hidden: &[Ty], first: usize) {
+        self.out.subjects.unpacked.truncate(self.out.subjects.unpacked.len() - hidden.len());
+        self.enter_unpacked(hidden, first);
+    }
+
+    fn enter_unpacked(&mut self, hidden: &[Ty], first: usize) {
+        if let Some(&ty) = hidden.first() {
+            let unpacked = self.out.subjects.unpacked[first..].iter().copied();
+            self.out.decoder.enter(&mut self.out.program.types, self.solver.rank(ty), unpacked);
+        }
+    }
+
+    /// The arm for a branch of a switch on a value of type `ty`.
+    fn arm(&mut self, matching: &Matching<'_, 't>, branch: &Branch<'t>, ty: Type) -> Arm<'ir> {
+        let Some(place) = branch.payload else {
+            return Arm {
+                pattern: self.arm_pattern(branch.key, ty, None),
+                body: self.block(|this| this.tree(matching, &branch.tree)),
+            };
+        };
+        let hidden = matching
+            .rules
+            .packages
+            .iter()
+            .find(|package| package.0 == place)
+            .map_or(&[][..], |package| package.1);
+        let payload_ty = self.payload_type(branch.key, ty);
+        let payload = self.named_after(branch.binder.filter(|_| hidden.is_empty()), payload_ty);
+        let body = self.block(|this| {
+            let mut subject = (Term::Var(payload), payload_ty);
+            if !hidden.is_empty() {
+                let types = this.unpack(hidden, matching.first_unpacked);
+                let (body, args): (_, Vec<Type>) =
+                    (this.argument(payload_ty, 0), hidden.iter().map(|&ty| this.ty(ty)).collect());
+                let contents = this.out.program.types.instantiate(body, &args);
+                let var = this.named_after(branch.binder, contents);
+                this.out.bindings.push(Binding::Unpack { types, var, package: this.alloc(subject.0) });
+                subject = (Term::Var(var), contents);
+            }
+            this.set_place(matching.id, place, subject);
+            this.tree(matching, &branch.tree)
+        });
+        self.repack(hidden, matching.first_unpacked);
+        Arm { pattern: self.arm_pattern(branch.key, ty, Some(payload)), body }
     }
 
     fn bind(&mut self, id: u32, value: ValueId, place: Place) {
@@ -245,12 +319,20 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let (id, arena) = (matching.id, self.out.arena);
         match (*tree, &matching.leaves) {
             (Tree::Fail, _) => self.failure(matching),
-            (Tree::Rule(_), Leaves::Variables(variables, _)) => self.gather(id, variables),
+            (Tree::Rule(_), Leaves::Variables(None)) => Term::UNIT,
+            (Tree::Rule(index), Leaves::Variables(_)) => {
+                self.gather(id, matching.rules.rules[index as usize].variables)
+            }
             (Tree::Rule(index), Leaves::Bodies(shared)) => {
                 let rule = &matching.rules.rules[index as usize];
-                if let Ok(found) = shared.binary_search_by_key(&index, |function| function.0) {
+                if let Ok(found) = shared
+                    .binary_search_by_key(&rule.first_alternative.unwrap_or(index), |function| function.0)
+                {
                     let argument = self.gather(id, &self.passed(rule));
-                    return self.apply(Term::Var(shared[found].1), argument);
+                    let types = arena.alloc_slice_fill_iter(
+                        hidden_types(matching.rules).into_iter().map(|ty| self.ty(ty)),
+                    );
+                    return self.apply(self.type_apply(Term::Var(shared[found].1), types), argument);
                 }
                 rule.variables.iter().for_each(|&(value, place)| self.bind(id, value, place));
                 self.tail(&rule.body)
@@ -267,19 +349,13 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 let (scrutinee, ty) = self.place(id, place);
                 let arms =
                     arena.alloc_slice_fill_with(branches.len() + usize::from(default.is_some()), |index| {
-                        let (pattern, tree) = match branches.get(index) {
-                            Some(branch) => {
-                                let payload = branch.payload.map(|place| {
-                                    let ty = self.payload_type(branch.key, ty);
-                                    let var = self.named_after(branch.binder, ty);
-                                    self.set_place(id, place, (Term::Var(var), ty));
-                                    var
-                                });
-                                (self.arm_pattern(branch.key, ty, payload), &branch.tree)
-                            }
-                            None => (Pattern::Default, default.unwrap_or(&Tree::Fail)),
-                        };
-                        Arm { pattern, body: with_stack(|| self.block(|this| this.tree(matching, tree))) }
+                        with_stack(|| match branches.get(index) {
+                            Some(branch) => self.arm(matching, branch, ty),
+                            None => Arm {
+                                pattern: Pattern::Default,
+                                body: self.block(|this| this.tree(matching, default.unwrap_or(&Tree::Fail))),
+                            },
+                        })
                     });
                 Term::Case { scrutinee: self.alloc(scrutinee), arms }
             }
@@ -292,11 +368,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         (Term::Prim { prim: Prim::RefGet, types, arguments, position: Position::NONE }, ty)
     }
 
-    fn payload_type(&mut self, key: Key<'t>, scrutinee: Type) -> Type {
+    pub(super) fn payload_type(&mut self, key: Key<'t>, scrutinee: Type) -> Type {
         match key {
             Key::Constructor { family, index } => {
                 let constructor = self.constructor(family, index);
                 let program = &mut self.out.program;
+                let scrutinee = program.types.unfold(scrutinee);
                 let args: SmallVec<[Type; 4]> = SmallVec::from_slice(program.types.args(scrutinee));
                 program[constructor]
                     .payload
@@ -305,6 +382,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Key::Exception(tag) => {
                 let tag = self.var(tag);
                 self.argument(self.out.program[tag].ty, 0)
+            }
+            Key::Tag(label) => {
+                let (label, program) = (self.label(label), &mut self.out.program);
+                program.types.present_field(&program.names, scrutinee, label).unwrap_or(Type::UNIT)
             }
             Key::Ref => self.argument(scrutinee, 0),
             Key::Literal(_) | Key::Name => scrutinee,
@@ -317,6 +398,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 Pattern::Constructor { constructor: self.constructor(family, index), payload }
             }
             Key::Exception(tag) => Pattern::Exception { tag: self.var(tag), payload },
+            Key::Tag(label) => Pattern::Tag { label: self.label(label), payload },
             Key::Literal(literal) => Pattern::Literal(self.literal(literal, scrutinee)),
             Key::Ref | Key::Name => Pattern::Default,
         }
@@ -324,7 +406,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
 
     fn failure(&mut self, matching: &Matching<'_, 't>) -> Term<'ir> {
         let ty = match matching.leaves {
-            Leaves::Variables(_, ty) => ty,
+            Leaves::Variables(ty) => ty.unwrap_or(Type::UNIT),
             Leaves::Bodies(_) => self.ty(matching.rules.result),
         };
         match matching.failure {
@@ -338,7 +420,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    fn raise(&self, tag: Var, ty: Type, position: Position) -> Term<'ir> {
+    pub(super) fn raise(&self, tag: Var, ty: Type, position: Position) -> Term<'ir> {
         Term::Raise { exception: self.alloc(Term::Exception { tag, argument: &Term::UNIT }), ty, position }
     }
 
@@ -357,6 +439,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         };
         match step {
             Step::Field(label) => self.field(above, label),
+            Step::Derived(_) => self.derived(above, self.places.derivation(place)),
             Step::Root(_) | Step::Payload(Key::Name) => above,
             Step::Payload(Key::Ref) if !polymorphic => self.contents(above),
             // No reference is polymorphic, so the tests have failed already.

@@ -3,12 +3,12 @@
 //! # Stamps
 //!
 //! A variable that a `let` generalises decodes to a type variable under that `let`'s type abstraction. Any other
-//! variable decodes to `unit`. The functions of one recursive group share their variables but each has an abstraction
+//! variable decodes to `unit`, or its sort's like default. The functions of one recursive group share their variables but each has an abstraction
 //! of its own, so what a node decodes to holds only while the abstraction at the node's rank is the same one. Each
 //! abstraction therefore has a *stamp*, and a cached result is good if it bears the current stamp of its rank.
 
 use mlc_ir::{self as ir, Data, Decl, Kind, Position, Type, TypeVar, with_stack};
-use mlc_solver::{Head, Let, Scheme, Shape, Ty};
+use mlc_solver::{Bound, Head, Let, Scheme, Shape, Ty};
 use smallvec::SmallVec;
 
 use super::{Builder, entry};
@@ -23,7 +23,10 @@ pub struct Decoder {
     /// The stamp of the ranks that this group has not entered.
     group_stamp: u32,
     last_stamp: u32,
-    /// For each field of the IR's shape, its place in the solver's.
+    /// What [`Head::Hole`]s decode to, and how many the binders being decoded have taken.
+    holes: Vec<TypeVar>,
+    holes_taken: usize,
+    /// For each label of the IR's shape, its place in the solver's.
     shapes: Vec<Option<(ir::Shape, Box<[u32]>)>>,
     datas: Vec<Option<Data>>,
     limit: usize,
@@ -35,6 +38,23 @@ impl Decoder {
         self.last_stamp += 1;
         self.group_stamp = self.last_stamp;
         self.limit = limit;
+    }
+
+    /// Starts an abstraction at `rank`, under which each of these variables decodes to its partner.
+    pub(super) fn enter(
+        &mut self,
+        types: &mut ir::Types,
+        rank: u32,
+        variables: impl Iterator<Item = (Ty, TypeVar)>,
+    ) {
+        if self.stamps.len() <= rank as usize {
+            self.stamps.resize(rank as usize + 1, self.group_stamp);
+        }
+        self.last_stamp += 1;
+        self.stamps[rank as usize] = self.last_stamp;
+        for (variable, param) in variables {
+            *entry(&mut self.nodes, variable.index()) = Some((self.last_stamp, types.var(param)));
+        }
     }
 
     #[inline]
@@ -50,25 +70,23 @@ impl<'ir> Builder<'_, '_, 'ir> {
 
     /// New type variables for the quantifiers of `binding`, which are in force until its rank is entered again.
     pub(super) fn abstraction(&mut self, binding: Let) -> &'ir [TypeVar] {
-        let (solver, types) = (&*self.solver, &mut self.out.program.types);
-        let variable = |&ty| types.new_var(if solver.bound(ty).equality { Kind::Eq } else { Kind::Type });
-        let params = self.out.arena.alloc_slice_fill_iter(solver.quantifiers(binding).iter().map(variable));
+        let (count, arena) = (self.solver.quantifiers(binding).len(), self.out.arena);
+        let params = arena.alloc_slice_fill_with(count, |index| {
+            self.type_variable(self.solver.quantifiers(binding)[index])
+        });
         self.enter(binding, params);
         params
     }
 
+    pub(super) fn type_variable(&mut self, variable: Ty) -> TypeVar {
+        let kind = self.kind(self.solver.bound(variable));
+        self.out.program.types.new_var(kind)
+    }
+
     /// Puts `params` in force for the first quantifiers of `binding`.
     pub(super) fn enter(&mut self, binding: Let, params: &[TypeVar]) {
-        let (decoder, rank) = (&mut self.out.decoder, self.solver.let_rank(binding) as usize);
-        if decoder.stamps.len() <= rank {
-            decoder.stamps.resize(rank + 1, decoder.group_stamp);
-        }
-        decoder.last_stamp += 1;
-        decoder.stamps[rank] = decoder.last_stamp;
-        for (quantifier, &param) in self.solver.quantifiers(binding).iter().zip(params) {
-            let ty = self.out.program.types.var(param);
-            *entry(&mut decoder.nodes, quantifier.index()) = Some((decoder.last_stamp, ty));
-        }
+        let pairs = self.solver.quantifiers(binding).iter().copied().zip(params.iter().copied());
+        self.out.decoder.enter(&mut self.out.program.types, self.solver.let_rank(binding), pairs);
     }
 
     /// A template's parameters decode to bound variables.
@@ -92,8 +110,17 @@ impl<'ir> Builder<'_, '_, 'ir> {
     }
 
     fn decode(&mut self, ty: Ty) -> Type {
-        let Some(head) = self.solver.head(ty).filter(|_| !self.types_exhausted()) else { return Type::UNIT };
+        if self.types_exhausted() {
+            return Type::UNIT;
+        }
+        let Some(head) = self.solver.head(ty) else {
+            let default = self.solver.default_for(self.solver.bound(ty).sort);
+            return self.ty(default);
+        };
         let decoded = with_stack(|| {
+            if let Head::Forall(_) | Head::Exists(_) | Head::System(_) = head {
+                return self.binder_type(head, ty);
+            }
             let args: SmallVec<[Type; 8]> =
                 (0..self.solver.args(ty).len()).map(|index| self.ty(self.solver.args(ty)[index])).collect();
             self.construct(head, &args)
@@ -101,7 +128,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
         let decoder = &mut self.out.decoder;
         if ty.is_node() {
             *entry(&mut decoder.nodes, ty.index()) = Some((decoder.stamp(self.solver.rank(ty)), decoded));
-        } else {
+        } else if !self.solver.has_nodes(ty) {
             *entry(&mut decoder.terms, ty.index()) = Some(decoded);
         }
         decoded
@@ -111,7 +138,26 @@ impl<'ir> Builder<'_, '_, 'ir> {
         let head = match head {
             Head::Arrow => ir::Head::Arrow,
             Head::Param(index) => ir::Head::Bound(index),
-            Head::Record(shape) => return self.record_type(shape, args),
+            Head::Record(shape) => {
+                let (shape, fields) = self.shape(shape, args);
+                return self.out.program.types.make(ir::Head::Record(shape), &fields);
+            }
+            Head::Row(shape) => {
+                let (shape, mut elements) = self.shape(shape, args);
+                elements.extend(args.last().copied());
+                return self.out.program.types.make(ir::Head::Row(shape), &elements);
+            }
+            Head::Open => ir::Head::OpenRecord,
+            Head::Variant => ir::Head::Variant,
+            Head::Absent => ir::Head::Absent,
+            Head::Present => ir::Head::Present,
+            Head::Optional => ir::Head::Optional,
+            Head::Flag(present) => ir::Head::Flag(present),
+            Head::Uniform => ir::Head::Uniform,
+            Head::LiftedPresent => ir::Head::LiftedPresent,
+            Head::LiftedArrow => ir::Head::LiftedArrow,
+            Head::Recursive(index) => ir::Head::Recursive(index),
+            Head::Hole(index) => ir::Head::Var(self.out.decoder.holes[index as usize]),
             Head::Con(con) => match self.tables[con].rep {
                 Rep::Builtin(builtin) => ir::Head::Builtin(builtin),
                 Rep::Data(family) => ir::Head::Data(self.data(family)),
@@ -126,30 +172,64 @@ impl<'ir> Builder<'_, '_, 'ir> {
         self.out.program.types.make(head, args)
     }
 
-    fn record_type(&mut self, shape: Shape, args: &[Type]) -> Type {
-        if entry(&mut self.out.decoder.shapes, shape.index()).is_none() {
+    /// A binder is opened with holes, which decode the same wherever they stand, and is closed over them again.
+    fn binder_type(&mut self, head: Head, ty: Ty) -> Type {
+        let (bodies, first) = (self.solver.args(ty).to_vec(), self.out.decoder.holes_taken);
+        let bounds = match head {
+            Head::Forall(bounds) | Head::Exists(bounds) => self.solver.bounds(bounds).to_vec(),
+            _ => vec![Bound::NONE; bodies.len()],
+        };
+        let (decoder, types, end) =
+            (&mut self.out.decoder, &mut self.out.program.types, first + bounds.len());
+        decoder.holes.extend((decoder.holes.len()..end).map(|_| types.new_var(Kind::Type)));
+        decoder.holes_taken = end;
+        let variables = decoder.holes[first..end].to_vec();
+        let holes: Vec<Ty> =
+            (first..end).map(|index| self.solver.term(Head::Hole(index as u32), &[])).collect();
+        let open = |body| {
+            let opened = self.solver.open(body, &holes);
+            self.ty(opened)
+        };
+        let bodies: Vec<Type> = bodies.into_iter().map(open).collect();
+        self.out.decoder.holes_taken = first;
+        if let Head::System(_) = head {
+            return self.out.program.types.system(&variables, &bodies);
+        }
+        let body = self.qualified(&bounds, |index| ir::Head::Var(variables[index]), bodies[0]);
+        let body = self.out.program.types.close(body, &variables);
+        self.quantified(
+            if let Head::Forall(_) = head { ir::Head::Forall } else { ir::Head::Exists },
+            &bounds,
+            body,
+        )
+    }
+
+    fn quantified(&mut self, quantifier: fn(ir::Kinds) -> ir::Head, bounds: &[Bound], body: Type) -> Type {
+        let kinds: Vec<Kind> = bounds.iter().map(|&bound| self.kind(bound)).collect();
+        let kinds = self.out.program.types.intern_kinds(&kinds);
+        self.out.program.types.make(quantifier(kinds), &[body])
+    }
+
+    /// The IR's shape, and those of `args` that go with its labels, in its order.
+    pub(super) fn shape(&mut self, shape: Shape, args: &[Type]) -> (ir::Shape, SmallVec<[Type; 8]>) {
+        let known = entry(&mut self.out.decoder.shapes, shape.index()).take();
+        let (sorted, order) = known.unwrap_or_else(|| {
+            let count = self.solver.labels(shape).len() as u32;
             let label = |index: u32| (self.label(self.solver.labels(shape)[index as usize]), index);
-            let mut labels: Vec<(ir::Label, u32)> = (0..args.len() as u32).map(label).collect();
+            let mut labels: Vec<(ir::Label, u32)> = (0..count).map(label).collect();
             let program = &mut self.out.program;
             labels.sort_by(|left, right| program.names.compare(left.0, right.0));
             let (labels, order): (Vec<ir::Label>, Vec<u32>) = labels.into_iter().unzip();
-            self.out.decoder.shapes[shape.index()] = Some((program.types.shape(&labels), order.into()));
-        }
-        let Some((shape, order)) = &self.out.decoder.shapes[shape.index()] else { return Type::UNIT };
-        let fields: SmallVec<[Type; 8]> = order.iter().map(|&index| args[index as usize]).collect();
-        self.out.program.types.make(ir::Head::Record(*shape), &fields)
+            (program.types.shape(&labels), order.into())
+        });
+        let fields = order.iter().take(args.len()).map(|&index| args[index as usize]).collect();
+        self.out.decoder.shapes[shape.index()] = Some((sorted, order));
+        (sorted, fields)
     }
 
     pub(super) fn scheme(&mut self, scheme: Scheme) -> Type {
-        let body = self.ty(scheme.body);
-        let kind = |bound: &mlc_solver::Bound| if bound.equality { Kind::Eq } else { Kind::Type };
-        let kinds: Vec<Kind> = self.solver.bounds(scheme).iter().map(kind).collect();
-        let types = &mut self.out.program.types;
-        if kinds.is_empty() {
-            return body;
-        }
-        let kinds = types.intern_kinds(&kinds);
-        types.make(ir::Head::Forall(kinds), &[body])
+        let (body, bounds) = (self.ty(scheme.body), self.solver.bounds(scheme.params).to_vec());
+        if bounds.is_empty() { body } else { self.quantified(ir::Head::Forall, &bounds, body) }
     }
 
     /// The IR's datatype for a family. Its group is declared at the first mention, ahead of the current declaration.
@@ -188,8 +268,15 @@ impl<'ir> Builder<'_, '_, 'ir> {
         datas[(member.0 - group.start) as usize]
     }
 
+    /// A variable for the parameter of a function of this type.
+    pub(super) fn parameter_of(&mut self, function: Type) -> ir::Var {
+        let ty = self.argument(function, 0);
+        self.temporary(ty)
+    }
+
     /// Argument `index` of an IR type. It is missing only once the types are exhausted.
-    pub(super) fn argument(&self, ty: Type, index: usize) -> Type {
+    pub(super) fn argument(&mut self, ty: Type, index: usize) -> Type {
+        let ty = self.out.program.types.unfold(ty);
         self.out.program.types.args(ty).get(index).copied().unwrap_or(Type::UNIT)
     }
 }

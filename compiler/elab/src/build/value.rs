@@ -1,20 +1,37 @@
 //! Value identifiers: variables, constructors, exceptions and primitives, applied or on their own.
 
 use mlc_ir::{self as ir, Builtin, Decl, Position, Prim, Term, Type, Var};
-use mlc_solver::Head;
+use mlc_solver::{Bound, Head, Trait, Ty};
+use smallvec::SmallVec;
 
-use super::Builder;
+use super::{Builder, entry};
 use crate::env::{Def, FamilyId, ValueId, ValueType, View};
 use crate::initial::predefined_exception;
+use crate::matches::Key;
 use crate::typed::{Exp, Use};
 
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
     pub(super) fn value(&mut self, used: Use) -> Term<'ir> {
         match self.tables[used.value].def {
             Def::Variable(definition) => {
-                let term = Term::Var(self.var(definition));
-                let arguments = self.type_arguments(used);
-                self.type_apply(term, arguments)
+                let (var, arguments) = (self.var(definition), self.type_arguments(used));
+                let bounds = match self.tables[definition].ty {
+                    ValueType::Let(binding) => {
+                        *entry(&mut self.out.calls_itself, definition.0 as usize) = true;
+                        self.let_bounds(binding)
+                    }
+                    ValueType::Closed(scheme) if self.out.uses_evidence => {
+                        self.solver.bounds(scheme.params).into()
+                    }
+                    _ => SmallVec::new(),
+                };
+                let args = if bounds.is_empty() { Vec::new() } else { self.solver_arguments(used) };
+                self.instance_of(var, arguments, (&bounds, &args), used.at)
+            }
+            Def::Method { class, index } => self.method_use(used, class, index as usize),
+            Def::Row(function) => {
+                let (ty, arguments) = (self.ty(used.ty), self.type_arguments(used));
+                self.row_function(function, ty, arguments)
             }
             Def::Exception { tag, carries: false } => {
                 Term::Exception { tag: self.var(tag), argument: &Term::UNIT }
@@ -31,11 +48,58 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             // The IR has these only in calls, so on its own each is wrapped in a function.
             Def::Constructor { .. } | Def::Exception { .. } | Def::Ref | Def::Prim(_) => {
                 let ty = self.ty(used.ty);
-                let param = self.temporary(self.argument(ty, 0));
+                let param = self.parameter_of(ty);
                 let body = self.block(|this| this.call(used, Term::Var(param), |this| this.argument(ty, 1)));
                 self.lambda(param, body)
             }
         }
+    }
+
+    /// A polymorphic variable at some types, with the evidence that they satisfy its bounds.
+    #[inline]
+    pub(super) fn instance_of(
+        &mut self,
+        var: Var,
+        types: &'ir [Type],
+        (bounds, args): (&[Bound], &[Ty]),
+        at: u32,
+    ) -> Term<'ir> {
+        let term = self.type_apply(Term::Var(var), types);
+        if bounds.is_empty() {
+            term
+        } else if self.out.evidence.delayed.contains(&var) {
+            self.apply(term, Term::UNIT)
+        } else {
+            self.pass_evidence(term, bounds, args, at)
+        }
+    }
+
+    fn method_use(&mut self, used: Use, class: Trait, index: usize) -> Term<'ir> {
+        let (args, types) = (self.solver_arguments(used), self.type_arguments(used));
+        let subject = self.solver.find(args[0]);
+        let own = self.is_own_instance(class, subject).then(|| self.own_method(index)).flatten();
+        let method = own.unwrap_or_else(|| {
+            let (dictionary, label) =
+                (self.dictionary(class, subject, used.at), self.method_label(class, index));
+            self.select(dictionary, label)
+        });
+        let bounds = match self.solver.head(self.tables.classes[class.index()].methods[index].ty) {
+            Some(Head::Forall(bounds)) => self.solver.bounds(bounds).to_vec(),
+            _ => Vec::new(),
+        };
+        self.pass_evidence(self.type_apply(method, &types[1..]), &bounds, &args[1..], used.at)
+    }
+
+    /// Like [`Builder::type_arguments`], as the solver has them: evidence depends on what the IR sees through.
+    fn solver_arguments(&mut self, used: Use) -> Vec<Ty> {
+        let value = &self.tables[used.value];
+        let seen = match (used.instance, value.ty) {
+            (Some(instance), _) => self.solver.arguments(instance).to_vec(),
+            (None, ValueType::Let(binding)) => self.solver.quantifiers(binding).to_vec(),
+            (None, _) => Vec::new(),
+        };
+        let Some(View::Ready(templates)) = value.view.map(|view| &self.tables[view]) else { return seen };
+        templates.iter().map(|&template| self.solver.substitute(template, &seen)).collect()
     }
 
     pub(super) fn type_apply(&self, term: Term<'ir>, arguments: &'ir [Type]) -> Term<'ir> {
@@ -45,7 +109,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// An identifier applied to an expression.
     pub(super) fn application(&mut self, used: Use, argument: &Exp<'t>) -> Term<'ir> {
         match (self.tables[used.value].def, argument) {
-            (Def::Variable(_), _) => {
+            (Def::Variable(_) | Def::Method { .. } | Def::Row(_), _) => {
                 let (function, argument) = (self.value(used), self.exp(argument));
                 self.apply(function, argument)
             }
@@ -68,8 +132,17 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let arena = self.out.arena;
         match self.tables[used.value].def {
             Def::Constructor { family, index } => {
-                let constructor = self.constructor(family, index);
-                Term::Construct { constructor, ty: result(self), argument: Some(self.alloc(argument)) }
+                let (constructor, ty) = (self.constructor(family, index), result(self));
+                let mut argument = self.alloc(argument);
+                if let Some(hidden) = self.tables.hidden_by(self.solver, self.tables[used.value].def) {
+                    let (types, package) = (
+                        self.type_arguments(used),
+                        self.payload_type(Key::Constructor { family, index }, ty),
+                    );
+                    let witnesses = &types[types.len() - self.solver.bounds(hidden).len()..];
+                    argument = self.alloc(Term::Pack { witnesses, value: argument, ty: package });
+                }
+                Term::Construct { constructor, ty, argument: Some(argument) }
             }
             Def::Exception { tag, .. } => {
                 Term::Exception { tag: self.var(tag), argument: self.alloc(argument) }
@@ -79,7 +152,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     argument
                 } else {
                     let function = self.ty(used.ty);
-                    let var = self.temporary(self.argument(function, 0));
+                    let var = self.parameter_of(function);
                     self.define(var, argument)
                 };
                 let part = |index| self.select(tuple, ir::Label::Index(index as u32 + 1));
@@ -87,7 +160,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 self.prim(prim, used, arguments)
             }
             Def::Prim(prim) => self.prim(prim, used, arena.alloc([argument])),
-            Def::Ref | Def::Variable(_) => self.prim(Prim::RefNew, used, arena.alloc([argument])),
+            _ => self.prim(Prim::RefNew, used, arena.alloc([argument])),
         }
     }
 
@@ -110,10 +183,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 .alloc_slice_fill_with(self.solver.arguments(instance).len(), |index| {
                     self.ty(self.solver.arguments(instance)[index])
                 }),
-            (None, ValueType::Let(binding)) => {
-                *super::entry(&mut self.out.calls_itself, used.value.0 as usize) = true;
-                self.own_arguments(binding)
-            }
+            (None, ValueType::Let(binding)) => self.own_arguments(binding),
             (None, _) => &[],
         };
         let Some(View::Ready(templates)) = value.view.map(|view| &self.tables[view]) else { return seen };

@@ -1,6 +1,6 @@
 //! `datatype` and `abstype`, and which datatypes admit equality.
 
-use mlc_solver::{Bound, Con, Constraint, Equality, Head, Ty};
+use mlc_solver::{Bound, Con, Constraint, Equality, Head, Scheme, Ty};
 use mlc_syntax::ast::{self, DataBind, Datatypes};
 
 use crate::elaborator::Elaborator;
@@ -30,7 +30,8 @@ impl<'t> Elaborator<'t, '_> {
             self.constructors(bind, def, &own);
             let variant = |(variant, payload): (&ast::ConstructorBind<'_>, &Option<Ty>)| Variant {
                 name: variant.name.symbol,
-                payload: payload.map(|payload| self.close_over_rigids(payload, bind.params.len())),
+                payload: payload
+                    .map(|payload| self.solver.parameterize(payload, &self.rigids, bind.params.len() as u32)),
             };
             let constructors = bind.constructors.iter().zip(&own).map(variant).collect();
             let arity = (bind.params.len() + self.rigids.len()) as u32;
@@ -57,18 +58,17 @@ impl<'t> Elaborator<'t, '_> {
         (con, def)
     }
 
-    /// Turns the explicit type variables in a payload into parameters after the datatype's own.
-    fn close_over_rigids(&mut self, payload: Ty, arity: usize) -> Ty {
-        if !self.solver.has_nodes(payload) {
-            return payload;
-        }
-        self.solver.enter();
-        let mut params: Vec<Ty> = (0..arity).map(|_| self.solver.rigid(Bound::NONE)).collect();
-        let mut closed = [self.solver.apply(payload, &params)];
-        self.solver.leave();
-        params.extend(&self.rigids);
-        self.solver.freeze(&params, &mut closed);
-        closed[0]
+    /// What an existential constructor hides is a further parameter of its scheme.
+    fn constructor_scheme(&mut self, result: Scheme, payload: Ty) -> Scheme {
+        let Some(Head::Exists(hidden)) = self.solver.head(payload) else {
+            return result.with_body(self.solver.term(Head::Arrow, &[payload, result.body]));
+        };
+        let bounds = [self.solver.bounds(result.params), self.solver.bounds(hidden)].concat();
+        let all = params(&mut self.solver, bounds.len() as u32);
+        let payload =
+            self.solver.open(self.solver.args(payload)[0], &all[self.solver.bounds(result.params).len()..]);
+        let body = self.solver.term(Head::Arrow, &[payload, result.body]);
+        self.solver.scheme(&bounds, body)
     }
 
     fn constructors(&mut self, bind: &DataBind<'_>, def: TypeId, payloads: &[Option<Ty>]) {
@@ -77,12 +77,12 @@ impl<'t> Elaborator<'t, '_> {
         let bounds: Vec<Bound> = bind.params.iter().map(|param| self.bound_of(param.symbol)).collect();
         let scheme = self.solver.scheme(&bounds, result);
         for (index, (variant, payload)) in (0..).zip(bind.constructors.iter().zip(payloads)) {
-            let ty = payload.map_or(result, |payload| self.solver.term(Head::Arrow, &[payload, result]));
+            let scheme = payload.map_or(scheme, |payload| self.constructor_scheme(scheme, payload));
             let value = self.tables.add_value(Value {
                 name: variant.name.symbol,
                 span: variant.name.span,
                 path: self.path,
-                ty: ValueType::Closed(scheme.with_body(ty)),
+                ty: ValueType::Closed(scheme),
                 status: Status::Constructor,
                 def: Def::Constructor { family, index },
                 view: None,

@@ -14,8 +14,10 @@ impl<'t> Elaborator<'t, '_> {
     pub fn dec(&mut self, dec: &'t ast::Dec<'t>, out: &mut Vec<Dec<'t>>) {
         match dec.kind {
             DecKind::Val { .. } | DecKind::Fun { .. } if self.mode.interface_only => {}
-            DecKind::Val { tyvars, plain, recursive } => self.val_dec(tyvars, plain, recursive, out),
-            DecKind::Fun { tyvars, functions } => self.fun_dec(tyvars, functions, out),
+            DecKind::Val { tyvars, plain, recursive } => {
+                self.val_dec(tyvars, plain, recursive, dec.span, out)
+            }
+            DecKind::Fun { tyvars, functions } => self.fun_dec(tyvars, functions, dec.span, out),
             DecKind::Type(binds) => self.type_binds(binds),
             DecKind::Datatype(datatypes) => out.push(Dec::Datatypes(self.datatypes(datatypes))),
             DecKind::Replication { name, original } => self.replicate(name, original),
@@ -92,6 +94,10 @@ impl<'t> Elaborator<'t, '_> {
     /// A new exception constructor, and the template of its payload.
     pub fn new_exception(&mut self, bind: ConstructorBind<'_>) -> (ValueId, Ty) {
         let payload = bind.payload.map(|payload| self.template(payload));
+        if payload.is_some_and(|payload| matches!(self.solver.head(payload), Some(Head::Exists(_)))) {
+            let message = "an exception cannot hide a type; let it carry a datatype that does".to_string();
+            self.error("type::existential", bind.name.span, message);
+        }
         let exn = self.builtins.exn;
         let ty = payload.map_or(exn, |payload| self.solver.term(Head::Arrow, &[payload, exn]));
         let value = Value {

@@ -6,10 +6,11 @@
 
 use mlc_ir::with_stack;
 use mlc_solver::{Bound, Constraint, Head, Ty};
-use mlc_syntax::Span;
 use mlc_syntax::ast::{self, ExpKind, Literal, Name};
+use mlc_syntax::{Extension, Span};
 use smallvec::SmallVec;
 
+use super::forall::scheme_of;
 use crate::elaborator::{Elaborator, Expected, solver_label};
 use crate::env::{ValueId, ValueType};
 use crate::report::Reason;
@@ -18,10 +19,11 @@ use crate::typed::{Block, Dec, Exp, Use};
 impl<'t> Elaborator<'t, '_> {
     #[inline]
     pub fn infer(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
-        match exp.kind {
+        let inferred = match exp.kind {
             ExpKind::Name(symbol) => self.value(Name { symbol, span: exp.span }),
             _ => with_stack(|| self.infer_compound(exp)),
-        }
+        };
+        if self.has_polytypes { self.instantiate_outer(inferred, exp.span) } else { inferred }
     }
 
     fn infer_compound(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
@@ -33,6 +35,12 @@ impl<'t> Elaborator<'t, '_> {
             }
             ExpKind::Tuple(parts) => self.infer_tuple(parts),
             ExpKind::Record(fields) => self.record(fields),
+            ExpKind::RecordOp(op) => self.record_op(op),
+            ExpKind::Tag(tag, payload) => self.tag(tag, payload),
+            ExpKind::Quantified(quantified) => self.quantified_exp(quantified, exp.span),
+            ExpKind::Typed(inner, annotation) if let Some(scheme) = scheme_of(annotation) => {
+                self.scheme_annotated(inner, scheme, annotation.span)
+            }
             ExpKind::Selector(label) => {
                 let (label, record) = (solver_label(label), self.solver.fresh());
                 let field = self.field_of(record, label, exp.span);
@@ -52,7 +60,9 @@ impl<'t> Elaborator<'t, '_> {
                 (Exp::Apply(arena.alloc([callee, argument])), result)
             }
             ExpKind::Infix(ast::Infix { operator, operands }) => {
-                let (callee, ty) = self.value(*operator);
+                let callee = self.value(*operator);
+                let (callee, ty) =
+                    if self.has_polytypes { self.instantiate_outer(callee, operator.span) } else { callee };
                 let (parameter, result) = self.function_parts(ty, operator.span, Reason::Applied(exp.span));
                 let expected = Expected::new(parameter, Reason::Operand(operator.span));
                 let argument = self.check_tuple(operands, expected, exp.span);
@@ -76,7 +86,8 @@ impl<'t> Elaborator<'t, '_> {
                 (Exp::While { parts: arena.alloc([condition, body]), body_ty }, Ty::UNIT)
             }
             ExpKind::Fn(rules) => {
-                let (parameter, result) = (self.solver.fresh(), self.solver.fresh());
+                let (parameter, result) =
+                    (self.parameter_type(rules.iter().map(|rule| &rule.pat)), self.hole());
                 let function = self.function(rules, parameter, Expected::new(result, Reason::Free), exp.span);
                 (function, self.solver.arrow(parameter, result))
             }
@@ -92,7 +103,7 @@ impl<'t> Elaborator<'t, '_> {
             | ExpKind::Raise(_)
             | ExpKind::If(_)
             | ExpKind::Case(_) => {
-                let ty = self.solver.fresh();
+                let ty = self.hole();
                 (self.check(exp, Expected::new(ty, Reason::Free)), ty)
             }
         }
@@ -100,6 +111,17 @@ impl<'t> Elaborator<'t, '_> {
 
     #[inline]
     pub fn check(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+        if !self.has_polytypes {
+            return self.check_unquantified(exp, expected);
+        }
+        let is_value = |this: &mut Self| this.is_nonexpansive(exp);
+        self.under_quantifiers(expected, (exp.span, &is_value), |this, expected| {
+            this.check_unquantified(exp, expected)
+        })
+    }
+
+    #[inline]
+    fn check_unquantified(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
         match exp.kind {
             ExpKind::Literal(literal) => {
                 let ty = self.literal(literal, Some(expected.ty), exp.span);
@@ -121,6 +143,12 @@ impl<'t> Elaborator<'t, '_> {
         let arena = self.arena;
         match exp.kind {
             ExpKind::Tuple(parts) => self.check_tuple(parts, expected, exp.span),
+            ExpKind::Record(fields) if let Some(types) = self.polytype_fields(expected.ty, fields) => {
+                let field = |(field, ty): (&'t ast::Field<_>, Ty)| {
+                    (solver_label(field.label), self.check(&field.value, expected.part(ty)))
+                };
+                Exp::Record(arena.alloc_slice_fill_iter(fields.iter().zip(types).map(field)))
+            }
             ExpKind::List(items) if let Some(ty) = self.known(expected.ty, Head::Con(self.builtins.list)) => {
                 self.list(items, expected.part(self.solver.args(ty)[0]), ty)
             }
@@ -185,7 +213,7 @@ impl<'t> Elaborator<'t, '_> {
             ValueType::Let(binding) => {
                 let (instance, ty) = self.solver.new_instance(binding);
                 self.constrain(Constraint::Instantiate(instance));
-                (Some(instance), ty)
+                (Some(instance), if self.has_polytypes { self.with_skeleton(binding, ty, span) } else { ty })
             }
         };
         Use { value, instance, ty, at: span.start }
@@ -220,9 +248,22 @@ impl<'t> Elaborator<'t, '_> {
         (parameter, result)
     }
 
+    /// The parameter and result of the type that a function at `span` is expected to have.
+    pub fn arrow_parts(&mut self, expected: Expected, span: Span) -> (Ty, Ty) {
+        let ty = self.shaped(expected, Head::Arrow, 2, span);
+        (self.solver.args(ty)[0], self.solver.args(ty)[1])
+    }
+
     pub fn field_of(&mut self, record: Ty, label: mlc_solver::Label, span: Span) -> Ty {
+        if let Some(field) = self.polytype_field(record, label) {
+            return field;
+        }
         let (field, site) = (self.solver.fresh(), self.site(span, Reason::Field));
-        self.constrain(Constraint::HasField { record, field: Some((label, field)), site });
+        self.constrain(if self.has(Extension::Rows) {
+            Constraint::HasRowField { record, label, field, site }
+        } else {
+            Constraint::HasField { record, field: Some((label, field)), site }
+        });
         field
     }
 
@@ -257,6 +298,11 @@ impl<'t> Elaborator<'t, '_> {
             types.push((label, ty));
             (label, exp)
         }));
+        let is_tuple = types.len() != 1 && types.iter().all(|field| field.0.0 as usize <= types.len());
+        if self.has(Extension::Forget) && !is_tuple {
+            let tail = self.solver.empty_row();
+            return self.with_fields(Exp::Record(typed), types, tail);
+        }
         let (head, types) = self.record_parts(types);
         (Exp::Record(typed), self.solver.app(head, &types))
     }

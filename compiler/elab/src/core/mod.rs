@@ -1,9 +1,15 @@
 //! Constraint generation for the Core language. Rule numbers are those of the Definition, section 4.10.
 
+mod classes;
 mod datatype;
 mod dec;
 mod exp;
+mod forall;
 mod pat;
+mod row_types;
+mod rows;
 mod rules;
 mod ty;
 mod val;
+
+pub use row_types::Sorting;

@@ -1,9 +1,9 @@
 //! Patterns. Checking one binds its variables and adds its tests to the current row of the match.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Constraint, Head, Label, Ty};
+use mlc_solver::{Bounds, Constraint, Head, Label, Ty};
 use mlc_syntax::ast::{self, Name, PatKind};
-use mlc_syntax::{Diagnostic, Span, Symbol};
+use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use smallvec::SmallVec;
 
 use crate::elaborator::{Elaborator, Expected, solver_label};
@@ -30,6 +30,12 @@ impl<'t> Elaborator<'t, '_> {
     fn compound_pattern(&mut self, pat: &'t ast::Pat<'t>, expected: Expected, place: Place, start: Mark) {
         match pat.kind {
             PatKind::Wildcard | PatKind::Name(_) => self.pattern(pat, expected, place, start),
+            PatKind::Tag(tag, payload) => self.tag_pattern((tag, payload), pat.span, expected, place, start),
+            PatKind::RecordRest(rest) => self.rest_pattern(rest, pat.span, expected, place, start),
+            PatKind::Or(alternatives) => {
+                let chosen = self.matcher.choose(alternatives.len());
+                self.pattern(&alternatives[chosen], expected, place, start);
+            }
             PatKind::Literal(literal) => {
                 let ty = self.literal(literal, Some(expected.ty), pat.span);
                 self.equate(expected, ty, pat.span);
@@ -47,11 +53,17 @@ impl<'t> Elaborator<'t, '_> {
             PatKind::Record { fields, flexible } => {
                 let labels = fields.iter().map(|field| solver_label(field.label));
                 let types: SmallVec<[Ty; 8]> = if flexible {
-                    if fields.is_empty() {
+                    if fields.is_empty() && self.has(Extension::Rows) {
+                        let tail = self.row_variable(&[]);
+                        let ty = self.over_row(Head::Open, Vec::new(), tail);
+                        self.equate(expected, ty, pat.span);
+                    } else if fields.is_empty() {
                         let site = self.site(pat.span, Reason::Field);
                         self.constrain(Constraint::HasField { record: expected.ty, field: None, site });
                     }
                     labels.map(|label| self.field_of(expected.ty, label, pat.span)).collect()
+                } else if let Some(types) = self.polytype_fields(expected.ty, fields) {
+                    types.into()
                 } else {
                     let types: SmallVec<[Ty; 8]> = fields.iter().map(|_| self.solver.fresh()).collect();
                     let (head, sorted) = self.record_parts(labels.zip(types.iter().copied()).collect());
@@ -99,7 +111,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// A type with this head, equal to the expected one.
-    fn shaped(&mut self, expected: Expected, head: Head, arity: usize, span: Span) -> Ty {
+    pub fn shaped(&mut self, expected: Expected, head: Head, arity: usize, span: Span) -> Ty {
         self.known(expected.ty, head).unwrap_or_else(|| {
             let args: SmallVec<[Ty; 8]> = (0..arity).map(|_| self.solver.fresh()).collect();
             let ty = self.solver.app(head, &args);
@@ -172,6 +184,22 @@ impl<'t> Elaborator<'t, '_> {
             self.error("pattern::extra_argument", span, message);
             return (place, Ty::UNKNOWN);
         }
+        if let (Some(hidden), ValueType::Closed(scheme)) =
+            (self.tables.hidden_by(&self.solver, self.tables[value].def), self.tables[value].ty)
+        {
+            let place = self.matcher.test_with_payload(place, key);
+            let hidden = self.package(place, hidden, name.span);
+            let bounds = self.solver.bounds(scheme.params).to_vec();
+            let mut args: Vec<Ty> = bounds[..bounds.len() - hidden.len()]
+                .iter()
+                .map(|&bound| self.solver.fresh_with(bound))
+                .collect();
+            args.extend(hidden);
+            let ty = self.solver.apply(scheme.body, &args);
+            let (payload, result) = self.function_parts(ty, name.span, Reason::Free);
+            self.equate(expected, result, span);
+            return (place, payload);
+        }
         let ty = self.use_value(value, name.span).ty;
         let (payload, result) = self.function_parts(ty, name.span, Reason::Free);
         self.equate(expected, result, span);
@@ -180,6 +208,23 @@ impl<'t> Elaborator<'t, '_> {
             return (place, payload);
         }
         (self.matcher.test_with_payload(place, key), payload)
+    }
+
+    /// The rigid variables for what the package at `place` hides. They are one rank deeper than the match, so they
+    /// cannot leave it, and all its rules share them.
+    fn package(&mut self, place: Place, hidden: Bounds, span: Span) -> &'t [Ty] {
+        let packages = self.matcher.packages();
+        if let Some(package) = packages.iter().find(|package| package.0 == place) {
+            return package.1;
+        }
+        if packages.is_empty() {
+            self.solver.enter();
+        }
+        let (bounds, arena) = (self.solver.bounds(hidden).to_vec(), self.arena);
+        let rigids = &*arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| self.solver.rigid(bound)));
+        self.group.opened_for.extend(rigids.iter().map(|&rigid| (rigid, span)));
+        self.matcher.add_package(place, rigids);
+        rigids
     }
 
     fn not_a_constructor(&mut self, name: Name) {
@@ -192,6 +237,7 @@ impl<'t> Elaborator<'t, '_> {
 
     #[inline]
     fn variable_pattern(&mut self, name: Name, ty: Ty, place: Place, start: Mark) {
+        let (place, ty) = self.narrow(place, ty, name.span);
         let value = self.bind_variable(name, ValueType::Mono(ty), start);
         self.matcher.variable(place, value);
     }

@@ -1,14 +1,19 @@
 //! The forms that match values against rules: `fn`, `case`, `handle` and the clauses of `fun`.
 
 use mlc_solver::Ty;
-use mlc_syntax::Span;
 use mlc_syntax::ast::{self, ExpKind, PatKind};
+use mlc_syntax::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::elaborator::{Elaborator, Expected};
-use crate::matches::{MatchKind, Row};
+use crate::env::{Value, ValueType};
+use crate::matches::{MatchKind, Row, Rows, Started};
 use crate::report::Reason;
 use crate::typed::{Case, Exp, Match};
+
+/// The most rows that the or-patterns of one rule may make.
+const MOST_ALTERNATIVES: usize = 4096;
 
 /// One rule of any of these forms, with a pattern for each subject.
 #[derive(Clone, Copy)]
@@ -46,7 +51,12 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// The clauses of a `fun`, whose parameters and result have these types.
-    pub fn clauses(&mut self, function: &'t ast::Function<'t>, parameters: &[Ty], result: Ty) -> Exp<'t> {
+    pub fn clauses(
+        &mut self,
+        function: &'t ast::Function<'t>,
+        parameters: &[Ty],
+        result: Expected,
+    ) -> Exp<'t> {
         let clauses = function.clauses.iter().map(|clause| {
             let span =
                 clause.params.iter().map(|param| param.span).reduce(Span::to).unwrap_or(function.name.span);
@@ -54,7 +64,6 @@ impl<'t> Elaborator<'t, '_> {
         });
         let subjects: SmallVec<[Expected; 4]> =
             parameters.iter().map(|&ty| Expected::new(ty, Reason::Parameter)).collect();
-        let result = Expected::new(result, Reason::Result(function.name.span));
         let kind = MatchKind::Fun(function.name.symbol);
         Exp::Fn(self.arena.alloc(self.rules(clauses, &subjects, result, kind, function.name.span)))
     }
@@ -97,6 +106,64 @@ impl<'t> Elaborator<'t, '_> {
         Exp::Handle(self.arena.alloc(Case { subjects, rules }))
     }
 
+    /// Checks the patterns of one rule and binds their variables. Each way through its or-patterns gives a row.
+    #[inline]
+    pub fn rows(
+        &mut self,
+        patterns: &'t [ast::Pat<'t>],
+        subjects: &[Expected],
+        span: Span,
+        started: Started,
+    ) -> Rows<'t> {
+        let (start, mut rows) = (self.scope.mark(), Rows::new());
+        loop {
+            self.matcher.start_row(started, rows.len());
+            for (index, (pat, &subject)) in patterns.iter().zip(subjects).enumerate() {
+                let place = self.matcher.root(index);
+                self.pattern(pat, subject, place, start);
+            }
+            rows.push(self.matcher.finish_row(self.arena, span));
+            if !self.matcher.next_alternative() || self.halted {
+                break;
+            }
+            if rows.len() == MOST_ALTERNATIVES {
+                let message =
+                    format!("these or-patterns make more than the limit of {MOST_ALTERNATIVES} combinations");
+                self.halt(Diagnostic::error("limit::match", span, message));
+            }
+            self.scope.restore(start);
+        }
+        if let [others @ .., last] = &mut rows[..] {
+            others.iter_mut().for_each(|row| self.share_variables(row, last));
+        }
+        rows
+    }
+
+    /// Makes one alternative bind the very variables that another does.
+    fn share_variables(&mut self, row: &mut Row<'t>, model: &Row<'t>) {
+        let by_name = |row: &Row<'t>| -> FxHashMap<_, _> {
+            row.variables.iter().map(|&bound| (self.tables[bound.0].name, bound)).collect()
+        };
+        let (own, wanted) = (by_name(row), by_name(model));
+        let is_shared = |value: &&Value| own.contains_key(&value.name) && wanted.contains_key(&value.name);
+        let mut all = row.variables.iter().chain(model.variables).map(|bound| &self.tables[bound.0]);
+        if let Some(odd) = all.find(|value| !is_shared(value)) {
+            let message =
+                format!("`{}` is bound in only some alternatives of this or-pattern", self.text(odd.name));
+            return self.error("pattern::alternatives", odd.span, message);
+        }
+        let arena = self.arena;
+        row.variables = arena.alloc_slice_fill_iter(model.variables.iter().map(|&(value, _)| {
+            let (twin, place) = own[&self.tables[value].name];
+            if let (ValueType::Mono(expected), ValueType::Mono(found)) =
+                (self.tables[value].ty, self.tables[twin].ty)
+            {
+                self.equate(Expected::new(expected, Reason::Free), found, self.tables[twin].span);
+            }
+            (value, place)
+        }));
+    }
+
     /// Rules 13 and 14.
     fn rules(
         &mut self,
@@ -109,11 +176,7 @@ impl<'t> Elaborator<'t, '_> {
         let started = self.matcher.start();
         for clause in clauses {
             let start = self.scope.mark();
-            for (index, (pat, &subject)) in clause.patterns.iter().zip(subjects).enumerate() {
-                let place = self.matcher.root(index);
-                self.pattern(pat, subject, place, start);
-            }
-            let (tests, variables) = self.matcher.finish_row(self.arena);
+            let rows = self.rows(clause.patterns, subjects, clause.span, started);
             let expected = clause.result.map_or(result, |annotation| {
                 let ty = self.annotation(annotation);
                 self.equate(result, ty, annotation.span);
@@ -121,7 +184,7 @@ impl<'t> Elaborator<'t, '_> {
             });
             let body = self.check(clause.body, expected);
             self.scope.restore(start);
-            self.matcher.add_row(Row { tests, variables, body, span: clause.span });
+            self.matcher.add_rows(rows, body, started);
             result = result.after(clause.body.span);
         }
         let subjects = self.arena.alloc_slice_fill_iter(subjects.iter().map(|subject| subject.ty));

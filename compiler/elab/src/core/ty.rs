@@ -1,9 +1,10 @@
 //! Type expressions, which elaborate to templates.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bound, Head, Scheme, Ty};
-use mlc_syntax::ast::{self, Name, TyKind};
-use mlc_syntax::{Diagnostic, Symbol};
+use mlc_solver::{Bound, Head, Scheme, Shape, Sort, Ty};
+use mlc_syntax::ast::{self, Name, RowTail, TyKind};
+use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::elaborator::{Elaborator, solver_label};
@@ -13,7 +14,21 @@ impl Elaborator<'_, '_> {
     /// Rules 44 to 49.
     pub fn template(&mut self, ty: &ast::Ty<'_>) -> Ty {
         match ty.kind {
+            TyKind::Var(symbol) if self.has_extensions() => {
+                self.sorted_variable(Name { symbol, span: ty.span }, Sort::Type, Shape::EMPTY)
+            }
             TyKind::Var(symbol) => self.type_variable(Name { symbol, span: ty.span }),
+            TyKind::Row(row) => self.row_type(
+                if row.variant { Head::Variant } else { Head::Open },
+                row.fields,
+                &row.tail,
+                ty.span,
+            ),
+            TyKind::Record(fields) if self.has(Extension::Rows) && self.has_special_field(fields) => {
+                self.row_type(Head::Open, fields, &RowTail::Closed, ty.span)
+            }
+            TyKind::As(inner, name) => self.recursive_type(inner, name, ty.span),
+            TyKind::Quantified(quantified) => self.quantified_type(quantified, ty.span),
             TyKind::Arrow(parameter, result) => {
                 let parts = with_stack(|| [self.template(parameter), self.template(result)]);
                 self.solver.term(Head::Arrow, &parts)
@@ -57,7 +72,7 @@ impl Elaborator<'_, '_> {
         with_stack(|| types.iter().map(|ty| self.template(ty)).collect())
     }
 
-    fn type_variable(&mut self, name: Name) -> Ty {
+    pub fn type_variable(&mut self, name: Name) -> Ty {
         if let Some(Binding::TyVar(ty)) = self.probe(Space::Type, name.symbol) {
             return ty;
         }
@@ -72,8 +87,14 @@ impl Elaborator<'_, '_> {
 
     /// A type annotation, ready for a constraint.
     pub fn annotation(&mut self, ty: &ast::Ty<'_>) -> Ty {
-        let template = self.template(ty);
+        let (template, _) = self.with_anonymous_rows(ty);
         self.solver.apply(template, &[])
+    }
+
+    /// A template, and the variable for each bare `...` in it.
+    pub fn with_anonymous_rows(&mut self, ty: &ast::Ty<'_>) -> (Ty, Vec<Ty>) {
+        self.group.anonymous_rows = Some(Vec::new());
+        (self.template(ty), self.group.anonymous_rows.take().unwrap_or_default())
     }
 
     /// Runs `work` with `params` as the parameters of the templates it makes.
@@ -98,25 +119,90 @@ impl Elaborator<'_, '_> {
 
     /// A type closed over all its variables, as in a `val` specification (rule 79).
     pub fn closed_scheme(&mut self, ty: &ast::Ty<'_>) -> Scheme {
-        let mut bounds: SmallVec<[Bound; 4]> = SmallVec::new();
-        let body = self.scoped(|this| {
-            let mark = this.scope.mark();
-            let mut pending: SmallVec<[&ast::Ty<'_>; 16]> = SmallVec::from_slice(&[ty]);
-            while let Some(ty) = pending.pop() {
-                match ty.kind {
-                    TyKind::Var(name) if this.scope.is_bound_since(mark, Space::Type, name) => {}
-                    TyKind::Var(name) => {
-                        let param = this.solver.term(Head::Param(bounds.len() as u32), &[]);
-                        this.scope.bind(name, Binding::TyVar(param));
-                        bounds.push(this.bound_of(name));
-                    }
-                    TyKind::Arrow(parameter, result) => pending.extend([result, parameter]),
-                    TyKind::Tuple(parts) | TyKind::Apply(_, parts) => pending.extend(parts.iter().rev()),
-                    TyKind::Record(fields) => pending.extend(fields.iter().rev().map(|field| &field.value)),
+        if self.has_extensions() {
+            let (variables, body) = self.open_scheme(ty);
+            return Scheme {
+                params: self.bounds_of(&variables),
+                body: self.solver.parameterize(body, &variables, 0),
+            };
+        }
+        let names = free_variables(ty);
+        let bounds: SmallVec<[Bound; 4]> = names.iter().map(|name| self.bound_of(name.symbol)).collect();
+        let body = self.with_params(&names, |this| this.template(ty));
+        self.solver.scheme(&bounds, body)
+    }
+
+    /// A scheme as a template over nodes for its variables: those not in scope, and those of an outer quantifier.
+    pub fn open_scheme(&mut self, whole: &ast::Ty<'_>) -> (Vec<Ty>, Ty) {
+        self.scoped(|this| {
+            let (mut variables, mut ty) = (this.bind_free_variables(whole, whole.span), whole);
+            while let Some(scheme) = super::forall::scheme_of(ty) {
+                variables.extend(scheme.vars.iter().map(|&name| this.explicit_variable(name, true, ty.span)));
+                this.predicates(scheme.predicates, &variables);
+                ty = &scheme.body;
+            }
+            let (body, anonymous) = this.with_anonymous_rows(ty);
+            ([variables, anonymous].concat(), body)
+        })
+    }
+
+    /// Makes a rigid variable of each type variable in `ty` that is not in scope.
+    pub fn bind_free_variables(&mut self, ty: &ast::Ty<'_>, scope: Span) -> Vec<Ty> {
+        let mut names = free_variables(ty);
+        names.retain(|name| self.probe(Space::Type, name.symbol).is_none());
+        names.into_iter().map(|name| self.explicit_variable(name, true, scope)).collect()
+    }
+}
+
+/// The type variables that `ty` does not bind itself, in the order of their first occurrences.
+fn free_variables(ty: &ast::Ty<'_>) -> Vec<Name> {
+    let mut search = FreeVariables::default();
+    search.ty(ty);
+    search.found
+}
+
+#[derive(Default)]
+struct FreeVariables {
+    found: Vec<Name>,
+    /// How often each name is bound at this point; one that has been found counts as bound.
+    bound: FxHashMap<Symbol, u32>,
+}
+
+impl FreeVariables {
+    fn name(&mut self, name: Name) {
+        let count = self.bound.entry(name.symbol).or_default();
+        if *count == 0 {
+            *count = 1;
+            self.found.push(name);
+        }
+    }
+
+    fn under(&mut self, names: impl Iterator<Item = Symbol> + Clone, body: &ast::Ty<'_>) {
+        names.clone().for_each(|name| *self.bound.entry(name).or_default() += 1);
+        self.ty(body);
+        names.for_each(|name| *self.bound.entry(name).or_insert(1) -= 1);
+    }
+
+    fn ty(&mut self, ty: &ast::Ty<'_>) {
+        with_stack(|| match ty.kind {
+            TyKind::Var(symbol) => self.name(Name { symbol, span: ty.span }),
+            TyKind::Arrow(parameter, result) => {
+                [parameter, result].into_iter().for_each(|part| self.ty(part))
+            }
+            TyKind::Tuple(parts) | TyKind::Apply(_, parts) => parts.iter().for_each(|part| self.ty(part)),
+            TyKind::Record(fields) => fields.iter().for_each(|field| self.ty(&field.value)),
+            TyKind::Row(row) => {
+                row.fields.iter().for_each(|field| self.ty(&field.value));
+                match &row.tail {
+                    RowTail::Open(Some(name)) => self.name(*name),
+                    RowTail::Total(others) => self.ty(others),
+                    RowTail::Open(None) | RowTail::Closed => {}
                 }
             }
-            this.template(ty)
+            TyKind::As(body, name) => self.under([name].into_iter(), body),
+            TyKind::Quantified(quantified) => {
+                self.under(quantified.vars.iter().map(|name| name.symbol), &quantified.body)
+            }
         });
-        self.solver.scheme(&bounds, body)
     }
 }

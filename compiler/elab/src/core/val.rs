@@ -2,10 +2,11 @@
 
 use mlc_ir::with_stack;
 use mlc_solver::{Constraint, Let, Ty};
-use mlc_syntax::ast::{self, ExpKind, Name, PatKind, TyVars, ValBind};
-use mlc_syntax::{Diagnostic, Symbol};
+use mlc_syntax::ast::{self, ExpKind, Name, PatKind, RecordOp, TyVars, ValBind};
+use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use smallvec::SmallVec;
 
+use super::forall::scheme_of;
 use crate::elaborator::{Elaborator, Expected};
 use crate::env::{Binding, Def, Mark, Path, Space, ValueId, ValueType};
 use crate::matches::{MatchKind, Row};
@@ -21,6 +22,14 @@ struct Bound {
     has_type_variables: bool,
 }
 
+/// What the pattern of a `val rec` says.
+struct Heading {
+    value: ValueId,
+    expected: Expected,
+    /// Those of its annotation, if that is a scheme.
+    variables: Vec<(Symbol, Ty)>,
+}
+
 impl<'t> Elaborator<'t, '_> {
     /// Rules 15, 25 and 26.
     pub fn val_dec(
@@ -28,9 +37,10 @@ impl<'t> Elaborator<'t, '_> {
         tyvars: TyVars<'t>,
         plain: &'t [ValBind<'t>],
         recursive: &'t [ValBind<'t>],
+        span: Span,
         out: &mut Vec<Dec<'t>>,
     ) {
-        self.value_declaration(tyvars, |this, bound| {
+        self.value_declaration(tyvars, span, |this, bound| {
             for bind in plain {
                 if !this.primitive_alias(bind, bound) {
                     out.push(this.plain_binding(bind, bound));
@@ -46,31 +56,36 @@ impl<'t> Elaborator<'t, '_> {
         &mut self,
         tyvars: TyVars<'t>,
         functions: &'t [ast::Function<'t>],
+        span: Span,
         out: &mut Vec<Dec<'t>>,
     ) {
-        self.value_declaration(tyvars, |this, bound| {
+        self.value_declaration(tyvars, span, |this, bound| {
             this.solver.enter();
             let start = this.scope.mark();
             // For each function: the types of its parameters, then that of its result.
             let mut parts: SmallVec<[Ty; 8]> = SmallVec::new();
             for function in functions {
                 let first = parts.len();
-                parts.extend((0..=function.clauses[0].params.len()).map(|_| this.solver.fresh()));
-                let ty = parts[first..]
-                    .iter()
-                    .rev()
-                    .copied()
-                    .reduce(|result, param| this.solver.arrow(param, result));
-                let value =
-                    this.bind_variable(function.name, ValueType::Mono(ty.unwrap_or(Ty::UNKNOWN)), start);
+                this.function_heading(function, &mut parts);
+                let ty = this.curried(&parts[first..]);
+                let value = this.bind_variable(function.name, ValueType::Mono(ty), start);
                 bound.names.push((function.name, value));
             }
-            let (arena, mut parts) = (this.arena, &parts[..]);
+            let (arena, mut rest) = (this.arena, &parts[..]);
             let typed = arena.alloc_slice_fill_iter(functions.iter().zip(&bound.names).map(
                 |(function, &(_, value))| {
                     let arity = function.clauses[0].params.len();
-                    let exp = this.clauses(function, &parts[..arity], parts[arity]);
-                    parts = &parts[arity + 1..];
+                    let own;
+                    (own, rest) = rest.split_at(arity + 1);
+                    let exp = this.clauses(
+                        function,
+                        &own[..arity],
+                        Expected::new(own[arity], Reason::Result(function.name.span)),
+                    );
+                    if this.has_polytypes && this.solver.is_polytype(own[arity]) {
+                        // The result was a hole when the arrows were made, so they do not know of its quantifier.
+                        this.tables[value].ty = ValueType::Mono(this.curried(own));
+                    }
                     (value, exp)
                 },
             ));
@@ -80,9 +95,36 @@ impl<'t> Elaborator<'t, '_> {
         });
     }
 
-    fn value_declaration(&mut self, tyvars: TyVars<'t>, bindings: impl FnOnce(&mut Self, &mut Bound)) {
+    fn function_heading(&mut self, function: &ast::Function<'t>, parts: &mut SmallVec<[Ty; 8]>) {
+        for index in 0..function.clauses[0].params.len() {
+            parts.push(self.parameter_type(function.clauses.iter().map(|clause| &clause.params[index])));
+        }
+        let annotation = function.clauses[0].result.filter(|_| self.has(Extension::Forall));
+        parts.push(
+            annotation
+                .and_then(|annotation| self.annotated_polytype(annotation))
+                .unwrap_or_else(|| self.hole()),
+        );
+    }
+
+    /// The function from each of `parts` to the next.
+    fn curried(&mut self, parts: &[Ty]) -> Ty {
+        parts
+            .iter()
+            .rev()
+            .copied()
+            .reduce(|result, param| self.solver.arrow(param, result))
+            .unwrap_or(Ty::UNKNOWN)
+    }
+
+    fn value_declaration(
+        &mut self,
+        tyvars: TyVars<'t>,
+        span: Span,
+        bindings: impl FnOnce(&mut Self, &mut Bound),
+    ) {
         let (start, outer_rigids) = (self.scope.mark(), self.rigids.len());
-        self.bind_type_variables(tyvars);
+        self.bind_type_variables(tyvars, span);
         let mut bound = Bound { has_type_variables: self.rigids.len() > outer_rigids, ..Bound::default() };
         bindings(self, &mut bound);
         self.group.constraints.extend(bound.schemes.iter().map(|&binding| Constraint::Generalize(binding)));
@@ -97,15 +139,13 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Section 4.6: a type variable that is not in scope yet is bound at the outermost declaration it is unguarded in.
-    fn bind_type_variables(&mut self, tyvars: TyVars<'t>) {
+    fn bind_type_variables(&mut self, tyvars: TyVars<'t>, scope: Span) {
         for (index, name) in tyvars.explicit.iter().chain(tyvars.unguarded).enumerate() {
             if self.probe(Space::Type, name.symbol).is_none() {
                 self.solver.enter();
-                let rigid = self.solver.rigid(self.bound_of(name.symbol));
+                let rigid = self.explicit_variable(*name, true, scope);
                 self.solver.leave();
                 self.rigids.push(rigid);
-                self.group.rigid_names.push((rigid, *name));
-                self.scope.bind(name.symbol, Binding::TyVar(rigid));
             } else if index < tyvars.explicit.len() {
                 let message = format!(
                     "the type variable `{}` is already bound by an enclosing declaration",
@@ -142,45 +182,47 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn plain_binding(&mut self, bind: &'t ValBind<'t>, bound: &mut Bound) -> Dec<'t> {
-        let polymorphic = self.is_nonexpansive(&bind.exp);
-        if polymorphic || bound.has_type_variables {
+        let (pat, annotation) = match bind.pat.kind {
+            PatKind::Typed(pat, annotation) => (pat, Some(annotation)),
+            _ => (&bind.pat, None),
+        };
+        let (is_value, scheme) = (self.is_nonexpansive(&bind.exp), annotation.and_then(scheme_of));
+        let is_deeper = is_value || bound.has_type_variables || scheme.is_some();
+        if is_deeper {
             self.solver.enter();
         }
-        let (pat, exp, ty) = match bind.pat.kind {
-            PatKind::Typed(pat, annotation) => {
+        let check = |this: &mut Self, expected: Expected| (this.check(&bind.exp, expected), expected.ty);
+        let (exp, ty) = match (annotation, scheme) {
+            (Some(annotation), Some(scheme)) => self.within_scheme((scheme, annotation.span), check),
+            (Some(annotation), None) => {
                 let ty = self.annotation(annotation);
-                (pat, self.check(&bind.exp, Expected::new(ty, Reason::Annotation(annotation.span))), ty)
+                check(self, Expected::new(ty, Reason::Annotation(annotation.span)))
             }
-            _ => {
-                let (exp, ty) = self.infer(&bind.exp);
-                (&bind.pat, exp, ty)
-            }
+            (None, _) => self.infer(&bind.exp),
         };
         let (start, started) = (self.scope.mark(), self.matcher.start());
-        let root = self.matcher.root(0);
-        self.pattern(pat, Expected::new(ty, Reason::Subject(bind.exp.span)), root, start);
+        let rows = self.rows(
+            std::slice::from_ref(pat),
+            &[Expected::new(ty, Reason::Subject(bind.exp.span))],
+            pat.span,
+            started,
+        );
         self.scope.restore(start);
-        let (tests, variables) = self.matcher.finish_row(self.arena);
-        for &(value, _) in variables {
-            bound
-                .names
-                .push((Name { symbol: self.tables[value].name, span: self.tables[value].span }, value));
-            if polymorphic {
-                self.make_polymorphic(value, bound);
-            } else if let (ValueType::Mono(ty), true) = (self.tables[value].ty, bound.has_type_variables) {
-                let (binding, site) = (self.solver.new_let(ty), self.site(bind.exp.span, Reason::Expansive));
-                self.constrain(Constraint::Restrict { binding, site });
-            }
+        if !self.matcher.packages().is_empty() {
+            let message = "`val` cannot open an existential constructor: its hidden type would have no scope";
+            self.report(Diagnostic::error("type::existential", pat.span, message).help("use `case` instead"));
         }
+        let Row { tests, variables, .. } = rows[0];
+        let (polymorphic, root) = (is_value && rows.len() == 1, self.matcher.root(0));
         let dec = match variables {
             [] if tests.is_empty() && !polymorphic => Dec::Discard { exp, ty, at: pat.span.start },
             &[(value, place)] if tests.is_empty() && place == root => Dec::Variable { value, exp },
             _ => {
-                let whole = polymorphic.then(|| self.solver.new_let(ty));
-                bound.schemes.extend(whole);
-                self.matcher.add_row(Row { tests, variables, body: Exp::Error, span: pat.span });
+                self.matcher.add_rows(rows, Exp::Error, started);
                 let rules =
                     self.compile_match(started, self.arena.alloc([ty]), Ty::UNIT, MatchKind::Val, pat.span);
+                let whole = polymorphic.then(|| self.solver.new_let(ty));
+                bound.schemes.extend(whole);
                 Dec::Pattern {
                     binding: self.arena.alloc(Case { subjects: self.arena.alloc([exp]), rules }),
                     whole,
@@ -188,7 +230,18 @@ impl<'t> Elaborator<'t, '_> {
             }
         };
         self.matcher.abandon(started);
-        if polymorphic || bound.has_type_variables {
+        for &(value, _) in variables {
+            bound
+                .names
+                .push((Name { symbol: self.tables[value].name, span: self.tables[value].span }, value));
+            if polymorphic {
+                self.make_polymorphic(value, bound);
+            } else if let (ValueType::Mono(ty), true) = (self.tables[value].ty, is_deeper) {
+                let (binding, site) = (self.solver.new_let(ty), self.site(bind.exp.span, Reason::Expansive));
+                self.constrain(Constraint::Restrict { binding, site });
+            }
+        }
+        if is_deeper {
             self.solver.leave();
         }
         dec
@@ -197,27 +250,30 @@ impl<'t> Elaborator<'t, '_> {
     fn recursive_bindings(&mut self, binds: &'t [ValBind<'t>], bound: &mut Bound) -> Dec<'t> {
         self.solver.enter();
         let start = self.scope.mark();
-        let heads: Vec<(ValueId, Expected)> =
+        let heads: Vec<Heading> =
             binds.iter().map(|bind| self.recursive_pattern(&bind.pat, start, bound)).collect();
         let arena = self.arena;
-        let body =
-            |(bind, &(value, expected)): (&'t ValBind<'t>, _)| (value, self.check(&bind.exp, expected));
-        let typed = arena.alloc_slice_fill_iter(binds.iter().zip(&heads).map(body));
+        let typed = arena.alloc_slice_fill_iter(binds.iter().zip(&heads).map(|(bind, heading)| {
+            let exp = self.scoped(|this| {
+                heading
+                    .variables
+                    .iter()
+                    .for_each(|&(name, variable)| this.scope.bind(name, Binding::TyVar(variable)));
+                let rigids: Vec<Ty> = heading.variables.iter().map(|variable| variable.1).collect();
+                this.with_rigids(&rigids, |this| this.check(&bind.exp, heading.expected))
+            });
+            (heading.value, exp)
+        }));
         typed.iter().for_each(|&(value, _)| self.make_polymorphic(value, bound));
         self.solver.leave();
         Dec::Recursive(typed)
     }
 
     /// A pattern that a function can match gives it any number of names, which need not have been variables before.
-    fn recursive_pattern(
-        &mut self,
-        mut pat: &'t ast::Pat<'t>,
-        start: Mark,
-        bound: &mut Bound,
-    ) -> (ValueId, Expected) {
-        let mut expected = Expected::new(self.solver.fresh(), Reason::Result(pat.span));
+    fn recursive_pattern(&mut self, mut pat: &'t ast::Pat<'t>, start: Mark, bound: &mut Bound) -> Heading {
         let value =
-            self.tables.add_variable(Symbol::EMPTY, pat.span, Path::TOP, ValueType::Mono(expected.ty));
+            self.tables.add_variable(Symbol::EMPTY, pat.span, Path::TOP, ValueType::Mono(Ty::UNKNOWN));
+        let (mut annotated, mut variables, whole) = (None, Vec::new(), pat.span);
         loop {
             let (name, inner) = match pat.kind {
                 PatKind::Wildcard => (None, None),
@@ -226,9 +282,14 @@ impl<'t> Elaborator<'t, '_> {
                 }
                 PatKind::Layered(name, inner) => (Some(name), Some(inner)),
                 PatKind::Typed(inner, annotation) => {
-                    let ty = self.annotation(annotation);
-                    self.equate(expected, ty, pat.span);
-                    expected = Expected::new(ty, Reason::Annotation(annotation.span));
+                    let ty = match scheme_of(annotation) {
+                        Some(scheme) => self.recursive_scheme(scheme, annotation.span, &mut variables),
+                        None => self.annotation(annotation),
+                    };
+                    if let Some(outer) = annotated {
+                        self.equate(outer, ty, pat.span);
+                    }
+                    annotated = Some(Expected::new(ty, Reason::Annotation(annotation.span)));
                     (None, Some(inner))
                 }
                 _ => {
@@ -242,22 +303,61 @@ impl<'t> Elaborator<'t, '_> {
                 self.bind_once(name, value, start);
                 bound.names.push((name, value));
             }
-            match inner {
-                Some(inner) => pat = inner,
-                None => return (value, expected),
-            }
+            let Some(inner) = inner else { break };
+            pat = inner;
         }
+        let expected = annotated.unwrap_or_else(|| Expected::new(self.solver.fresh(), Reason::Result(whole)));
+        self.tables[value].ty = ValueType::Mono(expected.ty);
+        if !variables.is_empty() {
+            // Polymorphic recursion: the scheme is known already, so the body may take instances of it.
+            let binding = self.solver.new_let(expected.ty);
+            self.constrain(Constraint::Generalize(binding));
+            self.tables[value].ty = ValueType::Let(binding);
+        }
+        Heading { value, expected, variables }
+    }
+
+    /// The body of a scheme, over rigid variables that are added to `variables`.
+    fn recursive_scheme(
+        &mut self,
+        scheme: &ast::Quantified<'_, ast::Ty<'_>>,
+        span: Span,
+        variables: &mut Vec<(Symbol, Ty)>,
+    ) -> Ty {
+        self.scoped(|this| {
+            variables
+                .extend(scheme.vars.iter().map(|name| name.symbol).zip(this.quantifier(scheme, true, span)));
+            // The scheme is generalised before the body is checked, so a bare `...` in it must be rigid too.
+            let (body, anonymous) = this.with_anonymous_rows(&scheme.body);
+            for row in anonymous {
+                let rigid = this.solver.rigid(this.solver.bound(row));
+                this.solver.fill(row, rigid);
+            }
+            this.solver.apply(body, &[])
+        })
     }
 
     /// Section 4.7.
-    fn is_nonexpansive(&mut self, exp: &ast::Exp<'_>) -> bool {
+    pub fn is_nonexpansive(&mut self, exp: &ast::Exp<'_>) -> bool {
         with_stack(|| match exp.kind {
             ExpKind::Literal(_) | ExpKind::Name(_) | ExpKind::Selector(_) | ExpKind::Fn(_) => true,
             ExpKind::Tuple(parts) | ExpKind::List(parts) => {
                 parts.iter().all(|part| self.is_nonexpansive(part))
             }
             ExpKind::Record(fields) => fields.iter().all(|field| self.is_nonexpansive(&field.value)),
-            ExpKind::Typed(inner, _) => self.is_nonexpansive(inner),
+            ExpKind::Typed(inner, _) | ExpKind::Tag(_, Some(inner)) => self.is_nonexpansive(inner),
+            ExpKind::Tag(_, None) => true,
+            ExpKind::Quantified(quantified) => self.is_nonexpansive(&quantified.body),
+            ExpKind::RecordOp(RecordOp::Without { record, .. } | RecordOp::Swap { record, .. }) => {
+                self.is_nonexpansive(record)
+            }
+            ExpKind::RecordOp(
+                RecordOp::Extend { fields, rest: other }
+                | RecordOp::With { fields, record: other }
+                | RecordOp::Total { fields, default: other },
+            ) => {
+                fields.iter().map(|field| &field.value).chain([other]).all(|part| self.is_nonexpansive(part))
+            }
             ExpKind::Apply(mut function, argument) => {
                 while let ExpKind::Typed(inner, _) = function.kind {
                     function = inner;

@@ -1,7 +1,7 @@
 //! Looking up short and long identifiers. A failure is reported here, so callers only have to carry on.
 
 use mlc_syntax::ast::Name;
-use mlc_syntax::{Diagnostic, Symbol};
+use mlc_syntax::{Diagnostic, Extension, Symbol};
 
 use super::{Binding, EnvId, Mark, Space, TypeId, ValueId};
 use crate::elaborator::Elaborator;
@@ -11,10 +11,22 @@ impl Elaborator<'_, '_> {
     #[inline]
     pub fn probe(&mut self, space: Space, name: Symbol) -> Option<Binding> {
         let Some((&first, rest)) = self.symbols.parts(name).split_first() else {
-            return self.scope.get(&self.tables, space, name);
+            let found = self.scope.get(&self.tables, space, name);
+            return if space == Space::Structure {
+                found.or_else(|| self.row_structure(name))
+            } else {
+                found
+            };
         };
-        let start = self.scope.get(&self.tables, Space::Structure, first);
+        let start =
+            self.scope.get(&self.tables, Space::Structure, first).or_else(|| self.row_structure(first));
         self.descend(start, rest, space).ok()
+    }
+
+    /// The structure `Row` is there under the extensions that have it, unless the program has its own.
+    fn row_structure(&self, name: Symbol) -> Option<Binding> {
+        let is_on = self.has(Extension::Rows) && self.text(name) == "Row";
+        is_on.then_some(Binding::Structure(self.builtins.row))
     }
 
     /// Follows `parts` from a structure. A failure gives the last structure found, and how many parts were.
@@ -93,7 +105,12 @@ impl Elaborator<'_, '_> {
     fn unbound(&mut self, space: Space, name: Name) {
         let parts = self.symbols.parts(name.symbol).to_vec();
         let failure = parts.split_first().and_then(|(&first, rest)| {
-            self.descend(self.scope.peek(&self.tables, Space::Structure, first), rest, space).err()
+            self.descend(
+                self.scope.peek(&self.tables, Space::Structure, first).or(self.row_structure(first)),
+                rest,
+                space,
+            )
+            .err()
         });
         let (space, missing, message, candidates) = match failure {
             Some((Some(EnvId::UNKNOWN), _)) => return,
@@ -123,6 +140,7 @@ fn unbound_code(space: Space) -> &'static str {
     match space {
         Space::Value => "name::unbound_value",
         Space::Type => "name::unbound_type",
+        Space::Class => "name::unbound_class",
         Space::Structure | Space::Signature | Space::Functor | Space::Basis => "name::unbound_module",
     }
 }

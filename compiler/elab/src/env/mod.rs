@@ -7,9 +7,9 @@ use std::ops::{Index, IndexMut, Range};
 
 use indexmap::IndexMap;
 use mlc_ir::{Builtin, Prim};
-use mlc_solver::{Con, Equality, Head, Instance, Let, Scheme, Solver, Ty};
-use mlc_syntax::{Span, Symbol, Symbols};
-use rustc_hash::FxBuildHasher;
+use mlc_solver::{Bound, Bounds, Con, Equality, Head, Instance, Let, Scheme, Solver, Trait, Ty};
+use mlc_syntax::{Span, Symbol, Symbols, ast};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use scope::{Mark, Scope};
 
 macro_rules! table {
@@ -72,6 +72,10 @@ pub struct Tables {
     views: Vec<View>,
     paths: Vec<(Path, Symbol)>,
     cons: Vec<TyCon>,
+    /// By [`Trait`].
+    pub classes: Vec<Class>,
+    /// Where each instance is declared.
+    pub instances: FxHashMap<(Trait, Head), Span>,
 }
 
 impl Default for Tables {
@@ -84,6 +88,8 @@ impl Default for Tables {
             views: Vec::new(),
             paths: vec![(Path::TOP, Symbol::EMPTY)],
             cons: Vec::new(),
+            classes: Vec::new(),
+            instances: FxHashMap::default(),
         }
     }
 }
@@ -125,6 +131,16 @@ impl Tables {
         self.add_value(Value { name, span, path, ty, status: Status::Variable, def, view: None })
     }
 
+    /// The variables that a constructor hides, if it is existential.
+    #[inline]
+    pub fn hidden_by(&self, solver: &Solver, def: Def) -> Option<Bounds> {
+        let Def::Constructor { family, index } = def else { return None };
+        match solver.head(self[family].constructors[index as usize].payload?) {
+            Some(Head::Exists(hidden)) => Some(hidden),
+            _ => None,
+        }
+    }
+
     /// The structure names along `path`, outermost first.
     pub fn components(&self, mut path: Path) -> Vec<Symbol> {
         let mut components = Vec::new();
@@ -163,10 +179,11 @@ pub enum Space {
     Signature,
     Functor,
     Basis,
+    Class,
 }
 
 impl Space {
-    const COUNT: usize = 6;
+    const COUNT: usize = 7;
 
     pub fn noun(self) -> &'static str {
         match self {
@@ -176,6 +193,7 @@ impl Space {
             Space::Signature => "signature",
             Space::Functor => "functor",
             Space::Basis => "basis",
+            Space::Class => "class",
         }
     }
 }
@@ -191,6 +209,7 @@ pub enum Binding {
     Signature(u32),
     Functor(u32),
     Basis(EnvId),
+    Class(Trait),
 }
 
 impl Binding {
@@ -202,6 +221,7 @@ impl Binding {
             Binding::Signature(_) => Space::Signature,
             Binding::Functor(_) => Space::Functor,
             Binding::Basis(_) => Space::Basis,
+            Binding::Class(_) => Space::Class,
         }
     }
 }
@@ -276,6 +296,30 @@ pub enum Def {
     Exception { tag: ValueId, carries: bool },
     Ref,
     Prim(Prim),
+    Method { class: Trait, index: u32 },
+    Row(RowFunction),
+}
+
+/// The components of the structure `Row`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowFunction {
+    Apply,
+    Dispatch,
+}
+
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: ast::Name,
+    /// What the type of an instance must satisfy: the superclasses, and equality if the class's variable has it.
+    pub required: Bound,
+    pub methods: Vec<Method>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub name: ast::Name,
+    /// A template over the class's variable, with a quantifier for any others.
+    pub ty: Ty,
 }
 
 /// The type arguments of a value's definition, in terms of the parameters of the scheme that it is seen at.

@@ -14,13 +14,15 @@
 //! leaf. A rule at no leaf is redundant, and a branch with no row is a value that no rule matches.
 
 mod place;
+mod tags;
 mod tree;
 mod witness;
 
 use bumpalo::Bump;
 use mlc_solver::{Label, Ty};
 use mlc_syntax::{Diagnostic, Span, Symbol};
-pub use place::{Key, Place, Places, Step};
+pub use place::{Derivation, Key, Place, Places, Step};
+use smallvec::SmallVec;
 pub use tree::{Branch, Tree};
 
 use crate::elaborator::Elaborator;
@@ -47,7 +49,11 @@ pub struct Row<'t> {
     pub variables: &'t [(ValueId, Place)],
     pub body: Exp<'t>,
     pub span: Span,
+    pub first_alternative: Option<u32>,
 }
+
+/// The rows of one rule.
+pub type Rows<'t> = SmallVec<[Row<'t>; 1]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatchKind {
@@ -59,10 +65,13 @@ pub enum MatchKind {
 }
 
 /// Where a match's entries start, on stacks that the matches nested in it share.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Started {
     rows: usize,
     tuples: usize,
+    tagged: usize,
+    narrowed: usize,
+    packages: usize,
 }
 
 /// Gathers the rows of the matches being checked.
@@ -75,29 +84,85 @@ pub struct Matcher<'t> {
     rows: Vec<Row<'t>>,
     /// The places matched as tuples and their widths, to show a missing pattern in the same way.
     tuples: Vec<(Place, u32)>,
+    tagged: Vec<tags::Tagged>,
+    narrowed: Vec<tags::Narrowed>,
+    packages: Vec<(Place, &'t [Ty])>,
+    /// The match that the current row belongs to, and how many rows of the same rule came before it.
+    current: Started,
+    alternatives: usize,
+    /// For each or-pattern on the current row's way: the alternative taken, and how many there are.
+    choices: Vec<(usize, usize)>,
+    choices_made: usize,
     /// The steps taken so far to build trees.
     work: usize,
 }
 
 impl<'t> Matcher<'t> {
     pub fn start(&self) -> Started {
-        Started { rows: self.rows.len(), tuples: self.tuples.len() }
+        Started {
+            rows: self.rows.len(),
+            tuples: self.tuples.len(),
+            tagged: self.tagged.len(),
+            narrowed: self.narrowed.len(),
+            packages: self.packages.len(),
+        }
     }
 
     pub fn abandon(&mut self, started: Started) {
         self.rows.truncate(started.rows);
         self.tuples.truncate(started.tuples);
+        self.tagged.truncate(started.tagged);
+        self.narrowed.truncate(started.narrowed);
+        self.packages.truncate(started.packages);
     }
 
-    pub fn finish_row(&mut self, arena: &'t Bump) -> (&'t [Test<'t>], &'t [(ValueId, Place)]) {
-        let row = (&*arena.alloc_slice_copy(&self.tests), &*arena.alloc_slice_copy(&self.variables));
+    #[inline]
+    pub fn start_row(&mut self, started: Started, alternatives: usize) {
+        (self.current, self.alternatives, self.choices_made) = (started, alternatives, 0);
+    }
+
+    /// The row, as yet without a body.
+    pub fn finish_row(&mut self, arena: &'t Bump, span: Span) -> Row<'t> {
+        let (tests, variables) =
+            (arena.alloc_slice_copy(&self.tests), arena.alloc_slice_copy(&self.variables));
         self.tests.clear();
         self.variables.clear();
-        row
+        Row { tests, variables, body: Exp::Error, span, first_alternative: None }
     }
 
-    pub fn add_row(&mut self, row: Row<'t>) {
-        self.rows.push(row);
+    pub fn add_rows(&mut self, rows: Rows<'t>, body: Exp<'t>, started: Started) {
+        let first_alternative = (rows.len() > 1).then_some((self.rows.len() - started.rows) as u32);
+        self.rows.extend(rows.iter().map(|&row| Row { body, first_alternative, ..row }));
+    }
+
+    /// Which of an or-pattern's alternatives the current row takes.
+    pub fn choose(&mut self, count: usize) -> usize {
+        if self.choices_made == self.choices.len() {
+            self.choices.push((0, count));
+        }
+        self.choices_made += 1;
+        self.choices[self.choices_made - 1].0
+    }
+
+    /// Moves on to the next way through the or-patterns, if there is one.
+    #[inline]
+    pub fn next_alternative(&mut self) -> bool {
+        while let Some((taken, count)) = self.choices.pop() {
+            if taken + 1 < count {
+                self.choices.push((taken + 1, count));
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The existential packages that the current match opens.
+    pub fn packages(&self) -> &[(Place, &'t [Ty])] {
+        &self.packages[self.current.packages..]
+    }
+
+    pub fn add_package(&mut self, place: Place, hidden: &'t [Ty]) {
+        self.packages.push((place, hidden));
     }
 
     pub fn root(&mut self, index: usize) -> Place {
@@ -153,11 +218,23 @@ impl<'t> Elaborator<'t, '_> {
         kind: MatchKind,
         span: Span,
     ) -> Match<'t> {
+        let closed = self.close_tags(started);
         let rows = &self.matcher.rows[started.rows..];
-        let rule = |row: &Row<'t>| Rule { variables: row.variables, body: row.body, uses: 0 };
+        let rule = |row: &Row<'t>| Rule {
+            variables: row.variables,
+            body: row.body,
+            uses: 0,
+            first_alternative: row.first_alternative,
+        };
         let rules = self.arena.alloc_slice_fill_iter(rows.iter().map(rule));
         let budget = tree::work_limit(self.sources).saturating_sub(self.matcher.work);
-        let outcome = tree::compile(rows, rules, &self.tables, self.arena, budget);
+        let outcome = tree::compile(rows, rules, (&self.tables, &closed), self.arena, budget);
+        for index in 0..rules.len() {
+            if let Some(first) = rules[index].first_alternative {
+                let uses = std::mem::take(&mut rules[index].uses);
+                rules[first as usize].uses += uses;
+            }
+        }
         self.matcher.work += outcome.work;
         let fields = match outcome.tree {
             Tree::Switch { .. } => self.subject_fields(rows),
@@ -171,12 +248,17 @@ impl<'t> Elaborator<'t, '_> {
             );
         } else if self.mode.warns {
             if outcome.can_fail && kind != MatchKind::Handle {
-                self.warn_of_missing(started, &outcome.tree, subjects.len(), kind, span);
+                self.warn_of_missing((started, &closed), &outcome.tree, subjects.len(), kind, span);
             }
             self.warn_of_redundant(started, rules);
         }
+        self.narrow_variables(started, &outcome.tree);
+        let packages = &*self.arena.alloc_slice_copy(&self.matcher.packages[started.packages..]);
+        if !packages.is_empty() {
+            self.solver.leave();
+        }
         self.matcher.abandon(started);
-        Match { subjects, fields, tree: outcome.tree, rules, result, at: span.start }
+        Match { subjects, fields, packages, tree: outcome.tree, rules, result, at: span.start }
     }
 
     /// The fields of the subjects that the rows look at, each with the first variable bound to all of it.
@@ -200,13 +282,14 @@ impl<'t> Elaborator<'t, '_> {
 
     fn warn_of_missing(
         &mut self,
-        started: Started,
+        (started, closed): (Started, &tags::Closed),
         tree: &Tree<'t>,
         subjects: usize,
         kind: MatchKind,
         span: Span,
     ) {
-        let witness = witness::Witness::new(tree, &self.matcher, started, &self.tables, self.symbols);
+        let witness =
+            witness::Witness::new(tree, &self.matcher, (started, closed), &self.tables, self.symbols);
         let (subject, exception, missing) = match kind {
             MatchKind::Fun(name) => {
                 let (name, parameters) = (self.text(name), witness.parameters(subjects));
@@ -223,8 +306,8 @@ impl<'t> Elaborator<'t, '_> {
     fn warn_of_redundant(&mut self, started: Started, rules: &[Rule<'t>]) {
         let rows = &self.matcher.rows[started.rows..];
         let mut catch_all: Option<&Row<'t>> = None;
-        for (row, rule) in rows.iter().zip(rules) {
-            if rule.uses == 0 {
+        for (index, (row, rule)) in (0..).zip(rows.iter().zip(rules)) {
+            if rule.uses == 0 && rule.first_alternative.is_none_or(|first| first == index) {
                 let message = "this rule is never used: the rules before it match all that it does";
                 let mut warning = Diagnostic::warning("match::redundant", row.span, message);
                 if let Some(earlier) = catch_all {

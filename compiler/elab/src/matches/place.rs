@@ -1,6 +1,6 @@
 //! Places within the values being matched, and what can be asked of them.
 
-use mlc_solver::Label;
+use mlc_solver::{Label, Ty};
 use mlc_syntax::ast::Literal;
 use rustc_hash::FxHashMap;
 
@@ -15,6 +15,7 @@ pub enum Key<'t> {
     },
     Literal(&'t Literal<'t>),
     Exception(ValueId),
+    Tag(Label),
     /// Always passes; the payload is the contents of the reference.
     Ref,
     /// Always passes; the payload is the value itself, under a name.
@@ -27,6 +28,16 @@ pub enum Step<'t> {
     Root(u32),
     Field(Label),
     Payload(Key<'t>),
+    /// An index among the derivations.
+    Derived(u32),
+}
+
+/// The value at a place, without some fields or at a type without some tags.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    pub of_variant: bool,
+    pub without: Vec<Label>,
+    pub ty: Ty,
 }
 
 /// A path from a subject. All matches share one table, since the same few paths recur.
@@ -56,6 +67,7 @@ pub struct Places<'t> {
     entries: Vec<Entry<'t>>,
     roots: Vec<Place>,
     children: FxHashMap<(Place, Step<'t>), Place>,
+    derivations: Vec<Derivation>,
 }
 
 impl<'t> Places<'t> {
@@ -91,6 +103,27 @@ impl<'t> Places<'t> {
             });
             place
         })
+    }
+
+    pub fn derive(&mut self, parent: Place, derivation: Derivation) -> Place {
+        self.derivations.push(derivation);
+        self.child(parent, Step::Derived(self.derivations.len() as u32 - 1))
+    }
+
+    fn derivation_index(&self, place: Place) -> usize {
+        match self.last_step(place).1 {
+            Step::Derived(index) => index as usize,
+            _ => unreachable!("the place is not a derived one"),
+        }
+    }
+
+    pub fn derivation(&self, place: Place) -> &Derivation {
+        &self.derivations[self.derivation_index(place)]
+    }
+
+    pub fn derivation_mut(&mut self, place: Place) -> &mut Derivation {
+        let index = self.derivation_index(place);
+        &mut self.derivations[index]
     }
 
     #[inline]

@@ -7,6 +7,7 @@ use mlc_syntax::ast::Literal;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::tags::Closed;
 use super::{Key, Place, Row, Test};
 use crate::env::{Tables, ValueId};
 use crate::typed::Rule;
@@ -56,6 +57,7 @@ type Candidates<'t> = SmallVec<[Candidate<'t>; 4]>;
 struct Compiler<'c, 't> {
     rules: &'c mut [Rule<'t>],
     tables: &'c Tables,
+    closed: &'c Closed,
     arena: &'t Bump,
     budget: usize,
     work: usize,
@@ -66,11 +68,11 @@ struct Compiler<'c, 't> {
 pub fn compile<'t>(
     rows: &[Row<'t>],
     rules: &mut [Rule<'t>],
-    tables: &Tables,
+    (tables, closed): (&Tables, &Closed),
     arena: &'t Bump,
     budget: usize,
 ) -> Outcome<'t> {
-    let mut compiler = Compiler { rules, tables, arena, budget, work: 0, can_fail: false };
+    let mut compiler = Compiler { rules, tables, closed, arena, budget, work: 0, can_fail: false };
     let candidates: Candidates<'t> = (0..).zip(rows).map(|(rule, row)| (rule, row.tests)).collect();
     let tree = compiler.decide(&candidates);
     Outcome { tree, can_fail: compiler.can_fail, work: compiler.work }
@@ -103,6 +105,7 @@ impl<'t> Compiler<'_, 't> {
                 others = groups.pop().map(|group| group.1).unwrap_or_default();
                 false
             }
+            Some(Key::Tag(_)) => self.closed.get(&place).is_some_and(|tags| tags.len() == groups.len()),
             Some(Key::Ref | Key::Name) => true,
             _ => false,
         };

@@ -6,6 +6,7 @@ use mlc_syntax::Symbols;
 use mlc_syntax::ast::{self, Literal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::tags::Closed;
 use super::{Branch, Key, Matcher, Place, Places, Started, Step, Tree};
 use crate::elaborator::source_label;
 use crate::env::{FamilyId, Tables};
@@ -32,6 +33,7 @@ pub struct Witness<'w, 't> {
     /// The fields of each place that there are facts in.
     fields: FxHashMap<Place, Vec<(Label, Place)>>,
     tuples: &'w [(Place, u32)],
+    closed: &'w Closed,
     places: &'w Places<'t>,
     tables: &'w Tables,
     symbols: &'w Symbols,
@@ -41,13 +43,13 @@ impl<'w, 't> Witness<'w, 't> {
     pub fn new(
         tree: &Tree<'t>,
         matcher: &'w Matcher<'t>,
-        started: Started,
+        (started, closed): (Started, &'w Closed),
         tables: &'w Tables,
         symbols: &'w Symbols,
     ) -> Self {
         let (facts, fields) = Default::default();
         let tuples = &matcher.tuples[started.tuples..];
-        let mut witness = Witness { facts, fields, tuples, places: &matcher.places, tables, symbols };
+        let mut witness = Witness { facts, fields, tuples, closed, places: &matcher.places, tables, symbols };
         witness.find_failure(tree);
         let mut seen = FxHashSet::default();
         for &(mut place) in witness.facts.keys() {
@@ -90,7 +92,7 @@ impl<'w, 't> Witness<'w, 't> {
         match self.facts.get(&place) {
             _ if depth > MOST_SHOWN => "...".to_string(),
             Some(&Fact::Is(key, payload)) => self.keyed(key, payload, level, depth + 1),
-            Some(Fact::NoneOf(branches)) => self.another(branches, level),
+            Some(Fact::NoneOf(branches)) => self.another(place, branches, level),
             None => self.record(place, depth + 1),
         }
     }
@@ -123,6 +125,12 @@ impl<'w, 't> Witness<'w, 't> {
         let (name, carries) = match key {
             Key::Name => return self.show(payload, level, depth),
             Key::Literal(literal) => return show_literal(literal),
+            Key::Tag(label) => {
+                let ast::Label::Name(name) = source_label(label) else { return "_".to_string() };
+                let pattern =
+                    format!("`{} {}", self.symbols.text(name), self.show(payload, Level::Atom, depth));
+                return if level == Level::Atom { format!("({pattern})") } else { pattern };
+            }
             Key::Constructor { family: FamilyId::LIST, index: 0 } => return "[]".to_string(),
             Key::Constructor { family: FamilyId::LIST, .. } => {
                 let head = self.show(self.field(payload, Label(1)), Level::Operand, depth);
@@ -152,7 +160,7 @@ impl<'w, 't> Witness<'w, 't> {
     }
 
     /// A pattern that none of the branches' keys match.
-    fn another(&self, branches: &[Branch<'t>], level: Level) -> String {
+    fn another(&self, place: Place, branches: &[Branch<'t>], level: Level) -> String {
         let taken: FxHashSet<Key<'_>> = branches.iter().map(|branch| branch.key).collect();
         let free = |literal: &Literal<'_>| !taken.contains(&Key::Literal(literal));
         let other = match branches.first().map(|branch| branch.key) {
@@ -165,6 +173,10 @@ impl<'w, 't> Witness<'w, 't> {
             }
             Some(Key::Literal(Literal::Int(_) | Literal::BigInt(_))) => {
                 (0..).map(Literal::Int).find(free).map(|literal| show_literal(&literal))
+            }
+            Some(Key::Tag(_)) => {
+                let mut tags = self.closed.get(&place).into_iter().flatten().map(|&label| Key::Tag(label));
+                tags.find(|key| !taken.contains(key)).map(|key| self.keyed(key, None, level, 0))
             }
             Some(Key::Literal(Literal::Word(_))) => {
                 (0..).map(Literal::Word).find(free).map(|literal| show_literal(&literal))

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use mlc_syntax::ast::{FunctorBind, Name, StrExp};
 
 use super::Signature;
+use super::project::cycles;
 use crate::elaborator::{Elaborator, Mode};
 use crate::env::{Binding, EnvId, Space};
 
@@ -16,7 +17,8 @@ pub struct Functor<'t> {
     closure: EnvId,
     /// The unknown argument that the body was checked for, and what it gave.
     pub checked: (EnvId, EnvId),
-    library: bool,
+    /// How it was defined.
+    mode: Mode,
     has_errors: bool,
 }
 
@@ -36,15 +38,15 @@ impl<'t> Elaborator<'t, '_> {
     fn functor_bind(&mut self, bind: &'t FunctorBind<'t>) -> Functor<'t> {
         let errors = self.errors;
         let parameter = self.signature(&bind.signature);
-        let (library, unknown) = (self.mode.library, (EnvId::UNKNOWN, EnvId::UNKNOWN));
-        if library {
+        let (mode, unknown) = (self.mode, (EnvId::UNKNOWN, EnvId::UNKNOWN));
+        if mode.library {
             // These are checked at each application, where they may overload operators on the argument's types.
             return Functor {
                 bind,
                 parameter,
                 closure: self.modules.library,
                 checked: unknown,
-                library,
+                mode,
                 has_errors: false,
             };
         }
@@ -61,7 +63,7 @@ impl<'t> Elaborator<'t, '_> {
         self.end_overloading();
         self.modules.defining_functor = false;
         let closure = self.tables.add_env(self.scope.finish_capture());
-        Functor { bind, parameter, closure, checked, library, has_errors: self.errors > errors }
+        Functor { bind, parameter, closure, checked, mode, has_errors: self.errors > errors }
     }
 
     fn functor_body(&mut self, bind: &'t FunctorBind<'t>, argument: EnvId) -> EnvId {
@@ -88,12 +90,24 @@ impl<'t> Elaborator<'t, '_> {
         let muted = self.mode.muted || functor.has_errors || self.errors > errors || actual == EnvId::UNKNOWN;
         let covered = self.scope.cover();
         self.scope.open_in_place(functor.closure);
-        let mode = Mode { warns: false, library: functor.library, muted, ..self.mode };
+        let mode = Mode {
+            warns: false,
+            library: functor.mode.library,
+            extensions: functor.mode.extensions,
+            muted,
+            ..self.mode
+        };
+        let (own, outer) = (cycles(mode.extensions), cycles(self.mode.extensions));
+        self.solver.allow_cycles(own.max(outer));
         let result = self.in_mode(mode, |this| {
             let result = this.functor_body(functor.bind, argument);
             this.end_overloading();
             result
         });
+        if own > outer {
+            self.finish_group();
+            self.solver.allow_cycles(outer);
+        }
         self.scope.uncover(covered);
         result
     }

@@ -211,7 +211,7 @@ impl Elaborator<'_, '_> {
     }
 
     fn skolemize(&mut self, scheme: Scheme) -> (Vec<Ty>, Ty) {
-        let bounds = self.solver.bounds(scheme).to_vec();
+        let bounds = self.solver.bounds(scheme.params).to_vec();
         let params: Vec<Ty> = bounds.into_iter().map(|bound| self.solver.rigid(bound)).collect();
         let ty = self.solver.apply(scheme.body, &params);
         (params, ty)
@@ -230,6 +230,13 @@ impl Elaborator<'_, '_> {
             let (left, right) = (self.solver.apply(left, &params), self.solver.apply(right, &params));
             self.are_equal(left, right, span)
         }
+    }
+
+    /// The parameters of an existential constructor go beyond its datatype's.
+    fn same_constructor(&mut self, specified: Scheme, actual: Scheme, span: Span) -> bool {
+        let count = self.solver.bounds(specified.params).len();
+        count == self.solver.bounds(actual.params).len()
+            && self.same_template(specified.body, actual.body, count as u32, span)
     }
 
     fn match_type(&mut self, name: Symbol, spec: TypeId, actual: TypeId, matching: &mut Matching<'_>) {
@@ -290,7 +297,7 @@ impl Elaborator<'_, '_> {
             };
             let scheme = matching.actual.scheme(&mut self.solver, &spec);
             if let ValueType::Closed(own) = self.tables[actual].ty
-                && !self.same_template(scheme.body, own.body, has.arity, matching.span)
+                && !self.same_constructor(scheme, own, matching.span)
             {
                 let (name, [wanted, has]) =
                     (self.text(spec.name), self.reporter().show_pair(scheme.body, own.body));

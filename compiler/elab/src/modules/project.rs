@@ -1,8 +1,10 @@
 //! Whole programs: the Basis Library, then source files and ML Basis declarations.
 
 use mlc_ir::with_stack;
-use mlc_syntax::ast::{Name, Unit};
+use mlc_solver::Cycles;
+use mlc_syntax::ast::{Name, RowTail, Unit};
 use mlc_syntax::project::{BasDec, BasExp, ModuleKind, Project};
+use mlc_syntax::{Extension, Extensions};
 
 use crate::elaborator::{Elaborator, Mode};
 use crate::env::{Binding, Env, EnvId, Space};
@@ -11,6 +13,17 @@ use crate::env::{Binding, Env, EnvId, Space};
 struct Files<'t> {
     project: &'t Project<'t>,
     elaborated: Vec<Option<EnvId>>,
+}
+
+/// The recursive types that a file with these extensions may have.
+pub(super) fn cycles(extensions: Extensions) -> Cycles {
+    if extensions.contains(Extension::RecTypes) {
+        Cycles::Any
+    } else if extensions.contains(Extension::Rows) || extensions.contains(Extension::Variants) {
+        Cycles::Guarded
+    } else {
+        Cycles::Forbidden
+    }
 }
 
 impl<'t> Elaborator<'t, '_> {
@@ -24,7 +37,7 @@ impl<'t> Elaborator<'t, '_> {
                 // The prelude has no signature to take its types from.
                 let interface_only = !with_code && index > 0;
                 let mode =
-                    Mode { emits: with_code, warns: false, library: true, interface_only, muted: false };
+                    Mode { emits: with_code, warns: false, library: true, interface_only, ..this.mode };
                 this.in_mode(mode, |this| this.library_unit(unit));
             }
         });
@@ -70,6 +83,13 @@ impl<'t> Elaborator<'t, '_> {
         match dec {
             _ if self.halted => {}
             BasDec::Source(unit) => {
+                self.use_extensions(unit.extensions);
+                if !unit.open_rows.is_empty() {
+                    self.open_rows.extend(unit.open_rows);
+                    self.open_rows.sort_by_key(|row| {
+                        if let RowTail::Open(Some(tail)) = row.tail { tail.span.start } else { 0 }
+                    });
+                }
                 unit.decs.iter().for_each(|dec| self.top_dec(dec));
                 self.end_phrase();
             }
@@ -114,6 +134,15 @@ impl<'t> Elaborator<'t, '_> {
                 found.into_iter().for_each(|(name, binding)| self.scope.bind(name.symbol, binding));
             }
         }
+    }
+
+    fn use_extensions(&mut self, extensions: Extensions) {
+        if cycles(extensions) < cycles(self.mode.extensions) {
+            self.finish_group();
+        }
+        self.mode.extensions = extensions;
+        self.emitter.is_extended |= self.has_extensions();
+        self.solver.allow_cycles(cycles(extensions));
     }
 
     fn bas_exp(&mut self, exp: &'t BasExp<'t>, files: &mut Files<'t>) -> EnvId {

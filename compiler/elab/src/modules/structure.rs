@@ -21,6 +21,22 @@ impl<'t> Elaborator<'t, '_> {
                 self.end_overloading();
                 self.functor_dec(binds);
             }
+            TopDec::Class(class) => {
+                self.end_overloading();
+                self.class_dec(class);
+            }
+            TopDec::Instance(binds) => {
+                self.end_overloading();
+                self.outer_dec(binds[0].span, |this, out| this.instance_dec(binds, out));
+                self.end_overloading();
+            }
+            TopDec::Subtype(dec) => {
+                self.error(
+                    "syntax::extension",
+                    dec.span,
+                    "`subtype` declarations are not supported yet".to_string(),
+                );
+            }
             TopDec::Semicolon => self.end_phrase(),
         }
     }
@@ -29,7 +45,7 @@ impl<'t> Elaborator<'t, '_> {
     fn str_dec(&mut self, dec: &'t StrDec<'t>) {
         match *dec {
             _ if self.halted => {}
-            StrDec::Core(dec) => self.outer_dec(dec),
+            StrDec::Core(dec) => self.outer_dec(dec.span, |this, out| this.dec(dec, out)),
             StrDec::Local(hidden, visible) => {
                 self.local(|this| this.str_decs(hidden), |this| this.str_decs(visible))
             }

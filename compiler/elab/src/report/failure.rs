@@ -25,6 +25,11 @@ impl Reporter<'_> {
         match (failure.cause, failure.sides) {
             (Cause::NoEquality(culprit), _) => self.no_equality(culprit, failure.sides, span, reason),
             (Cause::MissingField { record, label }, _) => self.missing_field(record, label, span),
+            (Cause::Presence { label, has, lacks }, _) => {
+                self.presence(label, [has, lacks], failure, span, reason)
+            }
+            (Cause::NoInstance, _) => self.no_instance(self.solver.instance_chain(), span, reason),
+            (Cause::Impredicative, Some(sides)) => self.impredicative(sides, span),
             (Cause::TwoShapes { first, second }, _) => self.two_shapes(first, second, span),
             (Cause::UnresolvedRecord(record), _) => {
                 let message =
@@ -47,9 +52,9 @@ impl Reporter<'_> {
 
     fn mismatch(self, cause: Cause, expected: Ty, found: Ty, span: Span, reason: Reason) -> Diagnostic {
         let mut printer = self.printer();
-        let wanted = printer.compare(expected, Some(found));
+        let wanted = printer.compare(expected, found);
         let wanted_marks = std::mem::take(&mut printer.differences);
-        let has = printer.compare(found, Some(expected));
+        let has = printer.compare(found, expected);
         let named = |origin| self.quote(origin).unwrap_or_else(|| "the function".to_string());
         let (message, origin) = match reason {
             Reason::Annotation(origin) => (
@@ -80,7 +85,9 @@ impl Reporter<'_> {
                 (format!("a condition must have type `bool`, but this has type `{has}`"), None)
             }
             Reason::Raised => (format!("only an exception can be raised, but this has type `{has}`"), None),
-            Reason::Field if matches!(self.solver.view(expected), View::Flexible(_)) => {
+            Reason::Field
+                if matches!(self.solver.view(expected), View::Flexible(_) | View::App(Head::Open)) =>
+            {
                 (format!("this needs a record `{wanted}`, but is given `{has}`"), None)
             }
             Reason::Parameter => {
@@ -97,7 +104,12 @@ impl Reporter<'_> {
             Reason::Handled => {
                 (format!("a handler matches exceptions, but this pattern has type `{has}`"), None)
             }
-            Reason::Free | Reason::Field | Reason::Expansive => {
+            Reason::Method(origin) => (
+                format!("this has type `{has}`, but the method needs `{wanted}` in this instance"),
+                Some((origin, "the method")),
+            ),
+            Reason::Extended => (format!("this must be a record, but has type `{has}`"), None),
+            Reason::Free | Reason::Field | Reason::Expansive | Reason::Tags | Reason::Superclass(_) => {
                 (format!("this has type `{has}`, but `{wanted}` is expected"), None)
             }
         };
@@ -158,6 +170,9 @@ impl Reporter<'_> {
             }
             _ if culprit == self.builtins.exn => "match on the exception with a pattern instead".to_string(),
             View::App(Head::Arrow) => "functions have no equality; is an argument missing?".to_string(),
+            View::App(Head::Uniform | Head::LiftedPresent) => {
+                "a total record has infinitely many fields".to_string()
+            }
             View::Rigid(_) => format!("write `'{part}` for a type variable that admits equality"),
             View::App(Head::Con(con)) if matches!(self.tables[con].rep, Rep::Sealed(_) | Rep::Specified) => {
                 "the signature keeps this type abstract; `eqtype` would specify it with equality".to_string()
@@ -174,7 +189,7 @@ impl Reporter<'_> {
         }
     }
 
-    fn label_list(self, labels: impl ExactSizeIterator<Item = Label>) -> String {
+    pub(super) fn label_list(self, labels: impl ExactSizeIterator<Item = Label>) -> String {
         let more = labels.len().saturating_sub(MOST_LABELS);
         let mut texts: Vec<String> =
             labels.take(MOST_LABELS).map(|label| format!("`{}`", self.label_text(label))).collect();
@@ -182,7 +197,7 @@ impl Reporter<'_> {
         if texts.is_empty() { "no fields".to_string() } else { enumerate(texts, "and") }
     }
 
-    fn missing_field(self, record: Ty, label: Label, span: Span) -> Diagnostic {
+    pub(super) fn missing_field(self, record: Ty, label: Label, span: Span) -> Diagnostic {
         let (fields, label) = (self.fields(record), self.label_text(label));
         if let Some(width) = self.tuple_width(record) {
             let message =
@@ -226,9 +241,17 @@ impl Reporter<'_> {
             Diagnostic::error("type::escape", span, message)
                 .help(format!("bind it at an enclosing declaration, as in `fun {name} outer ... = ...`"))
         };
-        match self.group.rigid_names.iter().find(|rigid| rigid.0 == variable) {
-            Some(rigid) => diagnostic.label(span, "here").label(rigid.1.span, "it stands for any type"),
-            None => diagnostic,
+        let named = self.group.rigid_names.iter().find(|rigid| rigid.0 == variable);
+        let opened = self.group.opened_for.iter().find(|opened| opened.0 == variable);
+        match (named, opened) {
+            (Some(rigid), _) => {
+                diagnostic.label(span, "it escapes here").label(rigid.1.span, "bound here, for any type")
+            }
+            (_, Some(&(_, origin))) => diagnostic
+                .label(span, "it escapes here")
+                .label(origin, format!("`{name}` is bound by this quantified type"))
+                .help(format!("`{name}` stands for an unknown type, so nothing outside may depend on it")),
+            _ => diagnostic,
         }
     }
 }

@@ -23,7 +23,12 @@ impl Elaborator<'_, '_> {
         closest(self.text(name), candidates.iter().map(|&candidate| self.text(candidate)))
     }
 
-    pub fn unbound_help(&self, _space: Space, name: Symbol, candidates: &[Symbol]) -> Option<String> {
+    pub fn unbound_help(&self, space: Space, name: Symbol, candidates: &[Symbol]) -> Option<String> {
+        if space == Space::Structure && self.text(name) == "Row" {
+            return Some(
+                "`Row` comes with the extension `rows`: start the file with `(* mlc: rows *)`".to_string(),
+            );
+        }
         self.similar_name(name, candidates)
     }
 }

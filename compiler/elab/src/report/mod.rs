@@ -1,11 +1,13 @@
 //! Putting types and the solver's failures into words.
 
+mod extensions;
 mod failure;
 mod hints;
+mod picture;
 mod show;
 mod signature;
 
-use mlc_solver::{Con, Failure, Scheme, Solver, Ty};
+use mlc_solver::{Con, Failure, Scheme, Solver, Trait, Ty};
 use mlc_syntax::{Diagnostic, Sources, Span, Symbols};
 
 use crate::elaborator::Elaborator;
@@ -35,11 +37,30 @@ pub enum Reason {
     Field,
     /// It is not a value, so it cannot be polymorphic.
     Expansive,
-    /// The rest are for patterns: of a function's parameter, for this expression, under this constructor, in a handler.
+    /// Four for patterns: of a function's parameter, for this expression, under this constructor, in a handler.
     Parameter,
     Subject(Span),
     Payload(Span),
     Handled,
+    /// It is the record that an operation on rows starts from.
+    Extended,
+    /// It is matched against tags, with no catch-all.
+    Tags,
+    /// It defines this method, or is the type of an instance of this class.
+    Method(Span),
+    Superclass(Span),
+}
+
+impl Reason {
+    pub fn origin(self) -> Option<Span> {
+        use Reason::*;
+        match self {
+            Annotation(span) | Argument(span) | Operand(span) | Applied(span) | Branch(span)
+            | Element(span) | Result(span) | Subject(span) | Payload(span) | Method(span)
+            | Superclass(span) => Some(span),
+            Free | Condition | Raised | Field | Expansive | Parameter | Handled | Extended | Tags => None,
+        }
+    }
 }
 
 /// A view of the elaborator for making messages.
@@ -93,6 +114,10 @@ impl Reporter<'_> {
     pub fn show_pair(self, first: Ty, second: Ty) -> [String; 2] {
         let mut printer = self.printer();
         [printer.show(first), printer.show(second)]
+    }
+
+    pub fn predicate(self, class: Trait, ty: Ty) -> String {
+        self.printer().predicate(class, ty)
     }
 
     pub fn value_type(self, ty: ValueType) -> String {

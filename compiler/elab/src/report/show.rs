@@ -1,14 +1,14 @@
-//! Types in Standard ML's notation.
+//! Types in Standard ML's notation, and in that of the extensions.
 
-use std::fmt::Write;
 use std::ops::Range;
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bound, Class, Con, Head, Label, Ty, View};
+use mlc_solver::{Bound, Class, Con, Head, Label, Sort, Trait, Traits, Ty, View};
 use mlc_syntax::{Symbol, ast};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reporter;
+use super::picture::{Form, Id, Part, Picture, RowKind, Tail};
 use crate::elaborator::source_label;
 use crate::env::ValueType;
 
@@ -26,16 +26,16 @@ enum Level {
 /// The long name that each type name goes by in a printed signature.
 pub type Naming = FxHashMap<Con, Vec<Symbol>>;
 
+/// Shows several types, with the same names for the same variables.
 pub struct Printer<'r> {
     from: Reporter<'r>,
-    out: String,
     pub width: usize,
     /// For a signature: the names of types, and the structure that they are seen from.
     pub naming: Option<(&'r Naming, &'r [Symbol])>,
-    variables: FxHashMap<Ty, String>,
+    variables: FxHashMap<Form, String>,
     next_letter: usize,
     /// The bounds of the parameters of the scheme being shown.
-    bounds: &'r [Bound],
+    pub bounds: &'r [Bound],
     /// Whether variables that were not generalised are marked as such.
     marks_weak: bool,
     /// The type names shown so far, to tell apart two with one spelling.
@@ -44,11 +44,24 @@ pub struct Printer<'r> {
     pub differences: Vec<Range<usize>>,
 }
 
+/// The writing of one type.
+struct Writing<'w, 'r> {
+    printer: &'w mut Printer<'r>,
+    parts: &'w [Part],
+    out: String,
+    /// How often each part is mentioned, and the labels that a row variable is seen to lack.
+    mentions: Vec<u32>,
+    beside: FxHashSet<(Id, Label)>,
+    /// The parts being written, each with its name if it has turned up inside itself.
+    open: FxHashMap<Id, Option<String>>,
+    /// The free variables that have class constraints.
+    constrained: Vec<(String, Traits)>,
+}
+
 impl<'r> Reporter<'r> {
     pub(super) fn printer(self) -> Printer<'r> {
         Printer {
             from: self,
-            out: String::new(),
             width: MESSAGE_WIDTH,
             naming: None,
             variables: FxHashMap::default(),
@@ -67,24 +80,32 @@ impl<'r> Reporter<'r> {
         }
     }
 
-    /// The fields of a record type in the order they are shown in: numbers, then names alphabetically.
-    pub(super) fn fields(self, record: Ty) -> Vec<(Label, Ty)> {
-        let record = self.solver.resolve(record);
-        let mut fields = match self.solver.view(record) {
-            View::Flexible(fields) => fields,
-            View::App(Head::Record(shape)) => self
-                .solver
-                .labels(shape)
-                .iter()
-                .copied()
-                .zip(self.solver.args(record).iter().copied())
-                .collect(),
-            _ => Vec::new(),
-        };
-        fields.sort_by_key(|field| match source_label(field.0) {
+    /// Labels are shown with the numbers first, then the names alphabetically.
+    pub(super) fn label_order(self, label: Label) -> (Option<&'r str>, u32) {
+        match source_label(label) {
             ast::Label::Index(index) => (None, index),
             ast::Label::Name(name) => (Some(self.symbols.text(name)), 0),
-        });
+        }
+    }
+
+    /// The fields that a record or variant type is known to have, in the order they are shown in.
+    pub(super) fn fields(self, record: Ty) -> Vec<(Label, Ty)> {
+        let (solver, record) = (self.solver, self.solver.resolve(record));
+        let mut fields = match solver.view(record) {
+            View::Flexible(fields) => fields,
+            View::App(Head::Record(shape)) => {
+                solver.labels(shape).iter().copied().zip(solver.args(record).iter().copied()).collect()
+            }
+            View::App(Head::Open | Head::Variant) => {
+                let all = solver.flatten(solver.args(record)[0]).0.into_iter();
+                all.filter(|field| {
+                    solver.head(solver.resolve(field.1)).is_some() && solver.presence(field.1) != Some(false)
+                })
+                .collect()
+            }
+            _ => Vec::new(),
+        };
+        fields.sort_by_key(|field| self.label_order(field.0));
         fields
     }
 
@@ -92,8 +113,16 @@ impl<'r> Reporter<'r> {
     pub(super) fn tuple_width(self, ty: Ty) -> Option<usize> {
         let Some(Head::Record(shape)) = self.solver.head(self.solver.resolve(ty)) else { return None };
         let labels = self.solver.labels(shape);
-        (labels.len() > 1 && labels.last() == Some(&Label(labels.len() as u32))).then_some(labels.len())
+        is_tuple(labels).then_some(labels.len())
     }
+
+    pub(super) fn class_name(self, class: Trait) -> &'r str {
+        self.symbols.text(self.tables.classes[class.index()].name.symbol)
+    }
+}
+
+fn is_tuple(sorted: &[Label]) -> bool {
+    sorted.len() > 1 && sorted.last() == Some(&Label(sorted.len() as u32))
 }
 
 /// `a` to `z`, then `a1` and so on.
@@ -102,190 +131,381 @@ pub fn letter(index: usize) -> String {
     if index < 26 { letter.to_string() } else { format!("{letter}{}", index / 26) }
 }
 
-impl Printer<'_> {
+impl<'r> Printer<'r> {
     pub fn show(&mut self, ty: Ty) -> String {
-        self.compare(ty, None)
+        self.write(ty, None, Level::Arrow).0
+    }
+
+    /// As in `int list Eq`.
+    pub fn predicate(&mut self, class: Trait, ty: Ty) -> String {
+        format!("{} {}", self.write(ty, None, Level::Operand).0, self.from.class_name(class))
     }
 
     /// Shows `ty`, and notes where it differs from `other`.
-    pub fn compare(&mut self, ty: Ty, other: Option<Ty>) -> String {
-        self.differences.clear();
-        self.ty(ty, other, Level::Arrow);
-        std::mem::take(&mut self.out)
+    pub fn compare(&mut self, ty: Ty, other: Ty) -> String {
+        self.write(ty, Some(other), Level::Arrow).0
     }
 
+    /// Shows a template whose first parameters are named in order, as a type declaration lists them.
+    pub fn type_function(&mut self, body: Ty, arity: u32) -> String {
+        for index in 0..arity {
+            self.variables.insert(Form::Param(index), format!("'{}", letter(index as usize)));
+        }
+        self.next_letter = arity as usize;
+        self.show(body)
+    }
+
+    /// Shows a scheme, with its quantifier if it has constraints.
     pub fn value_type(&mut self, ty: ValueType) -> String {
         let solver = self.from.solver;
-        self.marks_weak = true;
-        (self.next_letter, self.bounds) = (0, &[]);
-        match ty {
+        self.variables.retain(|form, _| !matches!(form, Form::Param(_)));
+        (self.marks_weak, self.next_letter, self.bounds) = (true, 0, &[]);
+        let ty = match ty {
             ValueType::Closed(scheme) => {
-                self.bounds = solver.bounds(scheme);
-                self.show(scheme.body)
+                self.bounds = solver.bounds(scheme.params);
+                scheme.body
             }
-            ValueType::Let(binding) => self.show(solver.let_type(binding)),
-            ValueType::Mono(ty) => self.show(ty),
+            ValueType::Let(binding) => solver.let_type(binding),
+            ValueType::Mono(ty) => ty,
+        };
+        let (body, constrained) = self.write(ty, None, Level::Arrow);
+        if constrained.is_empty() { body } else { format!("forall {}. {body}", self.binder(&constrained)) }
+    }
+
+    /// As in `'a 'b ['a Eq]`.
+    fn binder(&self, variables: &[(String, Traits)]) -> String {
+        let mut predicates = Vec::new();
+        for (name, traits) in variables {
+            predicates.extend(
+                self.from
+                    .solver
+                    .traits(*traits)
+                    .iter()
+                    .map(|&class| format!("{name} {}", self.from.class_name(class))),
+            );
+        }
+        let names = variables.iter().map(|variable| variable.0.as_str()).collect::<Vec<_>>().join(" ");
+        if predicates.is_empty() { names } else { format!("{names} [{}]", predicates.join(", ")) }
+    }
+
+    fn write(&mut self, ty: Ty, other: Option<Ty>, level: Level) -> (String, Vec<(String, Traits)>) {
+        self.differences.clear();
+        self.variables.retain(|form, _| !matches!(form, Form::Quantified(..)));
+        let (picture, [root, other_root]) =
+            Picture::new(self.from, [ty, other.unwrap_or(Ty::UNKNOWN)], 2 * self.width);
+        let (parts, (out, beside, open, constrained)) = (&picture.parts[..], Default::default());
+        let mut writing =
+            Writing { printer: self, parts, out, mentions: vec![0; parts.len()], beside, open, constrained };
+        writing.survey(root, &mut vec![false; parts.len()]);
+        writing.ty(root, other.map(|_| other_root), level);
+        (writing.out, writing.constrained)
+    }
+
+    fn fresh_name(&mut self, equality: bool, weak: bool) -> String {
+        let Reporter { symbols, group, .. } = self.from;
+        let written = group.rigid_names.iter().filter(|rigid| rigid.1.span.start >= group.span.start);
+        loop {
+            let name = letter(self.next_letter);
+            self.next_letter += 1;
+            if !written.clone().any(|rigid| symbols.text(rigid.1.symbol).trim_start_matches('\'') == name) {
+                return format!("{}{}{name}", if equality { "''" } else { "'" }, if weak { "_" } else { "" });
+            }
         }
     }
 
-    fn ty(&mut self, ty: Ty, other: Option<Ty>, level: Level) {
-        if self.out.len() > self.width {
+    fn bound(&self, form: &Form) -> Bound {
+        match *form {
+            Form::Var { bound, .. } | Form::Quantified(_, bound) => bound,
+            Form::Param(index) => self.bounds.get(index as usize).copied().unwrap_or(Bound::NONE),
+            _ => Bound::NONE,
+        }
+    }
+
+    fn written_name(&self, form: &Form) -> Option<Symbol> {
+        let Form::Var { ty, rigid: true, .. } = *form else { return None };
+        self.from.group.rigid_names.iter().rfind(|rigid| rigid.0 == ty).map(|rigid| rigid.1.symbol)
+    }
+
+    fn variable(&mut self, form: &Form) -> String {
+        if !self.variables.contains_key(form) {
+            let weak =
+                self.marks_weak && matches!(*form, Form::Var { ty, .. } if self.from.solver.rank(ty) == 0);
+            let name = match self.written_name(form) {
+                Some(name) => self.from.symbols.text(name).to_string(),
+                None => {
+                    self.fresh_name(self.bound(form).equality && self.bound(form).sort != Sort::Flag, weak)
+                }
+            };
+            self.variables.insert(form.clone(), name);
+        }
+        self.variables[form].clone()
+    }
+
+    fn con(&mut self, con: Con) -> String {
+        let Reporter { tables, symbols, .. } = self.from;
+        let declared = tables.long_name(symbols, tables[con].path, tables[con].name);
+        let Some((naming, within)) = self.naming else {
+            if !self.cons.iter().any(|shown| shown.1 == con) {
+                self.cons.push((declared.clone(), con));
+            }
+            return match self.cons.iter().filter(|shown| shown.0 == declared).position(|shown| shown.1 == con)
+            {
+                Some(earlier @ 1..) => format!("{declared}/{}", earlier + 1),
+                _ => declared,
+            };
+        };
+        match naming.get(&con) {
+            Some(path) => {
+                let shared =
+                    path.iter().zip(within).take(path.len() - 1).take_while(|pair| pair.0 == pair.1).count();
+                path[shared..].iter().map(|&part| symbols.text(part)).collect::<Vec<_>>().join(".")
+            }
+            None if self.from.is_library(con) => declared,
+            // No name reaches it any more.
+            None => format!("?.{declared}"),
+        }
+    }
+}
+
+impl Writing<'_, '_> {
+    /// Counts mentions as far as twice, which is all that matters. A part is written out at each of its own.
+    fn survey(&mut self, id: Id, on_path: &mut [bool]) {
+        if on_path[id] || self.mentions[id] == 2 {
+            return;
+        }
+        self.mentions[id] += 1;
+        let Part { form, children } = &self.parts[id];
+        if let (Form::Row { labels, tail: Tail::Variable, .. }, Some(&tail)) = (form, children.last()) {
+            let shown = labels.iter().zip(children).filter(|field| self.parts[*field.1].form != Form::Absent);
+            self.beside.extend(shown.map(|field| (tail, *field.0)));
+        }
+        on_path[id] = true;
+        with_stack(|| children.iter().for_each(|&child| self.survey(child, on_path)));
+        on_path[id] = false;
+    }
+
+    /// Whether a variable occurs once, and so links nothing to anything.
+    fn is_lone(&self, id: Id) -> bool {
+        let form = &self.parts[id].form;
+        let is_plain = self.printer.written_name(form).is_none() && !self.printer.bound(form).equality;
+        self.mentions[id] == 1 && is_plain && matches!(form, Form::Var { .. } | Form::Param(_))
+    }
+
+    fn ty(&mut self, id: Id, other: Option<Id>, level: Level) {
+        if self.out.len() > self.printer.width {
             return self.out.push_str("...");
         }
-        let solver = self.from.solver;
-        let (ty, start) = (solver.resolve(ty), self.out.len());
-        let other = other.map(|other| solver.resolve(other)).filter(|&other| other != ty);
-        let differs = other.is_some_and(|other| self.clashes(ty, other));
-        let other = other.filter(|&other| !differs && solver.head(other).is_some());
-        with_stack(|| match solver.view(ty) {
-            View::Var(bound) | View::Rigid(bound) => self.variable(ty, bound),
-            View::App(Head::Param(index)) => {
-                let bound = self.bounds.get(index as usize).copied().unwrap_or(Bound::NONE);
-                self.out.push_str(if bound.equality { "''" } else { "'" });
-                self.out.push_str(&letter(index as usize));
-            }
-            View::App(Head::Arrow) => self.bracketed(level > Level::Arrow, |this| {
-                this.argument(ty, other, 0, Level::Tuple);
-                this.out.push_str(" -> ");
-                this.argument(ty, other, 1, Level::Arrow);
-            }),
-            View::App(Head::Con(con)) => {
-                match solver.args(ty).len().min(self.from.tables[con].arity as usize) {
-                    0 => return self.con(con),
-                    1 => self.argument(ty, other, 0, Level::Operand),
-                    count => self.bracketed(true, |this| {
-                        this.list(count, ", ", |this, index| this.argument(ty, other, index, Level::Arrow));
-                    }),
-                }
-                self.out.push(' ');
-                self.con(con);
-            }
-            View::App(Head::Record(_)) if ty == Ty::UNIT => self.out.push_str("unit"),
-            View::App(Head::Record(_)) if let Some(width) = self.from.tuple_width(ty) => {
-                self.bracketed(level > Level::Tuple, |this| {
-                    this.list(width, " * ", |this, index| this.argument(ty, other, index, Level::Operand));
-                });
-            }
-            View::App(Head::Record(_)) => self.record(ty, other, "}"),
-            View::Flexible(fields) => {
-                self.record(ty, None, if fields.is_empty() { "...}" } else { ", ...}" })
-            }
-            _ => self.out.push('_'),
-        });
-        if differs {
-            self.differences.push(start..self.out.len());
+        if let Some(name) = self.open.get_mut(&id) {
+            return self.out.push_str(name.get_or_insert_with(|| self.printer.fresh_name(false, false)));
         }
-    }
-
-    /// Whether two distinct, resolved types cannot be equal whatever their arguments are.
-    fn clashes(&self, left: Ty, right: Ty) -> bool {
-        let solver = self.from.solver;
-        let admits = |bound: Bound, ty| {
-            bound.class == Class::ANY
-                || solver.members(bound.class).any(|member| member == ty)
-                || matches!(solver.view(ty), View::Var(other) if other.class.overlaps(bound.class))
+        let (start, marked) = (self.out.len(), self.printer.differences.len());
+        let differs = other.is_some_and(|other| other != id && self.clashes(id, other));
+        let other = other.filter(|&other| !differs && self.parts[other].form == self.parts[id].form);
+        self.open.insert(id, None);
+        let binds = with_stack(|| self.form(id, other));
+        let closing = match self.open.remove(&id).flatten() {
+            Some(name) => Some(format!(" as {name})")),
+            None => (binds < level).then(|| ")".to_string()),
         };
-        match (solver.view(left), solver.view(right)) {
-            (View::App(Head::Unknown), _) | (_, View::App(Head::Unknown)) => false,
-            (View::Var(bound), other) if !matches!(other, View::Var(_)) => !admits(bound, right),
-            (_, View::Var(bound)) => !admits(bound, left),
-            (View::App(left), View::App(right)) => left != right,
-            _ => true,
+        if let Some(closing) = closing {
+            self.out.insert(start, '(');
+            self.out.push_str(&closing);
+            self.printer.differences[marked..]
+                .iter_mut()
+                .for_each(|range| *range = range.start + 1..range.end + 1);
+        }
+        if differs {
+            self.printer.differences.push(start..self.out.len());
         }
     }
 
-    fn argument(&mut self, ty: Ty, other: Option<Ty>, index: usize, level: Level) {
-        let solver = self.from.solver;
-        self.ty(
-            solver.args(ty)[index],
-            other.and_then(|other| solver.args(other).get(index).copied()),
-            level,
-        );
+    /// Writes a part without parentheses, and says how tightly it binds.
+    fn form(&mut self, id: Id, other: Option<Id>) -> Level {
+        let (Part { form, children }, solver) = (&self.parts[id], self.printer.from.solver);
+        match form {
+            Form::Var { bound, .. } if bound.class != Class::ANY => {
+                let default = solver.members(bound.class).next().unwrap_or(Ty::UNKNOWN);
+                self.out += &self.printer.from.show(default);
+            }
+            Form::Var { .. } | Form::Param(_) | Form::Quantified(..) => {
+                let variable = (self.printer.variable(form), self.printer.bound(form).traits);
+                self.out += &variable.0;
+                if variable.1 != Traits::NONE
+                    && !matches!(form, Form::Quantified(..))
+                    && !self.constrained.contains(&variable)
+                {
+                    self.constrained.push(variable);
+                }
+            }
+            Form::Arrow => {
+                self.child(id, other, 0, Level::Tuple);
+                self.out.push_str(" -> ");
+                self.child(id, other, 1, Level::Arrow);
+                return Level::Arrow;
+            }
+            Form::Con(con) => {
+                let name = |this: &mut Self| this.printer.con(*con);
+                self.applied(id, other, name);
+            }
+            Form::Each => self.applied(id, other, |_| "each".to_string()),
+            Form::Optional => self.applied(id, other, |_| "optional".to_string()),
+            Form::Quantifier { universal } => {
+                let variable = |&id: &Id| {
+                    (
+                        self.printer.variable(&self.parts[id].form),
+                        self.printer.bound(&self.parts[id].form).traits,
+                    )
+                };
+                let variables: Vec<(String, Traits)> = children[1..].iter().map(variable).collect();
+                self.out += &format!(
+                    "{} {}. ",
+                    if *universal { "forall" } else { "exists" },
+                    self.printer.binder(&variables)
+                );
+                self.child(id, other, 0, Level::Arrow);
+                return Level::Arrow;
+            }
+            Form::Row { kind: RowKind::Record, labels, tail: Tail::Closed } if labels.is_empty() => {
+                self.out.push_str("unit")
+            }
+            Form::Row { kind: RowKind::Record, labels, tail: Tail::Closed }
+                if is_tuple(labels)
+                    && children.iter().all(|&field| self.parts[field].form == Form::Present) =>
+            {
+                self.list(0..labels.len(), " * ", |this, index| this.field(id, other, index, Level::Operand));
+                return Level::Tuple;
+            }
+            Form::Row { kind, labels, tail } => self.row(id, other, *kind, labels, *tail),
+            Form::Present => self.child(id, other, 0, Level::Operand),
+            Form::Absent | Form::Flag(false) => self.out.push_str("absent"),
+            Form::Flag(true) => self.out.push_str("present"),
+            Form::Cut => self.out.push_str("..."),
+            Form::Unknown => self.out.push('_'),
+        }
+        Level::Operand
     }
 
-    fn bracketed(&mut self, needed: bool, inside: impl FnOnce(&mut Self)) {
-        self.out.extend(needed.then_some('('));
-        inside(self);
-        self.out.extend(needed.then_some(')'));
+    fn applied(&mut self, id: Id, other: Option<Id>, name: impl FnOnce(&mut Self) -> String) {
+        match self.parts[id].children.len() {
+            0 => {}
+            1 => {
+                self.child(id, other, 0, Level::Operand);
+                self.out.push(' ');
+            }
+            count => {
+                self.out.push('(');
+                self.list(0..count, ", ", |this, index| this.child(id, other, index, Level::Arrow));
+                self.out.push_str(") ");
+            }
+        }
+        let name = name(self);
+        self.out += &name;
     }
 
-    fn list(&mut self, count: usize, separator: &str, mut item: impl FnMut(&mut Self, usize)) {
-        for index in 0..count {
-            if index > 0 {
+    /// Whether two parts cannot be equal whatever their children are.
+    fn clashes(&self, left: Id, right: Id) -> bool {
+        let solver = self.printer.from.solver;
+        let admits = |bound: Bound, form: &Form| match *form {
+            _ if bound.class == Class::ANY => true,
+            Form::Var { bound: other, rigid: false, .. } => other.class.overlaps(bound.class),
+            Form::Con(con) => {
+                solver.members(bound.class).any(|member| solver.head(member) == Some(Head::Con(con)))
+            }
+            _ => false,
+        };
+        match (&self.parts[left].form, &self.parts[right].form) {
+            (Form::Unknown | Form::Cut, _)
+            | (_, Form::Unknown | Form::Cut)
+            | (Form::Quantified(..), Form::Quantified(..)) => false,
+            (&Form::Var { bound, rigid: false, .. }, other)
+            | (other, &Form::Var { bound, rigid: false, .. }) => !admits(bound, other),
+            (left, right) => left != right,
+        }
+    }
+
+    fn child(&mut self, id: Id, other: Option<Id>, index: usize, level: Level) {
+        let counterpart = other.and_then(|other| self.parts[other].children.get(index).copied());
+        self.ty(self.parts[id].children[index], counterpart, level);
+    }
+
+    fn list(
+        &mut self,
+        items: impl Iterator<Item = usize>,
+        separator: &str,
+        mut item: impl FnMut(&mut Self, usize),
+    ) {
+        for (position, index) in items.enumerate() {
+            if position > 0 {
                 self.out.push_str(separator);
             }
-            if self.out.len() > self.width {
+            if self.out.len() > self.printer.width {
                 return self.out.push_str("...");
             }
             item(self, index);
         }
     }
 
-    fn record(&mut self, ty: Ty, other: Option<Ty>, end: &str) {
-        let (fields, others) = (self.from.fields(ty), other.map(|other| self.from.fields(other)));
-        self.out.push('{');
-        self.list(fields.len(), ", ", |this, index| {
-            let _ = write!(this.out, "{} : ", this.from.label_text(fields[index].0));
-            let other = others.as_ref().and_then(|others| others.get(index)).map(|field| field.1);
-            this.ty(fields[index].1, other, Level::Arrow);
-        });
-        self.out.push_str(end);
-    }
-
-    fn variable(&mut self, ty: Ty, bound: Bound) {
-        let Reporter { solver, symbols, group, .. } = self.from;
-        if bound.class != Class::ANY {
-            return self.ty(solver.members(bound.class).next().unwrap_or(Ty::UNKNOWN), None, Level::Operand);
-        }
-        if !self.variables.contains_key(&ty) {
-            let written = group.rigid_names.iter().filter(|rigid| rigid.1.span.start >= group.span.start);
-            let name = match written.clone().find(|rigid| rigid.0 == ty) {
-                Some(rigid) => symbols.text(rigid.1.symbol).to_string(),
-                None => loop {
-                    let name = letter(self.next_letter);
-                    self.next_letter += 1;
-                    if !written
-                        .clone()
-                        .any(|rigid| symbols.text(rigid.1.symbol).trim_start_matches('\'') == name)
-                    {
-                        let weak = if self.marks_weak && solver.rank(ty) == 0 { "_" } else { "" };
-                        break format!("{}{weak}{name}", if bound.equality { "''" } else { "'" });
-                    }
-                },
-            };
-            self.variables.insert(ty, name);
-        }
-        self.out.push_str(&self.variables[&ty]);
-    }
-
-    fn con(&mut self, con: Con) {
-        let Reporter { tables, symbols, .. } = self.from;
-        let declared = tables.long_name(symbols, tables[con].path, tables[con].name);
-        let name = match self.naming {
-            Some((naming, within)) => match naming.get(&con) {
-                Some(path) => {
-                    let shared = path
-                        .iter()
-                        .zip(within)
-                        .take(path.len() - 1)
-                        .take_while(|pair| pair.0 == pair.1)
-                        .count();
-                    path[shared..].iter().map(|&part| symbols.text(part)).collect::<Vec<_>>().join(".")
-                }
-                None if self.from.is_library(con) => declared,
-                // No name reaches it any more.
-                None => format!("?.{declared}"),
-            },
-            None => {
-                if !self.cons.iter().any(|shown| shown.1 == con) {
-                    self.cons.push((declared.clone(), con));
-                }
-                match self.cons.iter().filter(|shown| shown.0 == declared).position(|shown| shown.1 == con) {
-                    Some(earlier @ 1..) => format!("{declared}/{}", earlier + 1),
-                    _ => declared,
-                }
-            }
+    /// The type in a field that is there, or whose flag is of no interest.
+    fn payload(&self, field: Id) -> Option<Id> {
+        let Part { form, children } = &self.parts[field];
+        let is_plain = |flag: Id| {
+            self.mentions[flag] <= 1 && self.printer.written_name(&self.parts[flag].form).is_none()
         };
-        self.out.push_str(&name);
+        (*form == Form::Present || (*form == Form::Optional && is_plain(children[0])))
+            .then(|| children[children.len() - 1])
+    }
+
+    fn field(&mut self, row: Id, other: Option<Id>, index: usize, level: Level) {
+        let field = self.parts[row].children[index];
+        if let Some(payload) = self.payload(field) {
+            return self.ty(
+                payload,
+                other.and_then(|other| self.payload(self.parts[other].children[index])),
+                level,
+            );
+        }
+        self.ty(field, None, level);
+        if !matches!(self.parts[field].form, Form::Absent | Form::Optional | Form::Cut) {
+            self.out.push_str(" field");
+        }
+    }
+
+    fn row(&mut self, id: Id, other: Option<Id>, kind: RowKind, labels: &[Label], tail: Tail) {
+        let children = &self.parts[id].children;
+        let variable = children.last().copied().filter(|_| tail == Tail::Variable);
+        let says_nothing = |index: usize| match variable {
+            Some(variable) if self.parts[children[index]].form == Form::Absent => {
+                self.beside.contains(&(variable, labels[index]))
+            }
+            Some(variable) => self.is_lone(variable) && self.is_lone(children[index]),
+            None => false,
+        };
+        let mut shown: Vec<usize> = (0..labels.len()).filter(|&index| !says_nothing(index)).collect();
+        shown.extend((tail != Tail::Closed).then_some(labels.len()));
+        let (open, separator, close) =
+            if kind == RowKind::Record { ('{', ", ", '}') } else { ('[', " | ", ']') };
+        self.out.push(open);
+        self.list(shown.into_iter(), separator, |this, index| match labels.get(index) {
+            None if tail == Tail::Unsettled || variable.is_some_and(|variable| this.is_lone(variable)) => {
+                this.out.push_str("...")
+            }
+            None => {
+                this.out.push_str(if tail == Tail::Total { "_ : " } else { "... : " });
+                this.child(id, other, index, Level::Arrow);
+            }
+            Some(&label) => {
+                let label = this.printer.from.label_text(label);
+                let unit = Form::Row { kind: RowKind::Record, labels: Vec::new(), tail: Tail::Closed };
+                if kind == RowKind::Variant
+                    && this.payload(children[index]).is_some_and(|payload| this.parts[payload].form == unit)
+                {
+                    return this.out.push_str(&format!("`{label}"));
+                }
+                this.out +=
+                    &if kind == RowKind::Record { format!("{label} : ") } else { format!("`{label} of ") };
+                this.field(id, other, index, Level::Arrow);
+            }
+        });
+        self.out.push(close);
     }
 }

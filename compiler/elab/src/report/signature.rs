@@ -3,13 +3,13 @@
 use std::fmt::Write;
 
 use mlc_ir::with_stack;
-use mlc_solver::{Con, Equality, Head, Ty};
+use mlc_solver::{Con, Equality, Head, Trait, Ty};
 use mlc_syntax::Symbol;
 
 use super::Reporter;
-use super::show::{Naming, letter};
+use super::show::{Naming, Printer, letter};
 use crate::elaborator::Elaborator;
-use crate::env::{Binding, Env, EnvId, Rep, Status, TypeDef, ValueId, ValueType};
+use crate::env::{Binding, Def, Env, EnvId, Rep, Status, TypeDef, ValueId, ValueType};
 use crate::modules::{Modules, type_name};
 
 /// A type is cut short after this many characters: shared types can be exponentially long when written out.
@@ -78,14 +78,18 @@ impl Listing<'_> {
         let _ = writeln!(self.out, "{:indent$}{text}", "", indent = 2 * self.depth.min(DEEPEST_INDENT));
     }
 
-    fn show(&self, ty: ValueType) -> String {
+    fn printer(&self) -> Printer<'_> {
         let mut printer = self.from.printer();
         (printer.width, printer.naming) = (LONGEST_TYPE, Some((&self.naming, &self.within[..])));
-        printer.value_type(ty)
+        printer
     }
 
-    fn template(&self, ty: Ty) -> String {
-        self.show(ValueType::Mono(ty))
+    fn show(&self, ty: ValueType) -> String {
+        self.printer().value_type(ty)
+    }
+
+    fn template(&self, ty: Ty, arity: u32) -> String {
+        self.printer().type_function(ty, arity)
     }
 
     fn components(&mut self, env: &Env) {
@@ -98,10 +102,13 @@ impl Listing<'_> {
             let name = symbols.text(symbol);
             match binding {
                 Binding::Value(value) => match tables[value].status {
+                    _ if self.depth == 0 && matches!(tables[value].def, Def::Method { .. }) => {}
                     Status::Variable => {
                         self.line(format_args!("val {name} : {}", self.show(tables[value].ty)))
                     }
-                    Status::Exception => self.line(format_args!("exception {name}{}", self.payload(value))),
+                    Status::Exception => {
+                        self.line(format_args!("exception {name}{}", self.payload(value, 0)))
+                    }
                     Status::Constructor => {}
                 },
                 Binding::Type(def) => self.type_component(symbol, &tables[def], &mut last_group),
@@ -116,9 +123,26 @@ impl Listing<'_> {
                     self.block(&format!("signature {name} = sig"), env, "end");
                 }
                 Binding::Functor(index) => self.functor(name, index),
+                Binding::Class(class) => self.class(class),
                 Binding::TyVar(_) | Binding::Basis(_) => {}
             }
         }
+    }
+
+    fn class(&mut self, class: Trait) {
+        let Reporter { tables, symbols, solver, .. } = self.from;
+        let supers: Vec<String> =
+            solver.supers(class).iter().map(|&above| format!("'a {}", self.from.class_name(above))).collect();
+        let context = if supers.is_empty() { String::new() } else { format!(" [{}]", supers.join(", ")) };
+        self.line(format_args!("class 'a {}{context} = sig", self.from.class_name(class)));
+        for method in &tables.classes[class.index()].methods {
+            self.line(format_args!(
+                "  val {} : {}",
+                symbols.text(method.name.symbol),
+                self.template(method.ty, 1)
+            ));
+        }
+        self.line(format_args!("end"));
     }
 
     fn block(&mut self, opening: &str, env: EnvId, closing: &str) {
@@ -152,11 +176,19 @@ impl Listing<'_> {
     }
 
     /// ` of TYPE`, for a constructor that carries a value.
-    fn payload(&self, constructor: ValueId) -> String {
+    fn payload(&self, constructor: ValueId, arity: u32) -> String {
         let solver = self.from.solver;
         match self.from.tables[constructor].ty {
             ValueType::Closed(scheme) if solver.head(scheme.body) == Some(Head::Arrow) => {
-                format!(" of {}", self.template(solver.args(scheme.body)[0]))
+                let count = solver.bounds(scheme.params).len() as u32;
+                let hidden: String =
+                    (arity..count).map(|index| format!(" '{}", letter(index as usize))).collect();
+                let payload = self.template(solver.args(scheme.body)[0], count);
+                if hidden.is_empty() {
+                    format!(" of {payload}")
+                } else {
+                    format!(" of exists{hidden}. {payload}")
+                }
             }
             _ => String::new(),
         }
@@ -191,18 +223,19 @@ impl Listing<'_> {
                     None
                 };
                 let keyword = if group.is_some() && group == *last_group { "and" } else { "datatype" };
-                let variant =
-                    |value: ValueId| format!("{}{}", symbols.text(tables[value].name), self.payload(value));
+                let variant = |value: ValueId| {
+                    format!("{}{}", symbols.text(tables[value].name), self.payload(value, def.arity))
+                };
                 let variants: Vec<String> = def.constructors().map(variant).collect();
                 self.line(format_args!("{keyword} {head} = {}", variants.join(" | ")));
                 *last_group = group;
                 return;
             }
             None if def.constructors.is_empty() => {
-                self.line(format_args!("type {head} = {}", self.template(def.body)))
+                self.line(format_args!("type {head} = {}", self.template(def.body, def.arity)))
             }
             None => {
-                let original = self.template(def.body);
+                let original = self.template(def.body, def.arity);
                 let original = original.rsplit(' ').next().unwrap_or_default();
                 self.line(format_args!("datatype {} = datatype {original}", symbols.text(symbol)));
             }

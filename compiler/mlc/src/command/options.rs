@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
+use mlc::Extension;
 use mlc::Pass;
 
 const ABOUT: &str = "\
@@ -43,6 +44,10 @@ pub struct Options {
     /// Apply these passes in the order given, verifying after each
     #[arg(long = "pass", value_name = "NAME,...", value_delimiter = ',', value_parser = pass())]
     pub passes: Vec<Pass>,
+
+    /// Turn on language extensions in every source file
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = extension())]
+    pub ext: Vec<Extension>,
 
     /// Define $(NAME) for the paths in .mlb files
     #[arg(long, value_name = "NAME=PATH", value_parser = path_var)]
@@ -93,6 +98,11 @@ pub enum MessageFormat {
 fn pass() -> impl TypedValueParser<Value = Pass> {
     let names = PossibleValuesParser::new(Pass::ALL.iter().map(|pass| pass.name()));
     names.try_map(|name| Pass::from_name(&name).ok_or("expected the name of a pass"))
+}
+
+fn extension() -> impl TypedValueParser<Value = Extension> {
+    let names = PossibleValuesParser::new(Extension::ALL.iter().map(|extension| extension.name()));
+    names.try_map(|name| Extension::from_name(&name).ok_or("unknown extension"))
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

@@ -1,6 +1,7 @@
 //! From text to tokens. `logos` finds each token's start; comments, strings and long identifiers are finished
 //! by hand.
 
+mod extended;
 mod kind;
 mod mlb;
 mod number;
@@ -16,7 +17,7 @@ pub(crate) use self::mlb::lex_mlb;
 use self::recent::RecentNames;
 use crate::ast::Literal;
 use crate::encoding::Decoded;
-use crate::{Diagnostic, FileId, Sources, Span, Symbol, Symbols, limits};
+use crate::{Diagnostic, Extension, Extensions, FileId, Sources, Span, Symbol, Symbols, limits};
 
 #[derive(Clone, Copy)]
 struct Detail {
@@ -31,6 +32,11 @@ pub(crate) struct Tokens<'a> {
     pub kinds: Vec<Kind>,
     details: Vec<Detail>,
     literals: Vec<&'a Literal<'a>>,
+    pub extensions: Extensions,
+    /// Whether there is an `as` before a type variable.
+    pub names_types: bool,
+    pub is_unreadable: bool,
+    pub errors: Vec<Diagnostic>,
 }
 
 impl<'a> Tokens<'a> {
@@ -42,6 +48,11 @@ impl<'a> Tokens<'a> {
     #[inline]
     pub fn span(&self, position: usize) -> Span {
         self.details[position].span
+    }
+
+    /// The position of the last token that starts at or before `offset`.
+    pub fn position_at(&self, offset: u32) -> Option<usize> {
+        self.details.partition_point(|detail| detail.span.start <= offset).checked_sub(1)
     }
 
     #[inline]
@@ -66,7 +77,8 @@ struct Lexer<'s, 'a> {
     /// The offset of `text` among all sources.
     base: u32,
     tokens: Tokens<'a>,
-    errors: Vec<Diagnostic>,
+    /// The number of quantifiers whose dot is still to come.
+    dots_due: usize,
 }
 
 pub(crate) fn lex<'a>(
@@ -74,9 +86,12 @@ pub(crate) fn lex<'a>(
     sources: &Sources,
     file: FileId,
     symbols: &mut Symbols,
-) -> Result<Tokens<'a>, Vec<Diagnostic>> {
+    extensions: Extensions,
+) -> Tokens<'a> {
     let mut lexer = Lexer::new(arena, sources, file, symbols);
+    lexer.tokens.extensions = extensions;
     lexer.program();
+    lexer.reserve_words();
     lexer.finish()
 }
 
@@ -95,7 +110,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
             text: &content.text,
             base,
             tokens,
-            errors: Vec::new(),
+            dots_due: 0,
         }
     }
 
@@ -107,19 +122,37 @@ impl<'s, 'a> Lexer<'s, 'a> {
                 Ok(Kind::Alphanumeric) if self.text.as_bytes().get(range.end) == Some(&b'.') => {
                     self.long_identifier(range.clone())
                 }
+                Ok(Kind::Symbolic) if self.runs_into_tag(range.end) => self.tag(range.clone()),
                 Ok(kind @ (Kind::Alphanumeric | Kind::Symbolic | Kind::TyVar)) => {
+                    if kind == Kind::TyVar {
+                        self.before_tyvar();
+                    }
                     self.push_name(kind, range);
                     continue;
                 }
+                Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) if self.has(Extension::Successor) => {
+                    self.successor_number(kind, range.clone())
+                }
                 Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) => {
-                    self.number(kind, range);
+                    self.number(kind, range.clone(), &self.text[range]);
                     continue;
                 }
                 Ok(kind @ (Kind::String | Kind::Char)) => self.string(kind, range.clone()),
-                Ok(Kind::Comment) => self.comment(range.start),
+                Ok(Kind::Comment) => {
+                    let end = self.comment(range.start);
+                    if self.tokens.kinds.is_empty() {
+                        self.opt_in(range.start..end);
+                    }
+                    end
+                }
                 Ok(kind) => {
                     let symbol = if kind == Kind::Star { Symbol::STAR } else { Symbol::EQUALS };
                     self.push(kind, range, symbol.index());
+                    continue;
+                }
+                Err(()) if self.dots_due > 0 && self.text[range.start..].starts_with('.') => {
+                    self.dots_due -= 1;
+                    self.push(Kind::Dot, range, 0);
                     continue;
                 }
                 Err(()) => self.stray(range.start),
@@ -128,11 +161,11 @@ impl<'s, 'a> Lexer<'s, 'a> {
         }
     }
 
-    fn finish(mut self) -> Result<Tokens<'a>, Vec<Diagnostic>> {
+    fn finish(mut self) -> Tokens<'a> {
         // What is missing at the end of a file is missing just after its last token.
         let end = self.tokens.details.last().map_or(0, |last| last.span.end - self.base) as usize;
         self.push(Kind::EndOfFile, end..end, 0);
-        if self.errors.is_empty() { Ok(self.tokens) } else { Err(self.errors) }
+        self.tokens
     }
 
     fn span(&self, range: Range) -> Span {
@@ -158,9 +191,20 @@ impl<'s, 'a> Lexer<'s, 'a> {
 
     #[cold]
     fn report(&mut self, error: Diagnostic) {
-        if self.errors.len() < limits::ERRORS {
-            self.errors.push(error);
+        if self.tokens.errors.len() < limits::ERRORS {
+            self.tokens.errors.push(error);
         }
+    }
+
+    /// Reports text that makes no token, and leaves one at which the grammar stops without a word.
+    #[cold]
+    fn refuse(&mut self, error: Diagnostic) {
+        self.push(
+            Kind::Invalid,
+            (error.span.start - self.base) as usize..(error.span.end - self.base) as usize,
+            0,
+        );
+        self.report(error);
     }
 
     /// Like the other methods that finish a token, returns the offset at which to go on.
@@ -172,7 +216,11 @@ impl<'s, 'a> Lexer<'s, 'a> {
             if !kind.is_some_and(|kind| kind.is_identifier() || kind == Kind::Equals) {
                 break;
             }
-            end += 1 + scanner.span().end;
+            let part_end = end + 1 + scanner.span().end;
+            match (self.runs_into_tag(part_end), scanner.span().end) {
+                (true, 1) => break,
+                (is_tag, _) => end = part_end - usize::from(is_tag),
+            }
             if kind != Some(Kind::Alphanumeric) {
                 break;
             }
@@ -183,11 +231,18 @@ impl<'s, 'a> Lexer<'s, 'a> {
 
     fn comment(&mut self, start: usize) -> usize {
         let bytes = self.text.as_bytes();
+        if let Some(end) = self.line_comment(start) {
+            return end;
+        }
         let (mut depth, mut inner) = (1, None);
         // Everything before `from` is spent, so that the star of `(*)` serves only once.
         let mut from = start + 2;
         while let Some(star) = self.text[from..].find('*').map(|distance| from + distance) {
             if star > from && bytes[star - 1] == b'(' {
+                if let Some(end) = self.line_comment(star - 1) {
+                    from = end;
+                    continue;
+                }
                 depth += 1;
                 inner = inner.or(Some(star - 1));
                 from = star + 1;
@@ -205,6 +260,12 @@ impl<'s, 'a> Lexer<'s, 'a> {
         bytes.len()
     }
 
+    fn line_comment(&self, start: usize) -> Option<usize> {
+        let rest = &self.text[start..];
+        (self.has(Extension::Successor) && rest.starts_with("(*)"))
+            .then(|| start + rest.find('\n').unwrap_or(rest.len()))
+    }
+
     #[cold]
     fn unclosed_comment(&mut self, start: usize, inner: Option<usize>) {
         let span = self.span(start..start + 2);
@@ -212,14 +273,14 @@ impl<'s, 'a> Lexer<'s, 'a> {
             .label(span, "opened here");
         error = match inner {
             _ if self.text[start..].starts_with("(*)") => {
-                error.help("`(*)` opens a comment; for the multiplication function write `(op * )`")
+                error.help("`(*)` opens a comment; the multiplication function is `(op * )`, and line comments need the extension `successor`")
             }
             Some(inner) => error
                 .label(self.span(inner..inner + 2), "another opens inside it")
                 .help("comments nest, so each `(*` needs its own `*)`"),
             None => error.help("end it with `*)`"),
         };
-        self.report(error);
+        self.refuse(error);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, after, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, Steer, after, leading_bar, rule, token};
 use super::exp::exp;
 use super::failure::Expected;
 use super::infix::next_operator;
@@ -21,13 +21,15 @@ pub(super) fn functions<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Function<'a>]> {
 
 fn function<'t, 'a: 't>() -> impl Rule<'t, 'a, Function<'a>> {
     rule(|input| {
-        let (name, first) = input.parse(clause())?;
+        let (name, first) = input.parse(leading_bar().ignore_then(clause()))?;
         restrictions::bindable_value(input.state(), name);
         let mut clauses = Items::new();
         clauses.push(first);
+        let mut agree = true;
         while input.eat(Kind::Bar) {
             let (other_name, other) = input.parse(clause())?;
-            restrictions::clauses_agree(input.state(), (name, &first), (other_name, &other));
+            // If the first clause is the odd one out, every other would be blamed.
+            agree = agree && restrictions::clauses_agree(input.state(), (name, &first), (other_name, &other));
             clauses.push(other);
         }
         Ok(Function { name, clauses: input.store_all(&clauses) })

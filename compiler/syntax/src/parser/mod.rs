@@ -4,8 +4,9 @@
 //!
 //! Each rule is a function that returns a parser. A rule with alternatives is a `custom` parser that picks one
 //! by the next token or two, and never returns to try another. Three things follow. Parsing is linear. The
-//! grammar costs nothing to build, since no rule holds another on the heap. And the first failure is the error:
-//! it is noted in the [`State`] where it happens, so chumsky's own error type can be the empty one.
+//! grammar costs nothing to build, since no rule holds another on the heap. And every failure is an error: it
+//! is noted in the [`State`] where it happens, so chumsky's own error type can be the empty one, and it ends all
+//! phrases up to the nearest sequence of declarations, where [`recovery`] takes over.
 //!
 //! `or`, `or_not` and `repeated` would swallow such a failure: use the forms in [`combinators`] instead.
 
@@ -14,12 +15,17 @@ mod dec;
 mod exp;
 mod failure;
 mod function;
+mod gate;
 mod hints;
 mod infix;
+mod layout;
 pub(crate) mod mlb;
 mod module;
 mod name;
 mod pat;
+mod quantifier;
+mod record;
+mod recovery;
 mod restrictions;
 mod signature;
 mod state;
@@ -30,10 +36,11 @@ use bumpalo::Bump;
 use chumsky::Parser;
 
 use self::combinators::{Rule, token};
+pub use self::hints::mistaken_word;
 use self::state::State;
 use crate::ast::Unit;
 use crate::lexer::{Kind, lex};
-use crate::{Diagnostic, FileId, Fixities, Sources, Symbols};
+use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Symbols};
 
 /// Parses a file. Its top-level fixity declarations are added to `fixities`.
 pub fn parse<'a>(
@@ -43,7 +50,22 @@ pub fn parse<'a>(
     symbols: &mut Symbols,
     fixities: &mut Fixities,
 ) -> Result<Unit<'a>, Vec<Diagnostic>> {
-    let tokens = lex(arena, sources, file, symbols)?;
+    parse_extended(arena, sources, file, symbols, fixities, Extensions::default())
+}
+
+/// Like [`parse`], with `extensions` on besides those that the file asks for.
+pub fn parse_extended<'a>(
+    arena: &'a Bump,
+    sources: &Sources,
+    file: FileId,
+    symbols: &mut Symbols,
+    fixities: &mut Fixities,
+    extensions: Extensions,
+) -> Result<Unit<'a>, Vec<Diagnostic>> {
+    let tokens = lex(arena, sources, file, symbols, extensions);
+    if tokens.is_unreadable {
+        return Err(tokens.errors);
+    }
     run(module::unit(), State::new(arena, sources, file, &tokens, symbols, fixities))
 }
 

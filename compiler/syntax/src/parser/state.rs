@@ -1,25 +1,43 @@
 //! What the parser knows besides its position.
 
+use std::cell::OnceCell;
+
 use bumpalo::Bump;
 use chumsky::error::EmptyErr;
 use chumsky::input::{Checkpoint, Cursor};
 use chumsky::inspector::Inspector;
+use rustc_hash::FxHashMap;
 
-use super::failure::Failure;
-use crate::ast::Name;
+use super::failure::{Expected, Failure};
+use super::gate::{self, Feature};
+use super::hints::foreign_comment;
+use super::layout::Balance;
+use crate::ast::{Name, RowTy};
 use crate::lexer::{Kind, Tokens};
 use crate::seen::Seen;
-use crate::{Diagnostic, FileId, Fixities, Sources, Span, Symbol, Symbols, limits};
+use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Span, Symbol, Symbols, limits};
 
 pub(super) struct State<'t, 'a> {
     pub arena: &'a Bump,
-    pub sources: &'t Sources,
-    file: FileId,
+    source: &'t str,
+    /// The offset of `source` among all sources.
+    pub base: u32,
     pub tokens: &'t Tokens<'a>,
     pub symbols: &'t mut Symbols,
     pub fixities: &'t mut Fixities,
     /// The type variables met so far that no value declaration has claimed as its unguarded ones.
     pub tyvars: Vec<Name>,
+    /// How many of the `forall`, `exists` and `as` around the current phrase bind each type variable.
+    bound_tyvars: FxHashMap<Symbol, u32>,
+    /// The variable of each `(t as 'a)`, by the position of its `(`, since it is in scope before it is read.
+    pub type_names: FxHashMap<usize, Symbol>,
+    pub open_rows: Vec<&'a RowTy<'a>>,
+    /// The `exists` types that no constructor has claimed as its payload.
+    pub existentials: Vec<Span>,
+    /// Whether `<:` ends a type, rather than naming one.
+    pub in_predicate: bool,
+    /// The extensions that have been reported as being off.
+    missed: Extensions,
     pub modules: Vec<Symbol>,
     mentioned: Seen<Symbol>,
     /// The number of phrases around the current one.
@@ -29,6 +47,14 @@ pub(super) struct State<'t, 'a> {
     pub nesting_limit: u32,
     /// The token at which the grammar got stuck.
     pub failure: Option<Failure>,
+    failures: usize,
+    /// The start of the last declaration in the sequence that has just ended or failed.
+    pub last_item: usize,
+    balance: OnceCell<Balance>,
+    /// Whether recovery has skipped text without knowing which `end`s it left open.
+    pub lost_count: bool,
+    /// Whether the rest of the file is past understanding.
+    pub gives_up: bool,
     errors: Vec<Diagnostic>,
 }
 
@@ -43,26 +69,41 @@ impl<'t, 'a> State<'t, 'a> {
     ) -> Self {
         State {
             arena,
-            sources,
-            file,
+            source: sources.text(file),
+            base: sources.span(file).start,
             tokens,
             symbols,
             fixities,
             tyvars: Vec::new(),
+            bound_tyvars: FxHashMap::default(),
+            type_names: if tokens.names_types { type_names(tokens) } else { FxHashMap::default() },
+            open_rows: Vec::new(),
+            existentials: Vec::new(),
+            in_predicate: false,
+            missed: Extensions::default(),
             modules: Vec::new(),
             mentioned: Seen::new(),
             depth: 0,
             deepest: 0,
             nesting_limit: limits::NESTING,
             failure: None,
-            errors: Vec::new(),
+            failures: 0,
+            last_item: 0,
+            balance: OnceCell::new(),
+            lost_count: false,
+            gives_up: false,
+            errors: tokens.errors.clone(),
         }
     }
 
-    /// The token's spelling.
+    pub fn source(&self, start: u32, end: u32) -> &'t str {
+        &self.source[(start - self.base) as usize..(end - self.base) as usize]
+    }
+
+    /// The token's spelling; empty past the last.
     pub fn text(&self, position: usize) -> &'t str {
-        let (span, base) = (self.tokens.span(position), self.sources.span(self.file).start);
-        &self.sources.text(self.file)[(span.start - base) as usize..(span.end - base) as usize]
+        let span = self.tokens.span(position.min(self.tokens.kinds.len() - 1));
+        self.source(span.start, span.end)
     }
 
     pub fn spelling(&self, name: Name) -> &str {
@@ -75,6 +116,37 @@ impl<'t, 'a> State<'t, 'a> {
         if self.mentioned.insert(module) {
             self.modules.push(module);
         }
+    }
+
+    #[inline]
+    pub fn use_tyvar(&mut self, name: Name) {
+        if self.bound_tyvars.get(&name.symbol).is_none_or(|&binders| binders == 0) {
+            self.tyvars.push(name);
+        }
+    }
+
+    pub fn bind_tyvar(&mut self, name: Symbol) {
+        *self.bound_tyvars.entry(name).or_default() += 1;
+    }
+
+    pub fn unbind_tyvar(&mut self, name: Symbol) {
+        self.bound_tyvars.entry(name).and_modify(|binders| *binders -= 1);
+    }
+
+    /// Reports the first use of each extension that is off.
+    #[cold]
+    pub fn require(&mut self, feature: Feature, span: Span) {
+        if !feature.is_in(self.tokens.extensions) && !feature.is_in(self.missed) {
+            self.missed.insert(feature.extension());
+            self.report(feature.refusal(span));
+        }
+    }
+
+    /// Notes that the token at `position` is not what the grammar needs.
+    #[cold]
+    pub fn fail(&mut self, position: usize, expected: Expected) -> EmptyErr {
+        self.failure = Some(Failure { position, expected, opener: None });
+        EmptyErr::default()
     }
 
     /// Removes the type variables after the first `kept`, and gives them once each.
@@ -93,9 +165,10 @@ impl<'t, 'a> State<'t, 'a> {
         }
     }
 
-    /// Reports an error, and gives the failure that ends the parse.
+    /// Reports an error, and gives the failure that ends the declaration.
     #[cold]
     pub fn abort(&mut self, error: Diagnostic) -> EmptyErr {
+        self.failures += 1;
         self.report(error);
         EmptyErr::default()
     }
@@ -109,18 +182,59 @@ impl<'t, 'a> State<'t, 'a> {
 
     #[cold]
     pub fn too_deep(&mut self, at: Span) -> EmptyErr {
+        self.gives_up = true;
         let message = format!("this is nested deeper than the limit of {} levels", self.nesting_limit);
         let error = Diagnostic::error("limit::nesting", Span { end: at.start + 1, ..at }, message);
         self.abort(error.help("split it into several declarations"))
     }
 
-    pub fn into_errors(mut self) -> Vec<Diagnostic> {
-        self.errors.sort_by_key(|error| error.span.start);
-        if let Some(failure) = self.failure {
-            self.errors.push(failure.explain(&self));
-        }
-        self.errors
+    pub fn has_given_up(&self) -> bool {
+        self.gives_up || self.errors.len() >= limits::ERRORS || self.failures >= limits::ERRORS
     }
+
+    pub fn balance(&self) -> Balance {
+        *self.balance.get_or_init(|| Balance::of(self.tokens))
+    }
+
+    /// Turns the pending failure, if there is one, into an error.
+    pub fn report_failure(&mut self) {
+        let Some(failure) = self.failure.take() else { return };
+        self.failures += 1;
+        if let Some((feature, span)) = gate::behind(failure, self) {
+            self.require(feature, span);
+        } else if !failure.follows_on(self) {
+            self.report(failure.explain(self));
+        }
+    }
+
+    pub fn into_errors(mut self) -> Vec<Diagnostic> {
+        self.report_failure();
+        let mut errors = std::mem::take(&mut self.errors);
+        for error in &mut errors {
+            let position = self.tokens.position_at(error.span.start);
+            if let Some(cause) = position.and_then(|position| foreign_comment(&self, position)) {
+                *error = cause;
+            }
+        }
+        errors.sort_by_key(|error| error.span.start);
+        errors.dedup_by_key(|error| (error.span, error.code));
+        errors
+    }
+}
+
+fn type_names(tokens: &Tokens) -> FxHashMap<usize, Symbol> {
+    let (mut names, mut open) = (FxHashMap::default(), Vec::new());
+    for (position, kind) in tokens.kinds.iter().enumerate() {
+        match kind {
+            Kind::OpenParen => open.push(position),
+            Kind::CloseParen => drop(open.pop()),
+            Kind::As if tokens.kind(position + 1) == Kind::TyVar => {
+                names.extend(open.last().map(|&opener| (opener, tokens.symbol(position + 1))));
+            }
+            _ => {}
+        }
+    }
+    names
 }
 
 /// Nothing is ever rewound, so there is nothing to restore.

@@ -1,0 +1,309 @@
+//! Explicit quantifiers, and higher ranks by bidirectional checking (Rémy's course, 5.4 and 5.7.2).
+//!
+//! No variable stands for a polytype, so where the quantifiers are is known while constraints are generated. An
+//! inferred `forall` is instantiated at once. An expected one is opened with rigid variables, for a value only.
+
+use mlc_ir::with_stack;
+use mlc_solver::{Bound, Bounds, Constraint, Head, Let, Ty};
+use mlc_syntax::ast::{self, Name, PatKind, Predicate, Quantified, TyKind};
+use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
+use rustc_hash::FxHashSet;
+
+use super::row_types::Sorting;
+use crate::elaborator::{Elaborator, Expected, Mode, solver_label};
+use crate::env::{Binding, Path, ValueType};
+use crate::report::Reason;
+use crate::typed::{Abstraction, Block, Dec, Exp, Instantiation};
+
+/// The quantifier of an annotation that is a type scheme.
+pub fn scheme_of<'t>(annotation: &ast::Ty<'t>) -> Option<&'t Quantified<'t, ast::Ty<'t>>> {
+    match annotation.kind {
+        TyKind::Quantified(quantified) if quantified.universal => Some(quantified),
+        _ => None,
+    }
+}
+
+impl<'t> Elaborator<'t, '_> {
+    /// Brings a type variable into scope. Its uses within `scope` say what it ranges over.
+    pub fn explicit_variable(&mut self, name: Name, rigid: bool, scope: Span) -> Ty {
+        let bound = self.bound_of(name.symbol);
+        let variable = if rigid { self.solver.rigid(bound) } else { self.solver.fresh_with(bound) };
+        self.group.rigid_names.extend(rigid.then_some((variable, name)));
+        if self.has_extensions() {
+            self.group.sortings.insert(variable, Sorting { scope, is_sorted: false });
+        }
+        self.scope.bind(name.symbol, Binding::TyVar(variable));
+        variable
+    }
+
+    /// Binds a quantifier's variables, and puts its predicates into their bounds.
+    pub fn quantifier<T>(&mut self, quantified: &Quantified<'_, T>, rigid: bool, scope: Span) -> Vec<Ty> {
+        let variables: Vec<Ty> =
+            quantified.vars.iter().map(|&name| self.explicit_variable(name, rigid, scope)).collect();
+        self.predicates(quantified.predicates, &variables);
+        variables
+    }
+
+    pub fn predicates(&mut self, predicates: &[Predicate<'_>], variables: &[Ty]) {
+        for predicate in predicates {
+            match predicate {
+                Predicate::Class { ty, class } => self.class_predicate(ty, *class, variables),
+                Predicate::Subtype { lower, upper } => {
+                    let message = "a subtyping constraint cannot stand here".to_string();
+                    self.error("type::predicate", lower.span.to(upper.span), message);
+                }
+            }
+        }
+    }
+
+    pub fn bounds_of(&mut self, variables: &[Ty]) -> Bounds {
+        let bounds: Vec<Bound> = variables.iter().map(|&variable| self.solver.bound(variable)).collect();
+        self.solver.intern_bounds(&bounds)
+    }
+
+    /// `forall 'a. t` or `exists 'a. t`, inside a type.
+    pub fn quantified_type(&mut self, quantified: &Quantified<'_, ast::Ty<'_>>, span: Span) -> Ty {
+        let (variables, body) = self.scoped(|this| {
+            (this.quantifier(quantified, true, span), with_stack(|| this.template(&quantified.body)))
+        });
+        if !quantified.universal && !quantified.predicates.is_empty() {
+            let message = "an existential type takes no constraints";
+            let help = "put the operations into the constructor's argument, beside the value";
+            self.report(Diagnostic::error("type::predicate", span, message).help(help));
+        }
+        self.quantify(if quantified.universal { Head::Forall } else { Head::Exists }, &variables, body, span)
+    }
+
+    pub fn quantify(&mut self, quantifier: fn(Bounds) -> Head, variables: &[Ty], body: Ty, span: Span) -> Ty {
+        if variables.is_empty() {
+            return body;
+        }
+        self.has_polytypes = true;
+        let (head, body) = (quantifier(self.bounds_of(variables)), self.solver.close(body, variables));
+        let (mut pending, mut seen) = (vec![body], FxHashSet::default());
+        while let Some(ty) = pending.pop() {
+            if self.solver.is_polytype(ty) && seen.insert(ty) {
+                if let Some(Head::Recursive(_)) = self.solver.head(ty) {
+                    let message =
+                        "a recursive type cannot mention a variable of an inner quantifier".to_string();
+                    self.error("type::circular", span, message);
+                    return Ty::UNKNOWN;
+                }
+                pending.extend(self.solver.args(ty));
+            }
+        }
+        self.solver.term(head, &[body])
+    }
+
+    fn known_forall(&mut self, ty: Ty) -> Option<(Ty, Vec<Bound>)> {
+        let ty = self.solver.find(ty);
+        let Some(Head::Forall(bounds)) = self.solver.head(ty) else { return None };
+        Some((ty, self.solver.bounds(bounds).to_vec()))
+    }
+
+    fn opened(&mut self, forall: Ty, args: &[Ty]) -> Ty {
+        let body = self.solver.open(self.solver.args(forall)[0], args);
+        self.solver.apply(body, &[])
+    }
+
+    /// Instantiates the outer quantifiers of an inferred type.
+    pub fn instantiate_outer(&mut self, (mut exp, mut ty): (Exp<'t>, Ty), span: Span) -> (Exp<'t>, Ty) {
+        while let Some((forall, bounds)) = self.known_forall(ty) {
+            let arena = self.arena;
+            let args =
+                arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| self.solver.fresh_with(bound)));
+            ty = self.opened(forall, args);
+            exp = Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start }));
+        }
+        (exp, ty)
+    }
+
+    /// Checks a phrase with `body`, under the outer quantifiers of the expected type.
+    pub fn under_quantifiers(
+        &mut self,
+        expected: Expected,
+        (span, is_value): (Span, &dyn Fn(&mut Self) -> bool),
+        body: impl FnOnce(&mut Self, Expected) -> Exp<'t>,
+    ) -> Exp<'t> {
+        let (mut ty, mut bindings) = (expected.ty, Vec::new());
+        while let Some((forall, bounds)) = self.known_forall(ty) {
+            self.solver.enter();
+            let rigids: Vec<Ty> = bounds.into_iter().map(|bound| self.solver.rigid(bound)).collect();
+            self.group
+                .opened_for
+                .extend(rigids.iter().map(|&rigid| (rigid, expected.reason.origin().unwrap_or(span))));
+            ty = self.opened(forall, &rigids);
+            bindings.push(self.solver.new_let_over(ty, &rigids));
+        }
+        if !bindings.is_empty() && !is_value(self) {
+            self.not_a_value(span);
+        }
+        let exp = body(self, expected.part(ty));
+        bindings.into_iter().rfold(exp, |exp, binding| {
+            self.solver.leave();
+            Exp::Generalize(self.arena.alloc(Abstraction { binding, exp, at: span.start }))
+        })
+    }
+
+    pub fn not_a_value(&mut self, span: Span) {
+        let message = "this must be polymorphic, but it is not a value";
+        let help =
+            "only values are polymorphic (the value restriction); make it a function, with `fn x => ... x`";
+        self.report(Diagnostic::error("type::value_restriction", span, message).help(help));
+    }
+
+    /// A variable for the type of a phrase that has not been looked at. It may yet turn out to be a polytype.
+    #[inline]
+    pub fn hole(&mut self) -> Ty {
+        let ty = self.solver.fresh();
+        if self.has_polytypes || self.has(Extension::Forall) {
+            self.group.holes.insert(ty);
+        }
+        ty
+    }
+
+    /// Says whether `expected` was a hole, and is now the polytype `found`.
+    pub fn fill_hole(&mut self, expected: Ty, found: Ty) -> bool {
+        let fills = self.group.holes.remove(&expected)
+            && self.solver.is_polytype(found)
+            && self.solver.rank(expected) == self.solver.depth();
+        if fills {
+            self.solver.fill(expected, found);
+        }
+        fills
+    }
+
+    /// The type `instance` of a use of `binding`, with the quantifiers that it will have already in place.
+    pub fn with_skeleton(&mut self, binding: Let, instance: Ty, span: Span) -> Ty {
+        if !self.solver.is_polytype(self.solver.let_type(binding)) {
+            return instance;
+        }
+        let skeleton = self.solver.skeleton(self.solver.let_type(binding));
+        self.equate(Expected::new(skeleton, Reason::Free), instance, span);
+        skeleton
+    }
+
+    /// A field of a record type that has a quantifier in it, which no variable could stand for.
+    #[inline]
+    pub fn polytype_field(&mut self, record: Ty, label: mlc_solver::Label) -> Option<Ty> {
+        let record =
+            self.has_polytypes.then(|| self.solver.find(record)).filter(|&ty| self.solver.is_polytype(ty))?;
+        let Some(Head::Record(shape)) = self.solver.head(record) else { return None };
+        Some(self.solver.args(record)[self.solver.labels(shape).binary_search(&label).ok()?])
+    }
+
+    /// The same for all the fields of such a record.
+    pub fn polytype_fields<T>(&mut self, record: Ty, fields: &[ast::Field<T>]) -> Option<Vec<Ty>> {
+        let types: Option<Vec<Ty>> =
+            fields.iter().map(|field| self.polytype_field(record, solver_label(field.label))).collect();
+        types.filter(|types| {
+            !types.is_empty() && types.len() == self.solver.args(self.solver.resolve(record)).len()
+        })
+    }
+
+    /// The type of a parameter: a variable, unless one of its patterns has a quantifier in an annotation.
+    #[inline]
+    pub fn parameter_type<'p>(&mut self, mut patterns: impl Iterator<Item = &'p ast::Pat<'p>>) -> Ty {
+        let annotated =
+            self.has(Extension::Forall).then(|| patterns.find_map(|pat| self.pattern_polytype(pat)));
+        annotated.flatten().unwrap_or_else(|| self.solver.fresh())
+    }
+
+    /// An annotation's type, if it has a quantifier. Its errors are left for when it is met again.
+    pub fn annotated_polytype(&mut self, annotation: &ast::Ty<'_>) -> Option<Ty> {
+        let ty = self.in_mode(Mode { muted: true, ..self.mode }, |this| this.annotation(annotation));
+        self.solver.is_polytype(ty).then_some(ty)
+    }
+
+    fn pattern_polytype(&mut self, pat: &ast::Pat<'_>) -> Option<Ty> {
+        let parts: Vec<(mlc_solver::Label, &ast::Pat<'_>)> = match pat.kind {
+            PatKind::Typed(_, annotation) => return self.annotated_polytype(annotation),
+            PatKind::Layered(_, inner) => return with_stack(|| self.pattern_polytype(inner)),
+            PatKind::Tuple(parts) => (1..).map(mlc_solver::Label).zip(parts).collect(),
+            PatKind::Record { fields, flexible: false } => {
+                fields.iter().map(|field| (solver_label(field.label), &field.value)).collect()
+            }
+            _ => return None,
+        };
+        let types: Vec<Option<Ty>> =
+            with_stack(|| parts.iter().map(|part| self.pattern_polytype(part.1)).collect());
+        types.iter().any(Option::is_some).then(|| {
+            let field =
+                |(part, ty): (&(_, _), Option<Ty>)| (part.0, ty.unwrap_or_else(|| self.solver.fresh()));
+            let fields = parts.iter().zip(types).map(field).collect();
+            let (head, args) = self.record_parts(fields);
+            self.solver.app(head, &args)
+        })
+    }
+
+    /// Runs `work` with the variables of a scheme in scope as rigid ones, and gives it the scheme's body.
+    pub fn within_scheme<R>(
+        &mut self,
+        (scheme, span): (&Quantified<'_, ast::Ty<'_>>, Span),
+        work: impl FnOnce(&mut Self, Expected) -> R,
+    ) -> R {
+        self.scoped(|this| {
+            let variables = this.quantifier(scheme, true, span);
+            let ty = this.annotation(&scheme.body);
+            this.with_rigids(&variables, |this| work(this, Expected::new(ty, Reason::Annotation(span))))
+        })
+    }
+
+    pub fn with_rigids<R>(&mut self, variables: &[Ty], work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.rigids.len();
+        self.rigids.extend(variables);
+        let result = work(self);
+        self.rigids.truncate(outer);
+        result
+    }
+
+    /// `exp : forall 'a. t`
+    pub fn scheme_annotated(
+        &mut self,
+        exp: &'t ast::Exp<'t>,
+        scheme: &Quantified<'_, ast::Ty<'_>>,
+        span: Span,
+    ) -> (Exp<'t>, Ty) {
+        self.generalized(exp, |this| {
+            this.within_scheme((scheme, span), |this, expected| (this.check(exp, expected), expected.ty))
+        })
+    }
+
+    /// `forall 'a. e` or `exists 'a. e`
+    pub fn quantified_exp(
+        &mut self,
+        quantified: &'t Quantified<'t, ast::Exp<'t>>,
+        span: Span,
+    ) -> (Exp<'t>, Ty) {
+        let body = |this: &mut Self| {
+            this.scoped(|this| {
+                let variables = this.quantifier(quantified, quantified.universal, span);
+                this.with_rigids(&variables, |this| this.infer(&quantified.body))
+            })
+        };
+        if quantified.universal { self.generalized(&quantified.body, body) } else { body(self) }
+    }
+
+    /// `let x = exp in x`, where `body` types `exp` under rigid variables of its own (5.4.1).
+    fn generalized(
+        &mut self,
+        exp: &ast::Exp<'_>,
+        body: impl FnOnce(&mut Self) -> (Exp<'t>, Ty),
+    ) -> (Exp<'t>, Ty) {
+        let is_value = self.is_nonexpansive(exp);
+        self.solver.enter();
+        let (typed, ty) = body(self);
+        let binding = self.solver.new_let(ty);
+        self.solver.leave();
+        if !is_value {
+            let site = self.site(exp.span, Reason::Expansive);
+            self.constrain(Constraint::Restrict { binding, site });
+            return (typed, ty);
+        }
+        self.constrain(Constraint::Generalize(binding));
+        let value = self.tables.add_variable(Symbol::EMPTY, exp.span, Path::TOP, ValueType::Let(binding));
+        let (decs, used) =
+            (self.arena.alloc([Dec::Variable { value, exp: typed }]), self.use_value(value, exp.span));
+        (Exp::Let(self.arena.alloc(Block { decs, body: Exp::Value(used) })), used.ty)
+    }
+}

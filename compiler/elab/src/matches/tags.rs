@@ -1,0 +1,173 @@
+//! What a match says about the types of the tags it looks at.
+//!
+//! Where no rule has a catch-all, the type has just the tags named. A variable that takes what earlier rules left has
+//! a type in which the tags that cannot reach it are free to be anything, or absent.
+
+use mlc_ir::with_stack;
+use mlc_solver::{Constraint, Head, Label, Site, Ty};
+use mlc_syntax::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Branch, Derivation, Key, Matcher, Place, Row, Started, Step, Tree};
+use crate::elaborator::{Elaborator, Expected};
+use crate::report::Reason;
+
+/// A tag in a pattern.
+#[derive(Clone, Copy, Debug)]
+pub struct Tagged {
+    place: Place,
+    label: Label,
+    expected: Expected,
+    span: Span,
+}
+
+/// A variable at a place where an earlier rule has a tag.
+#[derive(Clone, Copy, Debug)]
+pub struct Narrowed {
+    row: usize,
+    /// The place derived for it, and the type of the place above that.
+    place: Place,
+    whole: Ty,
+    /// Two constraints kept free for it, so that its type is known before its uses are checked.
+    slots: usize,
+    site: Site,
+}
+
+/// The tags of each place whose type has no others.
+pub type Closed = FxHashMap<Place, Vec<Label>>;
+
+impl Matcher<'_> {
+    pub fn note_tag(&mut self, place: Place, label: Label, expected: Expected, span: Span) {
+        self.tagged.push(Tagged { place, label, expected, span });
+    }
+
+    /// Whether `row` takes any value at `place`, rather than a tag or nothing at all.
+    fn is_catch_all(&self, row: &Row<'_>, mut place: Place) -> bool {
+        let key_at = |place| row.tests.iter().find(|test| test.place == place).map(|test| test.key);
+        if key_at(place).is_some() {
+            return false;
+        }
+        loop {
+            match self.places.last_step(place) {
+                (_, Step::Root(_)) => return true,
+                (parent, Step::Payload(key)) if key_at(parent).is_some_and(|own| own != key) => return false,
+                (parent, _) => place = parent,
+            }
+        }
+    }
+}
+
+impl<'t> Elaborator<'t, '_> {
+    /// The place and the type for a variable that is to be bound to the value of type `whole` at `place`.
+    #[inline]
+    pub fn narrow(&mut self, place: Place, whole: Ty, span: Span) -> (Place, Ty) {
+        let matcher = &self.matcher;
+        if !matcher.tagged[matcher.current.tagged..].iter().any(|tagged| tagged.place == place) {
+            return (place, whole);
+        }
+        let (ty, slots, site) =
+            (self.solver.fresh(), self.group.constraints.len(), self.site(span, Reason::Free));
+        self.group.constraints.extend([Constraint::Equal { expected: whole, found: ty, site }; 2]);
+        let place =
+            self.matcher.places.derive(place, Derivation { of_variant: true, without: Vec::new(), ty });
+        let row = self.matcher.rows.len() + self.matcher.alternatives - self.matcher.current.rows;
+        self.matcher.narrowed.push(Narrowed { row, place, whole, slots, site });
+        (place, ty)
+    }
+
+    pub(super) fn close_tags(&mut self, started: Started) -> Closed {
+        let (mut closed, mut first) = (Closed::default(), Vec::new());
+        let (mut seen, mut named) = (FxHashSet::default(), FxHashSet::default());
+        for tagged in &self.matcher.tagged[started.tagged..] {
+            let rows = &self.matcher.rows[started.rows..];
+            if seen.insert(tagged.place)
+                && !rows.iter().any(|row| self.matcher.is_catch_all(row, tagged.place))
+            {
+                closed.insert(tagged.place, Vec::new());
+                first.push(*tagged);
+            }
+            if let Some(labels) =
+                closed.get_mut(&tagged.place).filter(|_| named.insert((tagged.place, tagged.label)))
+            {
+                labels.push(tagged.label);
+            }
+        }
+        for tagged in first {
+            let (fields, tail) = (self.unknown_fields(&closed[&tagged.place]), self.solver.empty_row());
+            let ty = self.over_row(Head::Variant, fields, tail);
+            self.equate(Expected::new(ty, Reason::Tags), tagged.expected.ty, tagged.span);
+        }
+        closed
+    }
+
+    pub(super) fn narrow_variables(&mut self, started: Started, tree: &Tree<'t>) {
+        let variables = self.matcher.narrowed.split_off(started.narrowed);
+        if variables.is_empty() {
+            return;
+        }
+        let mut search = Exclusions {
+            by_row: FxHashMap::default(),
+            path: FxHashMap::default(),
+            excluded: vec![None; variables.len()],
+        };
+        for (index, variable) in variables.iter().enumerate() {
+            search
+                .by_row
+                .entry(variable.row)
+                .or_default()
+                .push((index, self.matcher.places.last_step(variable.place).0));
+        }
+        search.tree(tree);
+        for (variable, labels) in variables.into_iter().zip(search.excluded) {
+            let Some(labels) = labels.filter(|labels| !labels.is_empty()) else { continue };
+            let (tail, own) = (self.row_variable(&labels), self.matcher.places.derivation(variable.place).ty);
+            for (slot, found) in [variable.whole, own].into_iter().enumerate() {
+                let fields = self.unknown_fields(&labels);
+                let expected = self.over_row(Head::Variant, fields, tail);
+                self.group.constraints[variable.slots + slot] =
+                    Constraint::Equal { expected, found, site: variable.site };
+            }
+            self.matcher.places.derivation_mut(variable.place).without = labels;
+        }
+    }
+}
+
+/// Finds, for each narrowed variable, the tags that are ruled out at every leaf of its row.
+struct Exclusions<'t> {
+    by_row: FxHashMap<usize, Vec<(usize, Place)>>,
+    /// The switches above the current node, and the branch taken unless it is the default.
+    path: FxHashMap<Place, (&'t [Branch<'t>], Option<Key<'t>>)>,
+    excluded: Vec<Option<Vec<Label>>>,
+}
+
+impl<'t> Exclusions<'t> {
+    fn tree(&mut self, tree: &Tree<'t>) {
+        match *tree {
+            Tree::Fail => {}
+            Tree::Rule(row) => {
+                for &(index, place) in self.by_row.get(&(row as usize)).into_iter().flatten() {
+                    let (branches, taken) = self.path.get(&place).copied().unwrap_or_default();
+                    let other = |branch: &Branch<'t>| match branch.key {
+                        Key::Tag(label) if Some(branch.key) != taken => Some(label),
+                        _ => None,
+                    };
+                    match &mut self.excluded[index] {
+                        Some(labels) => {
+                            let here: FxHashSet<Label> = branches.iter().filter_map(other).collect();
+                            labels.retain(|label| here.contains(label));
+                        }
+                        unknown => *unknown = Some(branches.iter().filter_map(other).collect()),
+                    }
+                }
+            }
+            Tree::Switch { place, branches, default } => {
+                let taken = branches.iter().map(|branch| (Some(branch.key), &branch.tree));
+                for (key, tree) in taken.chain(default.map(|tree| (None, tree))) {
+                    self.path.insert(place, (branches, key));
+                    with_stack(|| self.tree(tree));
+                }
+                self.path.remove(&place);
+            }
+        }
+    }
+}
