@@ -71,3 +71,36 @@ fn equality_is_settled_along_a_long_chain_of_data_types() {
         assert_eq!(check(&mut program).is_ok(), argument == Type::INT);
     }
 }
+
+/// The type `int -> int -> ...` as one cycle of `length` equations.
+fn endless_function(program: &mut Program<'_>, length: usize) -> Type {
+    let types = &mut program.types;
+    let vars: Vec<_> = (0..length).map(|_| types.new_var(Kind::Type)).collect();
+    let equation = |place: usize| {
+        let next = types.var(vars[(place + 1) % length]);
+        types.arrow(Type::INT, next)
+    };
+    let bodies: Vec<_> = (0..length).map(equation).collect();
+    let system = types.system(&vars, &bodies);
+    types.make(Head::Recursive(0), &[system])
+}
+
+/// Taken pair by pair, cycles of coprime lengths would meet again only after their product.
+#[test]
+fn long_cycles_are_compared_in_their_combined_length() {
+    let (arena, mut program) = (Arena::new(), Program::default());
+    program.features.insert(mlc_ir::Feature::RecursiveTypes);
+    let [from, to] = [DEPTH / 4, DEPTH / 4 + 1].map(|length| endless_function(&mut program, length));
+    let (param, ty) = (program.add_var(Name::NONE, from, Position::NONE), program.types.arrow(from, to));
+    let binding =
+        define(&mut program, ty, arena.alloc(Term::Lambda { param, body: arena.alloc(Term::Var(param)) }));
+    program.decls.push(Decl::Binding(binding));
+    assert_eq!(check(&mut program), Ok(()));
+}
+
+#[test]
+fn deep_operations_on_records_are_read_and_checked() {
+    let (open, close) = ("{".repeat(DEPTH), " with a = 1}".repeat(DEPTH));
+    let source = format!("ir version 1 features [rows] let r : {{a : int}} = {open}(){close}");
+    assert_eq!(check(&mut mlc_ir::text::read(&Arena::new(), &source).unwrap()), Ok(()));
+}

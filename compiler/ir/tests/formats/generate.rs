@@ -80,6 +80,70 @@ impl<'a> Generator<'a, '_> {
         labels
     }
 
+    fn label(&mut self) -> Label {
+        self.labels().pop().unwrap_or(Label::Index(0))
+    }
+
+    fn kind(&mut self) -> Kind {
+        if self.below(6) < 5 {
+            return self.pick(&[Kind::Type, Kind::Eq, Kind::Field, Kind::EqField, Kind::Flag]);
+        }
+        let (of, labels) = (self.pick(&[Element::Type, Element::Field, Element::EqField]), self.labels());
+        Kind::Row { of, lacks: self.program.types.shape(&labels) }
+    }
+
+    /// A head of the features for rows and recursive types, with its arity.
+    fn row_head(&mut self) -> (Head, usize) {
+        use Head::*;
+        let labels = self.labels();
+        let row = (Row(self.program.types.shape(&labels)), labels.len() + 1);
+        let (arity, place) = (1 + self.below(2), self.below(2));
+        self.pick(&[
+            row,
+            row,
+            (Absent, 0),
+            (Present, 1),
+            (Optional, 2),
+            (Flag(place == 0), 0),
+            (Uniform, 1),
+            (LiftedPresent, 1),
+            (LiftedArrow, 2),
+            (LiftedClosure, 2),
+            (OpenRecord, 1),
+            (Variant, 1),
+            (System(arity as u32), arity),
+            (Recursive(place as u32), 1),
+            (Builtin(mlc_ir::Builtin::Presence), 1),
+        ])
+    }
+
+    fn row_term(&mut self, depth: usize) -> Term<'a> {
+        let (first, label) = (self.child(depth), self.label());
+        match self.below(9) {
+            0 => Term::Extend {
+                record: first,
+                fields: self.some(0, |this| Field { label: this.label(), value: this.term(depth) }),
+            },
+            1 => Term::Restrict { record: first, labels: self.some(0, Self::label) },
+            2 => Term::Swap { record: first, labels: [label, self.label()] },
+            3 => Term::Total { value: first },
+            4 => Term::Keep { record: first, label, presence: self.child(depth) },
+            5 => Term::Presence(self.below(2) == 0),
+            6 => Term::Inject { label, payload: first, ty: self.ty(2, 0) },
+            7 => Term::Pointwise {
+                functions: first,
+                arguments: self.child(depth),
+                rows: self.arena.alloc([self.ty(2, 0), self.ty(2, 0)]),
+            },
+            _ => Term::Dispatch {
+                handlers: first,
+                variant: self.child(depth),
+                row: self.ty(2, 0),
+                ty: self.ty(2, 0),
+            },
+        }
+    }
+
     fn position(&mut self, is_printed: bool) -> Position {
         if self.below(3) == 0 || (self.is_normal && !is_printed) {
             return Position::NONE;
@@ -95,7 +159,7 @@ impl<'a> Generator<'a, '_> {
 
     fn bind_type_vars(&mut self) -> &'a [TypeVar] {
         self.some(1, |this| {
-            let kind = this.pick(&[Kind::Type, Kind::Eq]);
+            let kind = this.kind();
             this.type_vars.push(this.program.types.new_var(kind));
             this.type_vars[this.type_vars.len() - 1]
         })
@@ -106,7 +170,7 @@ impl<'a> Generator<'a, '_> {
     }
 
     fn ty(&mut self, depth: usize, bound: usize) -> Type {
-        let (head, count) = match self.below(if depth == 0 { 4 } else { 12 }) {
+        let (head, count) = match self.below(if depth == 0 { 4 } else { 17 }) {
             1 if !self.type_vars.is_empty() => (Head::Var(self.recent(|this| &this.type_vars)), 0),
             2 if bound > 0 => (Head::Bound(self.below(bound) as u32), 0),
             3 => return Type::UNIT,
@@ -118,7 +182,7 @@ impl<'a> Generator<'a, '_> {
             }
             9 => {
                 let count = self.pick(&[1, 2, 10]);
-                let kinds: Vec<_> = (0..count).map(|_| self.pick(&[Kind::Type, Kind::Eq])).collect();
+                let kinds: Vec<_> = (0..count).map(|_| self.kind()).collect();
                 let kinds = self.program.types.intern_kinds(&kinds);
                 (self.pick(&[Head::Forall(kinds), Head::Exists(kinds)]), 1)
             }
@@ -126,6 +190,7 @@ impl<'a> Generator<'a, '_> {
                 let part = self.ty(depth - 1, bound);
                 return (0..self.below(9)).fold(part, |part, _| self.program.types.tuple(&[part, part]));
             }
+            12.. => self.row_head(),
             _ => (Head::Builtin(self.pick(Builtin::ALL)), self.below(2).min(depth)),
         };
         let bound = bound + self.program.types.binds(head) as usize;
@@ -258,8 +323,10 @@ impl<'a> Generator<'a, '_> {
 
     fn arm(&mut self, depth: usize) -> Arm<'a> {
         let payload = (self.below(2) == 1).then(|| self.var(false));
-        let (pattern, payload) = match self.below(4) {
+        let (pattern, payload) = match self.below(6) {
             0 => (Pattern::Default, None),
+            4 => (Pattern::Tag { label: self.label(), payload }, payload),
+            5 if let Some(var) = payload => (Pattern::Rest(var), payload),
             1 => (Pattern::Literal(self.literal()), None),
             2 => (Pattern::Exception { tag: self.recent(|this| &this.vars), payload }, payload),
             _ => (
@@ -284,7 +351,7 @@ impl<'a> Generator<'a, '_> {
     }
 
     fn term(&mut self, depth: usize) -> Term<'a> {
-        let (form, depth) = (self.below(if depth == 0 { 3 } else { 20 }), depth.saturating_sub(1));
+        let (form, depth) = (self.below(if depth == 0 { 3 } else { 24 }), depth.saturating_sub(1));
         match form {
             0 => Term::UNIT,
             1 => Term::Var(self.recent(|this| &this.vars)),
@@ -311,10 +378,7 @@ impl<'a> Generator<'a, '_> {
                 let fields: Vec<_> = labels.into_iter().map(field).collect();
                 Term::Record { fields: self.arena.alloc_slice_copy(&fields) }
             }
-            10 => Term::Select {
-                record: self.child(depth),
-                label: self.labels().pop().unwrap_or(Label::Index(0)),
-            },
+            10 => Term::Select { record: self.child(depth), label: self.label() },
             11 => {
                 let (constructor, args) = (self.recent(|this| &this.constructors), self.types());
                 let own = self.program.types.make(Head::Data(self.program[constructor].data), args);
@@ -352,7 +416,8 @@ impl<'a> Generator<'a, '_> {
                 }
             }
             18 => Term::Pack { witnesses: self.types(), value: self.child(depth), ty: self.ty(2, 0) },
-            _ => self.list(depth),
+            19 => self.list(depth),
+            _ => self.row_term(depth),
         }
     }
 }

@@ -9,6 +9,11 @@ fn parse(json: &str) -> Value {
     serde_json::from_str(json).expect("it is JSON")
 }
 
+fn generated(arena: &Arena) -> mlc_ir::Program<'_> {
+    let choices: Vec<_> = (0..20_000u32).map(|step| (step * step / 7 % 251) as u8).collect();
+    generate::program(arena, &choices, false)
+}
+
 /// Every value under the key `form` in `json`, which is the IR or its schema.
 fn forms(json: &Value, found: &mut std::collections::BTreeSet<String>) {
     if let Some(form) = json["form"].as_str().or(json["form"]["const"].as_str()) {
@@ -27,9 +32,10 @@ fn the_version_1_fixture_loads_and_is_the_program_of_the_text_one() {
 }
 
 #[test]
-fn the_fixture_has_every_form_of_the_schema() {
+fn the_fixture_and_the_generator_have_every_form_of_the_schema() {
     let [mut used, mut allowed] = [(); 2].map(|()| Default::default());
     forms(&parse(JSON_FIXTURE), &mut used);
+    forms(&parse(&json::to_string(&generated(&Arena::new()))), &mut used);
     forms(&parse(SCHEMA), &mut allowed);
     assert_eq!(used, allowed);
 }
@@ -37,8 +43,7 @@ fn the_fixture_has_every_form_of_the_schema() {
 #[test]
 fn output_fits_the_schema() {
     let (arena, validator) = (Arena::new(), jsonschema::validator_for(&parse(SCHEMA)).unwrap());
-    let choices: Vec<_> = (0..20_000u32).map(|step| (step * step / 7 % 251) as u8).collect();
-    for program in [text::read(&arena, TEXT_FIXTURE).unwrap(), generate::program(&arena, &choices, false)] {
+    for program in [text::read(&arena, TEXT_FIXTURE).unwrap(), generated(&arena)] {
         let output = parse(&json::to_string(&program));
         validator.validate(&output).unwrap();
         assert!(nesting(&output) <= 7);

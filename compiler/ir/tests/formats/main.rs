@@ -2,6 +2,7 @@
 
 mod generate;
 mod json_form;
+mod laws;
 mod manual;
 mod properties;
 mod scale;
