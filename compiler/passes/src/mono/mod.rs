@@ -31,7 +31,7 @@ use crate::rebuild::{self, Rebuild, definitions, let_in};
 use crate::typing::Typing;
 
 /// A few lines can ask for 2^n instances. Past this many terms in them, an error beats running out of memory.
-const MAX_COPIED_TERMS: usize = 20_000_000;
+const MAX_COPIED_TERMS: usize = 5_000_000;
 
 pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) -> Result<(), Error> {
     let (source, features) = (program.decls.clone(), program.features);
@@ -214,8 +214,8 @@ impl<'a> Mono<'_, 'a> {
             }
             copies.push(Definition { var: instance.copy, value: self.child(instance.body) });
             self.substitution.leave();
-            self.site = outer;
             self.check_growth();
+            self.site = outer;
         }
         self.pending.pop();
         copies
