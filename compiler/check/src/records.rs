@@ -62,6 +62,14 @@ impl<'a> Checker<'_, 'a> {
     /// The type of the field `label`, which must be present in the record type `ty`.
     #[inline]
     pub fn select(&mut self, ty: Type, label: Label) -> Checked<'a, Type> {
+        match self.program.types.field(&self.program.names, ty, label) {
+            Some((_, field)) => Ok(field),
+            None => self.select_from_row(ty, label),
+        }
+    }
+
+    #[inline(never)]
+    fn select_from_row(&mut self, ty: Type, label: Label) -> Checked<'a, Type> {
         let record = self.unfold(ty);
         match self.program.types.present_field(&self.program.names, record, label) {
             Some(field) if self.head(record) != Head::Variant => Ok(field),

@@ -72,6 +72,7 @@ impl<'a> Checker<'_, 'a> {
         if focus.is_none() { self.sort_under(body, Kind::Type, Some((kinds, 0))) } else { Ok(()) }
     }
 
+    #[inline(never)]
     fn sort_under(&mut self, ty: Type, sort: Kind, focus: Focus) -> Checked<'a, ()> {
         let is_irrelevant = focus.is_some_and(|(_, depth)| self.program.types.loose(ty) <= depth);
         if is_irrelevant || !self.sorted.0.insert((ty, sort, focus)) {

@@ -125,11 +125,12 @@ impl<'m> Rows<'m> {
 impl Plan {
     fn new(operation: &RowOperation, layouts: [Layout; 2], names: &Names, shapes: &mut Shapes) -> Plan {
         let own = layouts.map(|(tag, _)| shapes.labels(tag));
-        let search =
-            |labels: &[Label], label| labels.binary_search_by(|&other| names.compare(other, label)).ok();
+        let places = own.map(|labels| labels.iter().copied().zip(0..).collect::<FxHashMap<Label, usize>>());
         let rest = |record: usize| layouts[record].1.then_some((record, own[record].len()));
         let source =
-            |record: usize, label| search(own[record], label).map(|place| (record, place)).or(rest(record));
+            |record: usize, label| places[record].get(&label).map(|&place| (record, place)).or(rest(record));
+        let has =
+            |labels: &[Label], label| labels.binary_search_by(|&other| names.compare(other, label)).is_ok();
 
         let mut labels = own.concat();
         if let RowOperation::Swap(swapped) = operation {
@@ -142,7 +143,7 @@ impl Plan {
         labels.retain(|&label| {
             let found = match *operation {
                 RowOperation::Override => source(1, label).or(source(0, label)),
-                RowOperation::Without(ref dropped) if search(dropped, label).is_some() => None,
+                RowOperation::Without(ref dropped) if has(dropped, label) => None,
                 RowOperation::Swap([first, second]) if label == first => source(0, second),
                 RowOperation::Swap([first, second]) if label == second => source(0, first),
                 _ => source(0, label),
