@@ -40,8 +40,9 @@ pub mod bytes {
     pub const REAL: u32 = 1;
     /// An `int64` or `word64` whose two top bits differ.
     pub const WIDE: u32 = 2;
-    /// An `intinf` beyond 63 bits, in two's complement, the low byte first.
-    pub const BIG: u32 = 3;
+    /// The magnitude of an `intinf` beyond 63 bits, in whole words, the low one first.
+    pub const POSITIVE: u32 = 3;
+    pub const NEGATIVE: u32 = 4;
 }
 
 /// The fields of an exception value.

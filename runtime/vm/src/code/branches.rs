@@ -185,6 +185,8 @@ impl Emitter<'_, '_> {
             (Test::BelowEqual, true) => self.put(IfBelowEqual, &[0, a, b]),
             (Test::BelowEqual, false) => self.put(IfBelow, &[0, b, a]),
             (Test::Equal, _) => self.put(IfEqual, &flagged),
+            (Test::StringLess, _) => self.put(IfStringLess, &flagged),
+            (Test::StringLessEqual, _) => self.put(IfStringLess, &[0, b, a, u32::from(!outcome)]),
             (Test::RealLess, _) => self.put(IfRealLess, &flagged),
             (Test::RealLessEqual, _) => self.put(IfRealLessEqual, &flagged),
             (Test::RealEqual, _) => self.put(IfRealEqual, &flagged),

@@ -118,8 +118,9 @@ pub enum Opcode {
     IfNotSameConst,
     IfLessConst,
     IfGreaterConst,
-    /// `to a b n`, as are the next three: they jump if the outcome is `n`.
+    /// `to a b n`, as are the next four: they jump if the outcome is `n`.
     IfEqual,
+    IfStringLess,
     IfRealLess,
     IfRealLessEqual,
     IfRealEqual,

@@ -10,8 +10,10 @@ use crate::flow::{Inst, Local, Role};
 const UNASSIGNED: u32 = u32::MAX;
 
 pub(super) fn allocate(routine: &Routine, places: &Places) -> Vec<u32> {
-    let ends = range_ends(routine, places);
-    let heirs = heirs(routine, places, &ends);
+    let (ends, last_reads) = range_ends(routine, places);
+    let heirs = heirs(routine, places, &ends, &last_reads);
+    // By parameter, until where an heir has its register.
+    let mut lent = vec![0; routine.locals as usize];
     let mut scan = Scan {
         registers: vec![UNASSIGNED; routine.locals as usize],
         ends,
@@ -44,8 +46,11 @@ pub(super) fn allocate(routine: &Routine, places: &Places) -> Vec<u32> {
         }
         scan.release_before(place + 1);
         for &local in inst.writes() {
-            match heirs[local.index()].map(|param| scan.registers[param.index()]) {
-                Some(register) if register != UNASSIGNED => scan.registers[local.index()] = register,
+            match heirs[local.index()].map(Local::index) {
+                Some(param) if scan.registers[param] != UNASSIGNED && lent[param] <= place => {
+                    scan.registers[local.index()] = scan.registers[param];
+                    lent[param] = scan.ends[local.index()];
+                }
                 _ => scan.assign(local),
             }
         }
@@ -89,8 +94,9 @@ impl Scan {
     }
 }
 
-/// The last place where each local needs its register. One that a loop uses from outside needs it throughout.
-fn range_ends(routine: &Routine, places: &Places) -> Vec<usize> {
+/// The last place where each local needs its register, and the last where it is read. One that a loop reads from
+/// outside counts as read throughout, and a loop's parameters keep their registers to its end.
+fn range_ends(routine: &Routine, places: &Places) -> (Vec<usize>, Vec<usize>) {
     let body = routine.body;
     // By the place of a loop's label, the end of it and of the loops that start inside it.
     let (mut loop_ends, mut later) = (vec![0; body.len()], Vec::new());
@@ -112,9 +118,8 @@ fn range_ends(routine: &Routine, places: &Places) -> Vec<usize> {
     let (mut ends, mut open) = (places.definitions.clone(), Vec::new());
     for (place, inst) in body.iter().enumerate() {
         while open.pop_if(|head: &mut usize| loop_ends[*head] < place).is_some() {}
-        if let Inst::Label { role: Role::Loop, params, .. } = inst {
+        if let Inst::Label { role: Role::Loop, .. } = inst {
             open.push(place);
-            params.iter().for_each(|param| ends[param.index()] = loop_ends[place]);
         }
         for local in inst.reads() {
             let outermost = open.partition_point(|&head| head < places.definitions[local.index()]);
@@ -122,12 +127,16 @@ fn range_ends(routine: &Routine, places: &Places) -> Vec<usize> {
             ends[local.index()] = ends[local.index()].max(end);
         }
     }
-    ends
+    let last_reads = ends.clone();
+    for (inst, &end) in body.iter().zip(&loop_ends) {
+        inst.writes().iter().for_each(|param| ends[param.index()] = end.max(ends[param.index()]));
+    }
+    (ends, last_reads)
 }
 
-/// For a local that is only computed to be passed on by its block's jump, the parameter that receives it, if
-/// that is not read in between. The local can then be made in the parameter's register.
-fn heirs(routine: &Routine, places: &Places, ends: &[usize]) -> Vec<Option<Local>> {
+/// For a local that a jump passes on, the parameter that receives it, if the local can be made in that
+/// parameter's register. It can if the parameter is not read between the two in one block, or never again.
+fn heirs(routine: &Routine, places: &Places, ends: &[usize], last_reads: &[usize]) -> Vec<Option<Local>> {
     let count = routine.locals as usize;
     let (mut heirs, mut offers, mut read_in) =
         (vec![None; count], vec![None; count], vec![usize::MAX; count]);
@@ -135,17 +144,18 @@ fn heirs(routine: &Routine, places: &Places, ends: &[usize]) -> Vec<Option<Local
     for (place, inst) in routine.body.iter().enumerate().rev() {
         match *inst {
             Inst::Let { local, .. } => {
-                let offer: Option<(Local, usize)> = offers[local.index()];
-                let is_safe =
-                    |&(param, at): &(Local, usize)| at == stretch && read_in[param.index()] != stretch;
+                let (offer, end): (Option<(Local, usize)>, _) = (offers[local.index()], ends[local.index()]);
+                let is_safe = |&(param, jump): &(Local, usize)| {
+                    let param = param.index();
+                    jump == stretch && jump == end && read_in[param] != stretch
+                        || last_reads[param] <= place && end <= ends[param]
+                };
                 heirs[local.index()] = offer.filter(is_safe).map(|offer| offer.0);
             }
             Inst::Jump { target, args } => {
                 stretch = place;
                 for (&param, arg) in routine.body[places.labels[target.index()]].writes().iter().zip(args) {
-                    if let Some(arg) = arg.local().filter(|arg| ends[arg.index()] == place) {
-                        offers[arg.index()] = Some((param, place));
-                    }
+                    arg.local().into_iter().for_each(|arg| offers[arg.index()] = Some((param, place)));
                 }
             }
             _ => stretch = place,

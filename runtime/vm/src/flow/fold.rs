@@ -4,7 +4,7 @@ use mlc_ir::Position;
 use smallvec::SmallVec;
 
 use super::simplify::{Atoms, Exit, Fact, Simplifier};
-use super::{Atom, Inst, Op, Target, Test};
+use super::{Atom, Inst, Local, Op, Target, Test};
 use crate::value::{Kind, Value};
 
 /// How many blocks in a row one jump may skip.
@@ -13,19 +13,44 @@ const MAX_SHORTCUTS: u32 = 6;
 /// The widest record that is rebuilt from its fields rather than copied.
 const MAX_REBUILT: u32 = 16;
 
+/// How far back a load looks for another from the same record.
+const MAX_LOADS: usize = 12;
+
 impl<'a> Simplifier<'a, '_> {
     /// The result of `op`, which is appended unless that is already known.
     pub fn operation(&mut self, op: Op, args: &[Atom], position: Position) -> Atom {
         if let Some(result) = self.fold(op, args) {
             return result;
         }
+        let place = match self.place_among_loads(op, args) {
+            Ok(loaded) => return Atom::Local(loaded),
+            Err(place) => place,
+        };
         let args = &*self.arena.alloc_slice_copy(args);
         let local = self.fresh(match op {
             Op::New(Kind::Record, _) | Op::Retag { .. } | Op::Test(_) => Fact::Result(op, args),
             _ => Fact::Nothing,
         });
-        self.out.push(Inst::Let { local, op, args, position });
+        self.out.insert(place, Inst::Let { local, op, args, position });
         Atom::Local(local)
+    }
+
+    /// A pattern gives a run of loads. Finds the same load in the latest run, or else where `op` should go: a load
+    /// joins the others from its record, so that one instruction can do them all.
+    fn place_among_loads(&self, op: Op, args: &[Atom]) -> Result<Local, usize> {
+        let mut place = None;
+        if let Op::Field(_) = op {
+            for at in (self.function_start..self.out.len()).rev().take(MAX_LOADS) {
+                let Inst::Let { local, op: other @ Op::Field(_), args: record, .. } = self.out[at] else {
+                    break;
+                };
+                if record == args && other == op {
+                    return Ok(local);
+                }
+                place = place.or((record == args).then_some(at + 1));
+            }
+        }
+        Err(place.unwrap_or(self.out.len()))
     }
 
     fn fold(&mut self, op: Op, args: &[Atom]) -> Option<Atom> {

@@ -79,6 +79,8 @@ pub enum Test {
     /// Less, as words.
     Below,
     BelowEqual,
+    StringLess,
+    StringLessEqual,
     RealLess,
     RealLessEqual,
     RealEqual,

@@ -78,6 +78,8 @@ pub(super) struct Simplifier<'a, 's> {
     first_target: usize,
     /// The bodies of all the functions being built, the innermost last.
     pub out: Vec<Inst<'a>>,
+    /// Where in `out` the innermost starts.
+    pub function_start: usize,
     in_main: bool,
     copying: Vec<Local>,
     /// How much more may be copied; this keeps the output linear in the input.
@@ -99,6 +101,7 @@ pub fn simplify<'a>(flow: Flow<'a>, census: &Census, arena: &'a Bump, statics: &
         blocks: Vec::new(),
         first_target: flow.targets as usize,
         out: Vec::new(),
+        function_start: 0,
         in_main: true,
         copying: Vec::new(),
         fuel: census.size + 2000,
@@ -348,7 +351,9 @@ impl<'a> Simplifier<'a, '_> {
     fn function(&mut self, name: Local, old: &Function<'a>) -> Function<'a> {
         let start = self.out.len();
         let params = self.rename_all(old.params);
+        let outer_start = std::mem::replace(&mut self.function_start, start);
         self.splice(old, Exit::Return);
+        self.function_start = outer_start;
         let params = self.make_loop(name, params, old.params, start);
         let body = self.arena.alloc_slice_fill_iter(self.out.drain(start..));
         Function { name, params, body, ..*old }

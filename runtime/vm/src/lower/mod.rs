@@ -73,8 +73,7 @@ pub fn lower<'a>(
         malformed: None,
     };
     for &var in Var::PREDEFINED {
-        let tag = statics.object(Kind::Mutable, 0, &lowerer.tag_fields(var, program[var].name));
-        lowerer.values[var.index()] = Atom::Const(tag);
+        let tag = lowerer.static_tag(var, program[var].name);
         lowerer.tables.predefined.push(statics.object(Kind::Record, 0, &[tag, Value::UNIT, Value::UNIT]));
     }
     for decl in &program.decls {
@@ -84,6 +83,7 @@ pub fn lower<'a>(
             Decl::Binding(Binding::Value(it)) if program[it.var].ty == Type::UNIT => {
                 lowerer.statement(it.value)
             }
+            Decl::Binding(Binding::Exception { tag, name }) => _ = lowerer.static_tag(*tag, *name),
             Decl::Binding(binding) => lowerer.binding(binding),
             _ => _ = lowerer.refuse("an unknown kind of declaration"),
         }
@@ -170,6 +170,13 @@ impl<'a, 'p> Lowerer<'a, 'p> {
             }
             _ => _ = self.refuse("an unknown kind of binding"),
         }
+    }
+
+    /// Binds the tag of an exception whose declaration is evaluated only once.
+    fn static_tag(&mut self, var: Var, name: mlc_ir::Name) -> Value {
+        let tag = self.statics.object(Kind::Mutable, 0, &self.tag_fields(var, name));
+        self.values[var.index()] = Atom::Const(tag);
+        tag
     }
 
     fn tag_fields(&mut self, tag: Var, name: mlc_ir::Name) -> [Value; 2] {

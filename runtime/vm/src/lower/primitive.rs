@@ -92,6 +92,7 @@ impl Lowerer<'_, '_> {
         let (strict, loose) = match primitive.types[0] {
             Builtin::Word => (Test::Below, Test::BelowEqual),
             Builtin::Real => (Test::RealLess, Test::RealLessEqual),
+            Builtin::String => (Test::StringLess, Test::StringLessEqual),
             ty if is_unboxed(ty) => (Test::Less, Test::LessEqual),
             _ => return self.emit(Op::Primitive(primitive), &args),
         };

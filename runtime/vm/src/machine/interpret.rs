@@ -16,7 +16,7 @@ use super::{Handler, Machine, Stop};
 use crate::code::Opcode;
 use crate::flow::closures::LINK;
 use crate::layout::PAIR;
-use crate::prims::{self, Fault, equal};
+use crate::prims::{self, Fault, equal, string_less};
 use crate::value::{Header, Kind, Value, exception};
 
 impl Machine<'_> {
@@ -376,6 +376,9 @@ impl Machine<'_> {
                     Opcode::IfGreaterConst => jump_if!(4, reg!(2).doubled() > short!(3)),
                     Opcode::IfEqual => {
                         jump_if!(5, equal(reg!(2), reg!(3), &mut self.unequal) as usize == operand!(4))
+                    }
+                    Opcode::IfStringLess => {
+                        jump_if!(5, string_less(reg!(2), reg!(3)) as usize == operand!(4))
                     }
                     Opcode::IfRealLess => {
                         jump_if!(5, (reg!(2).to_real() < reg!(3).to_real()) as usize == operand!(4))

@@ -46,13 +46,27 @@ pub fn small(ty: Builtin, value: Value) -> Option<i128> {
 
 /// The number in an `intinf`.
 pub fn big(value: Value) -> BigInt {
-    if value.is_object() { BigInt::from_signed_bytes_le(value.bytes()) } else { value.to_int().into() }
+    if !value.is_object() {
+        return value.to_int().into();
+    }
+    let sign = if value.header().tag() == bytes::NEGATIVE { Sign::Minus } else { Sign::Plus };
+    let halves: Vec<[u32; 2]> =
+        value.padded_words().iter().map(|&it| [it as u32, (it >> 32) as u32]).collect();
+    BigInt::from_slice(sign, halves.as_flattened())
+}
+
+fn unboxed(number: &BigInt) -> Option<Value> {
+    number.to_i64().and_then(Value::checked_int)
+}
+
+fn sign_tag(number: &BigInt) -> u32 {
+    if number.is_negative() { bytes::NEGATIVE } else { bytes::POSITIVE }
 }
 
 pub fn literal(digits: &str, statics: &Statics) -> Option<Value> {
     let number: BigInt = digits.parse().ok()?;
-    let unboxed = number.to_i64().and_then(Value::checked_int);
-    Some(unboxed.unwrap_or_else(|| statics.bytes(bytes::BIG, &number.to_signed_bytes_le())))
+    let magnitude: Vec<u8> = number.iter_u64_digits().flat_map(u64::to_ne_bytes).collect();
+    Some(unboxed(&number).unwrap_or_else(|| statics.bytes(sign_tag(&number), &magnitude)))
 }
 
 pub fn digits(number: &BigInt, radix: u32) -> String {
@@ -60,10 +74,13 @@ pub fn digits(number: &BigInt, radix: u32) -> String {
 }
 
 pub fn from_big(heap: &mut Heap, number: &BigInt) -> Result<Value, Full> {
-    match number.to_i64().and_then(Value::checked_int) {
-        Some(value) => Ok(value),
-        None => heap.bytes(bytes::BIG, &number.to_signed_bytes_le()),
+    if let Some(value) = unboxed(number) {
+        return Ok(value);
     }
+    let words = number.iter_u64_digits();
+    heap.bytes_with(sign_tag(number), 8 * words.len(), |contents| {
+        contents.as_chunks_mut().0.iter_mut().zip(words).for_each(|(slot, word)| *slot = word.to_ne_bytes());
+    })
 }
 
 /// The value of type `ty` that equals `number` modulo two to the type's width.

@@ -39,7 +39,7 @@ impl From<Full> for Fault {
 pub fn call(machine: &mut Machine, number: usize, a: Value, b: Value, c: Value) -> Result<Value, Fault> {
     let Primitive { prim, types: [ty, other] } = machine.code.primitives[number];
     let heap = &mut machine.heap;
-    let order = || if ty == Builtin::String { a.bytes().cmp(b.bytes()) } else { integer::compare(ty, a, b) };
+    let order = || integer::compare(ty, a, b);
     Ok(match prim {
         Prim::Less => Value::bool(order() == Ordering::Less),
         Prim::LessEqual => Value::bool(order() != Ordering::Greater),
@@ -164,6 +164,15 @@ fn system(machine: &mut Machine, service: Value, ints: Value, strings: Value) ->
         heap.record(PAIR, &[text, rest])
     })?;
     heap.record(TRIPLE, &[Value::int(error.into()), ints, strings])
+}
+
+/// Compares eight bytes at a time. The padding is zeros, so if it ties, the shorter string is less.
+#[inline(never)]
+pub fn string_less(left: Value, right: Value) -> bool {
+    match left.padded_words().iter().zip(right.padded_words()).find(|(left, right)| left != right) {
+        Some((&left, &right)) => u64::from_be(left) < u64::from_be(right),
+        None => left.bytes().len() < right.bytes().len(),
+    }
 }
 
 /// Structural equality. `pending` is scratch space, which stands in for the native stack.
