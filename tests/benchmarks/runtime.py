@@ -18,6 +18,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 SIZE = re.compile(rb"= \d+ \(\* benchmark: (\d+) \*\)")
 
+# Poly/ML starts with a small heap, which slows some programs a great deal, so it is also tried with a large one.
+POLY_HEAPS = [[], ["--minheap", "512"]]
+
 POLY_DRIVER = """
 local
   val source = TextIO.openIn "%s"
@@ -58,11 +61,12 @@ def compare(path, options, scratch):
     ours, theirs = [], []
     for _ in range(options.runs):
         output, _, seconds = execute([options.mlc, "--run", program], path.parent)
-        expected, report, _ = execute(["poly", "--script", driver], path.parent)
-        if output != expected:
-            sys.exit(f"{path}: mlc and Poly/ML print different things")
         ours.append(seconds)
-        theirs.append(float(report.splitlines()[-1]))
+        for heap in POLY_HEAPS:
+            expected, report, _ = execute(["poly", *heap, "--script", driver], path.parent)
+            if output != expected:
+                sys.exit(f"{path}: mlc and Poly/ML print different things")
+            theirs.append(float(report.splitlines()[-1]))
     return min(ours), min(theirs)
 
 

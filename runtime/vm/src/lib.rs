@@ -44,7 +44,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Options { stack_limit: 512 << 20, heap_limit: 2 << 30, step_limit: None }
+        Options { stack_limit: 512 << 20, heap_limit: 1 << 30, step_limit: None }
     }
 }
 

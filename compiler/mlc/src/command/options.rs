@@ -69,7 +69,7 @@ pub struct Options {
     #[arg(long, help_heading = "Running", requires = "run", value_name = "SIZE", value_parser = size)]
     pub max_stack: Option<usize>,
 
-    /// Limit its live data, likewise [default: 2G]
+    /// Limit its live data, likewise [default: 1G]
     #[arg(long, help_heading = "Running", requires = "run", value_name = "SIZE", value_parser = size)]
     pub max_heap: Option<usize>,
 
