@@ -108,6 +108,14 @@ impl Solver {
         let inner = depth + head.binds(|variables| self.bounds(variables).len());
         let mut args: SmallVec<[Ty; 8]> = SmallVec::from_slice(self.args(ty));
         with_stack(|| args.iter_mut().for_each(|arg| *arg = self.rewrite(*arg, inner, memo, replace)));
+        if ty.is_node() {
+            // No node may hold a template: what is solved and frozen later looks for variables only in nodes.
+            for arg in args.iter_mut().filter(|arg| !arg.is_node()) {
+                if self.has_nodes(*arg) {
+                    *arg = self.apply(*arg, &[]);
+                }
+            }
+        }
         let result = if ty.is_node() { self.app(head, &args) } else { self.term(head, &args) };
         memo.insert((ty, depth), result);
         result

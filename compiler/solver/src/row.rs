@@ -121,6 +121,24 @@ impl Solver {
         self.row(fields, tail)
     }
 
+    /// The plain record that a resolved record over a closed row equals, once its open flags are taken as present.
+    /// The equation between them joins the work list.
+    pub(crate) fn as_plain_record(&mut self, ty: Ty) -> Option<Ty> {
+        let (elements, tail) = (self.head(ty)? == Head::Open).then(|| self.flatten(self.args(ty)[0]))?;
+        if self.head(tail)? != Head::Uniform || self.presence(self.args(tail)[0])? {
+            return None;
+        }
+        let (mut labels, mut types) = (Vec::new(), Vec::new());
+        for (label, field) in elements.into_iter().filter(|field| self.presence(field.1) != Some(false)) {
+            labels.push(label);
+            types.push(*self.args(self.resolve(field)).last()?);
+        }
+        let shape = self.shape(&labels);
+        let record = self.app(Head::Record(shape), &types);
+        self.unifier.pending.push((record, ty));
+        Some(record)
+    }
+
     /// Two records or two variants. A plain record stays the representative, so that plain code sees no rows.
     fn unify_containers(&mut self, expected: Ty, found: Ty, site: Site) -> Result<(), Cause> {
         let rows = [self.row_of(expected), self.row_of(found)];

@@ -104,6 +104,7 @@ impl Solver {
         for index in 0.. {
             let Some(&(of, ty, _)) = goals.get(index) else { break };
             let ty = self.find(ty);
+            let ty = self.as_plain_record(ty).unwrap_or(ty);
             let holds = match (self.state(ty), self.head(ty)) {
                 _ if !seen.insert((of, ty)) || ty == Ty::UNKNOWN => true,
                 (Some(State::Var(bound)), _) => {

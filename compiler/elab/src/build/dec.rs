@@ -5,7 +5,7 @@ use mlc_solver::{Let, Ty};
 use smallvec::SmallVec;
 
 use super::Builder;
-use super::evidence::passes_no_evidence;
+use super::evidence::{Fault, passes_no_evidence};
 use crate::env::{ValueId, ValueType};
 use crate::matches::Tree;
 use crate::typed::{Case, Dec, Exp};
@@ -172,7 +172,14 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let instance = |this: &mut Self| {
             let (types, bounds, args) =
                 (this.own_arguments(whole), this.let_bounds(whole), this.solver.quantifiers(whole).to_vec());
-            (this.instance_of(value, types, (&bounds, &args), rules.at), this.ty(rules.subjects[0]))
+            let known = this.out.evidence.faults.len();
+            let term = this.instance_of(value, types, (&bounds, &args), rules.at);
+            for fault in &mut this.out.evidence.faults[known..] {
+                if let Fault::Unresolved { class, at, .. } = *fault {
+                    *fault = Fault::Pattern { class, at };
+                }
+            }
+            (term, this.ty(rules.subjects[0]))
         };
         if let Tree::Switch { .. } = rules.tree {
             self.enter(whole, &[]);

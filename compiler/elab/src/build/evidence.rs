@@ -28,6 +28,8 @@ enum Predicate {
 pub enum Fault {
     /// No evidence is at hand for `class` at `ty`.
     Unresolved { class: Trait, ty: Ty, at: u32 },
+    /// Taking a value apart needs a dictionary for a variable that is not in the type of the part.
+    Pattern { class: Trait, at: u32 },
     /// Passing evidence would make a polymorphic argument do work.
     Expansive { at: u32 },
 }
@@ -128,16 +130,53 @@ impl<'ir> Builder<'_, '_, 'ir> {
         params: &[TypeVar],
         body: impl FnOnce(&mut Self) -> Term<'ir>,
     ) -> Term<'ir> {
-        let outer = self.out.evidence.given.len();
-        for (index, predicate) in self.predicates(self.let_bounds(binding).into_iter()) {
-            let ty = self.out.program.types.var(params[index]);
+        let quantifiers = if self.out.uses_evidence { self.solver.quantifiers(binding) } else { &[] };
+        let variables: SmallVec<[_; 4]> = quantifiers.iter().copied().zip(params.iter().copied()).collect();
+        let given = self.assume(&variables);
+        let body = body(self);
+        self.retract(&given);
+        given.into_iter().rfold(body, |body, param| self.lambda(param, body))
+    }
+
+    /// Puts in scope a new variable for each predicate on these type variables. The caller binds them.
+    pub(super) fn assume(&mut self, variables: &[(Ty, TypeVar)]) -> SmallVec<[Var; 2]> {
+        let predicates = self.predicates(variables.iter().map(|variable| self.solver.bound(variable.0)));
+        let assume = |(index, predicate): (usize, Predicate)| {
+            let (variable, param) = variables[index];
+            let ty = self.out.program.types.var(param);
             let (name, ty) = (self.evidence_name(predicate), self.evidence_type(predicate, ty));
             let var = self.out.program.add_var(name, ty, Position::NONE);
-            self.out.evidence.given.push((self.solver.quantifiers(binding)[index], predicate, var));
+            self.out.evidence.given.push((variable, predicate, var));
+            var
+        };
+        predicates.into_iter().map(assume).collect()
+    }
+
+    pub(super) fn retract(&mut self, given: &[Var]) {
+        self.out.evidence.given.truncate(self.out.evidence.given.len() - given.len());
+    }
+
+    /// What an existential package holds: the evidence about its hidden types, if any, in a tuple before the value.
+    pub(super) fn package_type(&mut self, bounds: &[Bound], hidden: &[TypeVar], value: Type) -> Type {
+        let mut parts = Vec::new();
+        for (index, predicate) in self.predicates(bounds.iter().copied()) {
+            let ty = self.out.program.types.var(hidden[index]);
+            parts.push(self.evidence_type(predicate, ty));
         }
-        let body = body(self);
-        let given = self.out.evidence.given.split_off(outer);
-        given.into_iter().rfold(body, |body, (_, _, param)| self.lambda(param, body))
+        parts.push(value);
+        if parts.len() == 1 { value } else { self.out.program.types.tuple(&parts) }
+    }
+
+    pub(super) fn package(
+        &mut self,
+        bounds: &[Bound],
+        hidden: &[Ty],
+        value: Term<'ir>,
+        at: u32,
+    ) -> Term<'ir> {
+        let mut parts = self.evidence(bounds, hidden, at);
+        parts.push(value);
+        if parts.len() == 1 { value } else { self.tuple(parts.into_iter()) }
     }
 
     fn evidence_name(&mut self, predicate: Predicate) -> Name {
@@ -155,13 +194,16 @@ impl<'ir> Builder<'_, '_, 'ir> {
         args: &[Ty],
         at: u32,
     ) -> Term<'ir> {
-        self.predicates(bounds.iter().copied()).into_iter().fold(term, |term, (index, predicate)| {
-            let evidence = match predicate {
-                Predicate::Presence => self.presence(args[index]),
-                Predicate::Class(class) => self.dictionary(class, args[index], at),
-            };
-            self.apply(term, evidence)
-        })
+        self.evidence(bounds, args, at).into_iter().fold(term, |term, evidence| self.apply(term, evidence))
+    }
+
+    fn evidence(&mut self, bounds: &[Bound], args: &[Ty], at: u32) -> Vec<Term<'ir>> {
+        let predicates = self.predicates(bounds.iter().copied());
+        let evidence = |(index, predicate): (usize, Predicate)| match predicate {
+            Predicate::Presence => self.presence(args[index]),
+            Predicate::Class(class) => self.dictionary(class, args[index], at),
+        };
+        predicates.into_iter().map(evidence).collect()
     }
 
     /// A flag that nothing determines is present.

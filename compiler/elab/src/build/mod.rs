@@ -79,8 +79,15 @@ impl<'ir> Emitter<'ir> {
         self.program
     }
 
+    /// One for each cause, however many uses it has.
     pub fn take_faults(&mut self) -> Vec<Fault> {
-        std::mem::take(&mut self.evidence.faults)
+        let (mut faults, mut seen) =
+            (std::mem::take(&mut self.evidence.faults), rustc_hash::FxHashSet::default());
+        faults.retain(|fault| match *fault {
+            Fault::Unresolved { ty, .. } => seen.insert((Some(ty), 0)),
+            Fault::Pattern { at, .. } | Fault::Expansive { at } => seen.insert((None, at)),
+        });
+        faults
     }
 }
 

@@ -208,9 +208,32 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         rule.first_alternative.is_some() || !self.places.is_from_root(place)
     }
 
+    /// The hidden types that a shared rule takes evidence for, as indices into [`hidden_types`]: those of the
+    /// packages that each of its alternatives binds a variable in. It can reach no others.
+    fn reached(&self, rules: &Match<'t>, rule: &Rule<'t>) -> Vec<usize> {
+        if !self.out.uses_evidence || rules.packages.is_empty() {
+            return Vec::new();
+        }
+        let alternatives = match rule.first_alternative {
+            None => std::slice::from_ref(rule),
+            Some(first) => {
+                let rest = &rules.rules[first as usize..];
+                &rest[..rest.iter().take_while(|other| other.first_alternative == Some(first)).count()]
+            }
+        };
+        let is_reached = |package: Place| {
+            let is_inside = |variable: &(ValueId, Place)| self.places.lies_within(variable.1, package);
+            alternatives.iter().all(|rule| rule.variables.iter().any(is_inside))
+        };
+        let each = rules.packages.iter().flat_map(|package| vec![is_reached(package.0); package.1.len()]);
+        each.enumerate().filter_map(|(index, is_reached)| is_reached.then_some(index)).collect()
+    }
+
     fn share(&mut self, id: u32, rules: &Match<'t>, rule: &Rule<'t>) -> Var {
         let (hidden, first) = (hidden_types(rules), self.out.subjects.unpacked.len());
         let params = self.unpack(&hidden, first);
+        let reached = self.reached(rules, rule).into_iter().map(|index| (hidden[index], params[index]));
+        let given = self.assume(&reached.collect::<Vec<_>>());
         let passed = self.passed(rule);
         let types: SmallVec<[Type; 4]> = passed.iter().map(|variable| self.type_of(variable.0)).collect();
         let (param, ty) = if let (&[(value, _)], &[ty]) = (&passed[..], &types[..]) {
@@ -236,11 +259,27 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let result = self.ty(rules.result);
         let program = &mut self.out.program;
         let (name, ty) = (program.names.intern("arm"), program.types.arrow(ty, result));
+        let ty = given.iter().rfold(ty, |ty, &evidence| {
+            let evidence = program[evidence].ty;
+            program.types.arrow(evidence, ty)
+        });
         let ty = program.types.forall(params, ty);
         let var = program.add_var(name, ty, Position::NONE);
-        self.define(var, self.type_lambda(params, self.lambda(param, body)));
+        let body =
+            given.iter().rfold(self.lambda(param, body), |body, &evidence| self.lambda(evidence, body));
+        self.define(var, self.type_lambda(params, body));
+        self.retract(&given);
         self.repack(&hidden, first);
         var
+    }
+
+    /// The function of a shared rule, at the hidden types that are open here and with the evidence about them.
+    fn shared_function(&mut self, rules: &Match<'t>, rule: &Rule<'t>, function: Var) -> Term<'ir> {
+        let hidden = hidden_types(rules);
+        let types = self.out.arena.alloc_slice_fill_iter(hidden.iter().map(|&ty| self.ty(ty)));
+        let reached = self.reached(rules, rule).into_iter().map(|index| hidden[index]);
+        let (bounds, args): (Vec<_>, Vec<Ty>) = reached.map(|ty| (self.solver.bound(ty), ty)).unzip();
+        self.pass_evidence(self.type_apply(Term::Var(function), types), &bounds, &args, rules.at)
     }
 
     /// New type variables for `hidden`, in force together with those that the match has opened since `first`.
@@ -281,17 +320,27 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let payload = self.named_after(branch.binder.filter(|_| hidden.is_empty()), payload_ty);
         let body = self.block(|this| {
             let mut subject = (Term::Var(payload), payload_ty);
+            let mut given = SmallVec::new();
             if !hidden.is_empty() {
                 let types = this.unpack(hidden, matching.first_unpacked);
                 let (body, args): (_, Vec<Type>) =
                     (this.argument(payload_ty, 0), hidden.iter().map(|&ty| this.ty(ty)).collect());
                 let contents = this.out.program.types.instantiate(body, &args);
-                let var = this.named_after(branch.binder, contents);
+                given = this.assume(&hidden.iter().copied().zip(types.iter().copied()).collect::<Vec<_>>());
+                let var = this.named_after(branch.binder.filter(|_| given.is_empty()), contents);
                 this.out.bindings.push(Binding::Unpack { types, var, package: this.alloc(subject.0) });
                 subject = (Term::Var(var), contents);
+                for (index, &evidence) in (1..).zip(&given) {
+                    this.define(evidence, this.select(subject.0, ir::Label::Index(index)));
+                }
+                if !given.is_empty() {
+                    subject = this.field(subject, mlc_solver::Label(given.len() as u32 + 1));
+                }
             }
             this.set_place(matching.id, place, subject);
-            this.tree(matching, &branch.tree)
+            let body = this.tree(matching, &branch.tree);
+            this.retract(&given);
+            body
         });
         self.repack(hidden, matching.first_unpacked);
         Arm { pattern: self.arm_pattern(branch.key, ty, Some(payload)), body }
@@ -329,10 +378,8 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     .binary_search_by_key(&rule.first_alternative.unwrap_or(index), |function| function.0)
                 {
                     let argument = self.gather(id, &self.passed(rule));
-                    let types = arena.alloc_slice_fill_iter(
-                        hidden_types(matching.rules).into_iter().map(|ty| self.ty(ty)),
-                    );
-                    return self.apply(self.type_apply(Term::Var(shared[found].1), types), argument);
+                    let function = self.shared_function(matching.rules, rule, shared[found].1);
+                    return self.apply(function, argument);
                 }
                 rule.variables.iter().for_each(|&(value, place)| self.bind(id, value, place));
                 self.tail(&rule.body)

@@ -195,7 +195,10 @@ impl<'ir> Builder<'_, '_, 'ir> {
         if let Head::System(_) = head {
             return self.out.program.types.system(&variables, &bodies);
         }
-        let body = self.qualified(&bounds, |index| ir::Head::Var(variables[index]), bodies[0]);
+        let body = match head {
+            Head::Exists(_) => self.package_type(&bounds, &variables, bodies[0]),
+            _ => self.qualified(&bounds, |index| ir::Head::Var(variables[index]), bodies[0]),
+        };
         let body = self.out.program.types.close(body, &variables);
         self.quantified(
             if let Head::Forall(_) = head { ir::Head::Forall } else { ir::Head::Exists },

@@ -139,8 +139,11 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                         self.type_arguments(used),
                         self.payload_type(Key::Constructor { family, index }, ty),
                     );
-                    let witnesses = &types[types.len() - self.solver.bounds(hidden).len()..];
-                    argument = self.alloc(Term::Pack { witnesses, value: argument, ty: package });
+                    let (bounds, args) = (self.solver.bounds(hidden).to_vec(), self.solver_arguments(used));
+                    let first = types.len() - bounds.len();
+                    let value = self.package(&bounds, &args[first..], *argument, used.at);
+                    let (witnesses, value) = (&types[first..], self.alloc(value));
+                    argument = self.alloc(Term::Pack { witnesses, value, ty: package });
                 }
                 Term::Construct { constructor, ty, argument: Some(argument) }
             }

@@ -5,7 +5,7 @@ use mlc_syntax::ast::{self, ClassDec, DecKind, InstanceBind, Name, PatKind, TyVa
 use mlc_syntax::{Diagnostic, Span, Symbol};
 
 use crate::elaborator::{Elaborator, Expected};
-use crate::env::{Binding, Class, Def, Method, Path, Space, Status, Value, ValueType};
+use crate::env::{Binding, Class, Def, Method, Path, Space, Status, Value, ValueType, params};
 use crate::report::Reason;
 use crate::typed::{Dec, Exp, Instance, InstanceItem};
 
@@ -118,7 +118,7 @@ impl<'t> Elaborator<'t, '_> {
             return None;
         };
         let here = bind.ty.span.to(bind.class.span);
-        if let Some(&earlier) = self.tables.instances.get(&(class, head)) {
+        if let Some(&(_, earlier)) = self.tables.instances.get(&(class, head)) {
             let message = format!("there is an instance `{}` already", self.reporter().predicate(class, ty));
             let diagnostic =
                 Diagnostic::error("class::overlap", here, message).label(here, "the second instance");
@@ -127,7 +127,9 @@ impl<'t> Elaborator<'t, '_> {
         }
         let context = self.bounds_of(&variables);
         self.solver.add_instance(class, head, context);
-        self.tables.instances.insert((class, head), here);
+        let args = params(&mut self.solver, variables.len() as u32);
+        let subject = Scheme { params: context, body: self.solver.term(head, &args) };
+        self.tables.instances.insert((class, head), (subject, here));
         Some(Heading { class, head, ty, variables, names: self.scope.bound_since(mark).collect() })
     }
 
@@ -251,12 +253,13 @@ impl<'t> Elaborator<'t, '_> {
         work: impl FnOnce(&mut Self) -> R,
     ) -> R {
         self.scoped(|this| {
+            let mut variables = Vec::new();
             for &name in tyvars.explicit.iter().chain(tyvars.unguarded) {
                 if this.probe(Space::Type, name.symbol).is_none() {
-                    this.explicit_variable(name, false, span);
+                    variables.push(this.explicit_variable(name, false, span));
                 }
             }
-            work(this)
+            this.with_rigids(&variables, work)
         })
     }
 }

@@ -1,8 +1,10 @@
 //! `datatype` and `abstype`, and which datatypes admit equality.
 
-use mlc_solver::{Bound, Con, Constraint, Equality, Head, Scheme, Ty};
+use mlc_solver::{Bound, Con, Constraint, Equality, Head, Scheme, Sort, Ty};
+use mlc_syntax::Diagnostic;
 use mlc_syntax::ast::{self, DataBind, Datatypes};
 
+use super::ty::free_variables;
 use crate::elaborator::Elaborator;
 use crate::env::{
     Binding, Def, Family, FamilyId, Rep, Space, Status, TyCon, TypeDef, TypeId, Value, ValueType, Variant,
@@ -15,11 +17,12 @@ impl<'t> Elaborator<'t, '_> {
     pub fn datatypes(&mut self, datatypes: Datatypes<'_>) -> FamilyId {
         let first = self.tables.next_family();
         let group = first.0..first.0 + datatypes.binds.len() as u32;
+        let hidden = self.hidden_arguments(datatypes);
         let heads: Vec<(Con, TypeId)> = datatypes
             .binds
             .iter()
             .zip(group.clone())
-            .map(|(bind, id)| self.new_datatype(bind, FamilyId(id)))
+            .map(|(bind, id)| self.new_datatype(bind, FamilyId(id), &hidden))
             .collect();
         self.type_binds(datatypes.withtype);
         let mut payloads = Vec::with_capacity(heads.len());
@@ -28,13 +31,14 @@ impl<'t> Elaborator<'t, '_> {
                 bind.constructors.iter().map(|variant| variant.payload.map(|ty| this.template(ty))).collect()
             });
             self.constructors(bind, def, &own);
+            self.refuse_hidden_rows(bind, &own);
             let variant = |(variant, payload): (&ast::ConstructorBind<'_>, &Option<Ty>)| Variant {
                 name: variant.name.symbol,
                 payload: payload
-                    .map(|payload| self.solver.parameterize(payload, &self.rigids, bind.params.len() as u32)),
+                    .map(|payload| self.solver.parameterize(payload, &hidden, bind.params.len() as u32)),
             };
             let constructors = bind.constructors.iter().zip(&own).map(variant).collect();
-            let arity = (bind.params.len() + self.rigids.len()) as u32;
+            let arity = (bind.params.len() + hidden.len()) as u32;
             self.tables.add_family(Family { con, arity, constructors, group: group.clone() });
             payloads.push(own);
         }
@@ -44,13 +48,41 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// The explicit type variables in scope become hidden arguments, so that the IR can declare the type at top level.
-    fn new_datatype(&mut self, bind: &DataBind<'_>, family: FamilyId) -> (Con, TypeId) {
+    /// Its parameters are types, so those that stand for parts of rows, or may yet, are left out.
+    fn hidden_arguments(&mut self, datatypes: Datatypes<'_>) -> Vec<Ty> {
+        if self.rigids.is_empty() || !self.has_extensions() {
+            return self.rigids.clone();
+        }
+        let payloads =
+            datatypes.binds.iter().flat_map(|bind| bind.constructors).filter_map(|bind| bind.payload);
+        let names = payloads.chain(datatypes.withtype.iter().map(|bind| &bind.ty)).flat_map(free_variables);
+        let mentioned: Vec<Binding> = names.filter_map(|name| self.probe(Space::Type, name.symbol)).collect();
+        let is_type = |variable: &Ty| match self.group.sortings.get(variable) {
+            Some(sorting) if !sorting.is_sorted => mentioned.contains(&Binding::TyVar(*variable)),
+            _ => self.solver.bound(*variable).sort == Sort::Type,
+        };
+        self.rigids.iter().copied().filter(is_type).collect()
+    }
+
+    fn refuse_hidden_rows(&mut self, bind: &DataBind<'_>, payloads: &[Option<Ty>]) {
+        let is_row = |variable: &Ty| self.solver.bound(*variable).sort != Sort::Type;
+        let rows: Vec<Ty> = self.rigids.iter().copied().filter(is_row).collect();
+        for (variant, &payload) in bind.constructors.iter().zip(payloads).filter(|_| !rows.is_empty()) {
+            if payload.is_some_and(|payload| self.solver.parameterize(payload, &rows, 0) != payload) {
+                let message = "a datatype cannot mention a row variable of the declaration around it";
+                let help = "give the datatype a parameter that stands for the whole record or variant";
+                self.report(Diagnostic::error("type::sort", variant.name.span, message).help(help));
+            }
+        }
+    }
+
+    fn new_datatype(&mut self, bind: &DataBind<'_>, family: FamilyId, hidden: &[Ty]) -> (Con, TypeId) {
         let (name, arity) = (bind.name, bind.params.len() as u32);
         let info =
             TyCon { name: name.symbol, path: self.path, span: name.span, arity, rep: Rep::Data(family) };
         let (con, mut body) = self.tables.add_con(&mut self.solver, info, Equality::WithArgs(arity));
-        if !self.rigids.is_empty() {
-            let args = [params(&mut self.solver, arity), self.rigids.clone()].concat();
+        if !hidden.is_empty() {
+            let args = [&params(&mut self.solver, arity), hidden].concat();
             body = self.solver.term(Head::Con(con), &args);
         }
         let def = self.tables.add_type(TypeDef::abbreviation(arity, body));

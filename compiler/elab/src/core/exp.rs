@@ -143,13 +143,13 @@ impl<'t> Elaborator<'t, '_> {
         let arena = self.arena;
         match exp.kind {
             ExpKind::Tuple(parts) => self.check_tuple(parts, expected, exp.span),
-            ExpKind::Record(fields) if let Some(types) = self.polytype_fields(expected.ty, fields) => {
-                let field = |(field, ty): (&'t ast::Field<_>, Ty)| {
-                    (solver_label(field.label), self.check(&field.value, expected.part(ty)))
-                };
-                Exp::Record(arena.alloc_slice_fill_iter(fields.iter().zip(types).map(field)))
+            ExpKind::Record(fields) if self.has_polytypes && self.solver.is_polytype(expected.ty) => {
+                self.polytype_record(fields, expected, exp.span)
             }
-            ExpKind::List(items) if let Some(ty) = self.known(expected.ty, Head::Con(self.builtins.list)) => {
+            ExpKind::List(items)
+                if let Some(ty) = self.known(expected.ty, Head::Con(self.builtins.list))
+                    && !(self.has_polytypes && self.solver.is_polytype(ty)) =>
+            {
                 self.list(items, expected.part(self.solver.args(ty)[0]), ty)
             }
             ExpKind::Fn(rules) if let Some(ty) = self.known(expected.ty, Head::Arrow) => {

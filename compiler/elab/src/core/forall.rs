@@ -10,6 +10,7 @@ use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::row_types::Sorting;
+use super::ty::free_variables;
 use crate::elaborator::{Elaborator, Expected, Mode, solver_label};
 use crate::env::{Binding, Path, ValueType};
 use crate::report::Reason;
@@ -44,6 +45,30 @@ impl<'t> Elaborator<'t, '_> {
         variables
     }
 
+    /// The same for a quantifier in a type.
+    pub fn type_quantifier(&mut self, scheme: &Quantified<'_, ast::Ty<'_>>, scope: Span) -> Vec<Ty> {
+        self.refuse_inaccessible(scheme);
+        self.quantifier(scheme, true, scope)
+    }
+
+    /// No use could choose the instance for a variable that is not in the type (Rémy's course, 7.3).
+    pub fn refuse_inaccessible(&mut self, scheme: &Quantified<'_, ast::Ty<'_>>) {
+        let mut free: Option<FxHashSet<Symbol>> = None;
+        for predicate in scheme.predicates {
+            if let Predicate::Class { ty: ast::Ty { kind: TyKind::Var(name), span }, .. } = *predicate
+                && !free
+                    .get_or_insert_with(|| {
+                        free_variables(&scheme.body).iter().map(|name| name.symbol).collect()
+                    })
+                    .contains(&name)
+            {
+                let message =
+                    format!("this constraint is ambiguous: `{}` does not occur in the type", self.text(name));
+                self.error("class::ambiguous", span, message);
+            }
+        }
+    }
+
     pub fn predicates(&mut self, predicates: &[Predicate<'_>], variables: &[Ty]) {
         for predicate in predicates {
             match predicate {
@@ -64,13 +89,8 @@ impl<'t> Elaborator<'t, '_> {
     /// `forall 'a. t` or `exists 'a. t`, inside a type.
     pub fn quantified_type(&mut self, quantified: &Quantified<'_, ast::Ty<'_>>, span: Span) -> Ty {
         let (variables, body) = self.scoped(|this| {
-            (this.quantifier(quantified, true, span), with_stack(|| this.template(&quantified.body)))
+            (this.type_quantifier(quantified, span), with_stack(|| this.template(&quantified.body)))
         });
-        if !quantified.universal && !quantified.predicates.is_empty() {
-            let message = "an existential type takes no constraints";
-            let help = "put the operations into the constructor's argument, beside the value";
-            self.report(Diagnostic::error("type::predicate", span, message).help(help));
-        }
         self.quantify(if quantified.universal { Head::Forall } else { Head::Exists }, &variables, body, span)
     }
 
@@ -188,17 +208,36 @@ impl<'t> Elaborator<'t, '_> {
     pub fn polytype_field(&mut self, record: Ty, label: mlc_solver::Label) -> Option<Ty> {
         let record =
             self.has_polytypes.then(|| self.solver.find(record)).filter(|&ty| self.solver.is_polytype(ty))?;
-        let Some(Head::Record(shape)) = self.solver.head(record) else { return None };
-        Some(self.solver.args(record)[self.solver.labels(shape).binary_search(&label).ok()?])
+        let (solver, args) = (&self.solver, self.solver.args(record));
+        match solver.head(record)? {
+            Head::Record(shape) => Some(args[solver.labels(shape).binary_search(&label).ok()?]),
+            Head::Open => {
+                let field =
+                    solver.resolve(solver.flatten(args[0]).0.iter().find(|field| field.0 == label)?.1);
+                (solver.head(field)? == Head::Present).then(|| solver.args(field)[0])
+            }
+            _ => None,
+        }
     }
 
-    /// The same for all the fields of such a record.
-    pub fn polytype_fields<T>(&mut self, record: Ty, fields: &[ast::Field<T>]) -> Option<Vec<Ty>> {
-        let types: Option<Vec<Ty>> =
-            fields.iter().map(|field| self.polytype_field(record, solver_label(field.label))).collect();
-        types.filter(|types| {
-            !types.is_empty() && types.len() == self.solver.args(self.solver.resolve(record)).len()
-        })
+    /// A record expression where such a type is expected.
+    pub fn polytype_record(
+        &mut self,
+        fields: &'t [ast::Field<ast::Exp<'t>>],
+        expected: Expected,
+        span: Span,
+    ) -> Exp<'t> {
+        let (mut types, arena) = (Vec::new(), self.arena);
+        let typed = arena.alloc_slice_fill_iter(fields.iter().map(|field| {
+            let label = solver_label(field.label);
+            let ty = self.polytype_field(expected.ty, label).unwrap_or_else(|| self.solver.fresh());
+            types.push((label, ty));
+            (label, self.check(&field.value, expected.part(ty)))
+        }));
+        let (head, types) = self.record_parts(types);
+        let ty = self.solver.app(head, &types);
+        self.equate(expected, ty, span);
+        Exp::Record(typed)
     }
 
     /// The type of a parameter: a variable, unless one of its patterns has a quantifier in an annotation.
@@ -243,7 +282,7 @@ impl<'t> Elaborator<'t, '_> {
         work: impl FnOnce(&mut Self, Expected) -> R,
     ) -> R {
         self.scoped(|this| {
-            let variables = this.quantifier(scheme, true, span);
+            let variables = this.type_quantifier(scheme, span);
             let ty = this.annotation(&scheme.body);
             this.with_rigids(&variables, |this| work(this, Expected::new(ty, Reason::Annotation(span))))
         })

@@ -6,6 +6,7 @@ mod dec;
 mod exp;
 mod forall;
 mod pat;
+mod row_parameters;
 mod row_types;
 mod rows;
 mod rules;

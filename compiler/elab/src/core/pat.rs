@@ -62,10 +62,11 @@ impl<'t> Elaborator<'t, '_> {
                         self.constrain(Constraint::HasField { record: expected.ty, field: None, site });
                     }
                     labels.map(|label| self.field_of(expected.ty, label, pat.span)).collect()
-                } else if let Some(types) = self.polytype_fields(expected.ty, fields) {
-                    types.into()
                 } else {
-                    let types: SmallVec<[Ty; 8]> = fields.iter().map(|_| self.solver.fresh()).collect();
+                    let field = |label| {
+                        self.polytype_field(expected.ty, label).unwrap_or_else(|| self.solver.fresh())
+                    };
+                    let types: SmallVec<[Ty; 8]> = labels.clone().map(field).collect();
                     let (head, sorted) = self.record_parts(labels.zip(types.iter().copied()).collect());
                     let ty = self.solver.app(head, &sorted);
                     self.equate(expected, ty, pat.span);
@@ -93,8 +94,15 @@ impl<'t> Elaborator<'t, '_> {
                 self.pattern(argument, Expected::new(payload, Reason::Payload(name.span)), place, start);
             }
             PatKind::Typed(inner, annotation) => {
+                // The annotation of a catch-all variable describes what is left for it.
+                let is_variable = |this: &mut Self| matches!(inner.kind, PatKind::Name(name) if this.constructor_named(name).is_none());
+                let (place, left) = if self.has(Extension::Variants) && is_variable(self) {
+                    self.narrow(place, expected.ty, inner.span)
+                } else {
+                    (place, expected.ty)
+                };
                 let ty = self.annotation(annotation);
-                self.equate(expected, ty, pat.span);
+                self.equate(expected.part(left), ty, pat.span);
                 self.pattern(inner, Expected::new(ty, Reason::Annotation(annotation.span)), place, start);
             }
             PatKind::Layered(name, inner) => {

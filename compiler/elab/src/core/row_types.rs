@@ -64,12 +64,15 @@ impl<'t> Elaborator<'t, '_> {
         } else if variable == Ty::UNKNOWN || (bound.sort, bound.lacks) == (sort, lacks) {
             return variable;
         } else if !variable.is_node() {
-            let help = "write the open type out where it is needed";
-            (format!("`{text}` is a parameter of a type, so it cannot stand for {}", describe(sort)), help)
+            let help = "let the parameter stand for the whole record or variant";
+            (
+                format!("`{text}` is a parameter of a datatype, so it cannot stand for {}", describe(sort)),
+                help,
+            )
         } else if bound.sort == sort {
             (
-                format!("`{text}` stands beside other labels here than where it is bound"),
-                "use another variable",
+                format!("`{text}` stands beside other labels here than where it is first used"),
+                "name those labels there too, as in `{a : absent, ... : 'r}`",
             )
         } else {
             (
@@ -121,7 +124,7 @@ impl<'t> Elaborator<'t, '_> {
         self.solver.term(Head::Row(shape), &args)
     }
 
-    fn shape_of(&mut self, mut labels: Vec<Label>) -> Shape {
+    pub fn shape_of(&mut self, mut labels: Vec<Label>) -> Shape {
         labels.sort_unstable();
         labels.dedup();
         self.solver.shape(&labels)
@@ -135,10 +138,24 @@ impl<'t> Elaborator<'t, '_> {
         tail: &RowTail<'_>,
         span: Span,
     ) -> Ty {
+        let row = self.row_after(Shape::EMPTY, fields, tail, span);
+        self.solver.term(head, &[row])
+    }
+
+    /// The row that goes on from the labels `before`.
+    pub fn row_after(
+        &mut self,
+        before: Shape,
+        fields: &[Field<ast::Ty<'_>>],
+        tail: &RowTail<'_>,
+        span: Span,
+    ) -> Ty {
         let field =
             |field: &Field<ast::Ty<'_>>| (solver_label(field.label), self.field_template(&field.value));
         let mut elements: Vec<(Label, Ty)> = with_stack(|| fields.iter().map(field).collect());
-        let written = self.shape_of(elements.iter().map(|element| element.0).collect());
+        let labels =
+            elements.iter().map(|element| element.0).chain(self.solver.labels(before).iter().copied());
+        let written = self.shape_of(labels.collect());
         let absent = self.solver.term(Head::Absent, &[]);
         let tail = match tail {
             RowTail::Closed => self.solver.term(Head::Uniform, &[absent]),
@@ -166,8 +183,7 @@ impl<'t> Elaborator<'t, '_> {
                 }
             }
         };
-        let row = self.row_template(elements, tail);
-        self.solver.term(head, &[row])
+        self.row_template(elements, tail)
     }
 
     /// A bare `...` is a variable of its own, where the type may have one.

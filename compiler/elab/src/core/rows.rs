@@ -163,12 +163,14 @@ impl<'t> Elaborator<'t, '_> {
         let (label, ty) = (tag_label(tag), payload.map_or(Ty::UNIT, |_| self.solver.fresh()));
         let variant = self.variant_with(label, ty);
         self.equate(expected, variant, span);
-        self.matcher.note_tag(place, label, expected, span);
+        self.matcher.note_tag(place, label, payload.is_some(), expected, span);
         match payload {
             None => self.matcher.test(place, Key::Tag(label)),
             Some(payload) => {
                 let place = self.matcher.test_with_payload(place, Key::Tag(label));
-                self.pattern(payload, Expected::new(ty, Reason::Payload(span)), place, start);
+                let reason =
+                    Reason::Payload(Span { end: span.start + 1 + self.text(tag).len() as u32, ..span });
+                self.pattern(payload, Expected::new(ty, reason), place, start);
             }
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::elaborator::{Elaborator, Expected};
-use crate::env::{Value, ValueType};
+use crate::env::{Binding, Value, ValueType};
 use crate::matches::{MatchKind, Row, Rows, Started};
 use crate::report::Reason;
 use crate::typed::{Case, Exp, Match};
@@ -150,7 +150,9 @@ impl<'t> Elaborator<'t, '_> {
         if let Some(odd) = all.find(|value| !is_shared(value)) {
             let message =
                 format!("`{}` is bound in only some alternatives of this or-pattern", self.text(odd.name));
-            return self.error("pattern::alternatives", odd.span, message);
+            self.error("pattern::alternatives", odd.span, message);
+            // The body may use any of them without a further error.
+            return own.iter().for_each(|(&name, bound)| self.scope.bind(name, Binding::Value(bound.0)));
         }
         let arena = self.arena;
         row.variables = arena.alloc_slice_fill_iter(model.variables.iter().map(|&(value, _)| {
@@ -158,7 +160,8 @@ impl<'t> Elaborator<'t, '_> {
             if let (ValueType::Mono(expected), ValueType::Mono(found)) =
                 (self.tables[value].ty, self.tables[twin].ty)
             {
-                self.equate(Expected::new(expected, Reason::Free), found, self.tables[twin].span);
+                let reason = Reason::Alternative(self.tables[value].span);
+                self.equate(Expected::new(expected, reason), found, self.tables[twin].span);
             }
             (value, place)
         }));

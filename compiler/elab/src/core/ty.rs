@@ -44,7 +44,7 @@ impl Elaborator<'_, '_> {
                 self.solver.term(head, &types)
             }
             TyKind::Apply(name, args) => {
-                let args = self.templates(args);
+                let args = self.arguments_with_rows(name, args).unwrap_or_else(|| self.templates(args));
                 let Some(def) = self.lookup_type(name) else { return Ty::UNKNOWN };
                 let TypeDef { arity, body, .. } = self.tables[def];
                 if arity as usize != args.len() && body != Ty::UNKNOWN {
@@ -110,7 +110,12 @@ impl Elaborator<'_, '_> {
 
     /// Rule 27.
     pub fn type_function(&mut self, params: &[Name], ty: &ast::Ty<'_>) -> TypeDef {
-        TypeDef::abbreviation(params.len() as u32, self.with_params(params, |this| this.template(ty)))
+        let body = if self.has(Extension::Rows) || self.has(Extension::Variants) {
+            self.sorted_abbreviation(params, ty)
+        } else {
+            self.with_params(params, |this| this.template(ty))
+        };
+        TypeDef::abbreviation(params.len() as u32, body)
     }
 
     pub fn bound_of(&self, variable: Symbol) -> Bound {
@@ -138,6 +143,7 @@ impl Elaborator<'_, '_> {
             let (mut variables, mut ty) = (this.bind_free_variables(whole, whole.span), whole);
             while let Some(scheme) = super::forall::scheme_of(ty) {
                 variables.extend(scheme.vars.iter().map(|&name| this.explicit_variable(name, true, ty.span)));
+                this.refuse_inaccessible(scheme);
                 this.predicates(scheme.predicates, &variables);
                 ty = &scheme.body;
             }
@@ -155,7 +161,7 @@ impl Elaborator<'_, '_> {
 }
 
 /// The type variables that `ty` does not bind itself, in the order of their first occurrences.
-fn free_variables(ty: &ast::Ty<'_>) -> Vec<Name> {
+pub fn free_variables(ty: &ast::Ty<'_>) -> Vec<Name> {
     let mut search = FreeVariables::default();
     search.ty(ty);
     search.found

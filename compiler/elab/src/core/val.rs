@@ -43,7 +43,7 @@ impl<'t> Elaborator<'t, '_> {
         self.value_declaration(tyvars, span, |this, bound| {
             for bind in plain {
                 if !this.primitive_alias(bind, bound) {
-                    out.push(this.plain_binding(bind, bound));
+                    this.componentwise(&bind.pat, &bind.exp, bound, out);
                 }
             }
             if !recursive.is_empty() {
@@ -181,29 +181,55 @@ impl<'t> Elaborator<'t, '_> {
         false
     }
 
-    fn plain_binding(&mut self, bind: &'t ValBind<'t>, bound: &mut Bound) -> Dec<'t> {
-        let (pat, annotation) = match bind.pat.kind {
+    /// Under `forall`, `val (p, q) = (v, w)` is `val p = v and q = w`: each has its own quantifiers and constraints.
+    fn componentwise(
+        &mut self,
+        pat: &'t ast::Pat<'t>,
+        exp: &'t ast::Exp<'t>,
+        bound: &mut Bound,
+        out: &mut Vec<Dec<'t>>,
+    ) {
+        let mut pending: SmallVec<[_; 2]> = smallvec::smallvec![(pat, exp)];
+        let is_tuple = matches!((pat.kind, exp.kind), (PatKind::Tuple(_), ExpKind::Tuple(_)));
+        let splits = is_tuple && self.has(Extension::Forall) && self.is_nonexpansive(exp);
+        while let Some((pat, exp)) = pending.pop() {
+            match (pat.kind, exp.kind) {
+                (PatKind::Tuple(pats), ExpKind::Tuple(exps)) if splits && pats.len() == exps.len() => {
+                    pending.extend(pats.iter().zip(exps).rev());
+                }
+                _ => out.push(self.plain_binding(pat, exp, bound)),
+            }
+        }
+    }
+
+    fn plain_binding(
+        &mut self,
+        pat: &'t ast::Pat<'t>,
+        source: &'t ast::Exp<'t>,
+        bound: &mut Bound,
+    ) -> Dec<'t> {
+        let (pat, annotation) = match pat.kind {
             PatKind::Typed(pat, annotation) => (pat, Some(annotation)),
-            _ => (&bind.pat, None),
+            _ => (pat, None),
         };
-        let (is_value, scheme) = (self.is_nonexpansive(&bind.exp), annotation.and_then(scheme_of));
+        let (is_value, scheme) = (self.is_nonexpansive(source), annotation.and_then(scheme_of));
         let is_deeper = is_value || bound.has_type_variables || scheme.is_some();
         if is_deeper {
             self.solver.enter();
         }
-        let check = |this: &mut Self, expected: Expected| (this.check(&bind.exp, expected), expected.ty);
+        let check = |this: &mut Self, expected: Expected| (this.check(source, expected), expected.ty);
         let (exp, ty) = match (annotation, scheme) {
             (Some(annotation), Some(scheme)) => self.within_scheme((scheme, annotation.span), check),
             (Some(annotation), None) => {
                 let ty = self.annotation(annotation);
                 check(self, Expected::new(ty, Reason::Annotation(annotation.span)))
             }
-            (None, _) => self.infer(&bind.exp),
+            (None, _) => self.infer(source),
         };
         let (start, started) = (self.scope.mark(), self.matcher.start());
         let rows = self.rows(
             std::slice::from_ref(pat),
-            &[Expected::new(ty, Reason::Subject(bind.exp.span))],
+            &[Expected::new(ty, Reason::Subject(source.span))],
             pat.span,
             started,
         );
@@ -237,7 +263,7 @@ impl<'t> Elaborator<'t, '_> {
             if polymorphic {
                 self.make_polymorphic(value, bound);
             } else if let (ValueType::Mono(ty), true) = (self.tables[value].ty, is_deeper) {
-                let (binding, site) = (self.solver.new_let(ty), self.site(bind.exp.span, Reason::Expansive));
+                let (binding, site) = (self.solver.new_let(ty), self.site(source.span, Reason::Expansive));
                 self.constrain(Constraint::Restrict { binding, site });
             }
         }
@@ -326,7 +352,7 @@ impl<'t> Elaborator<'t, '_> {
     ) -> Ty {
         self.scoped(|this| {
             variables
-                .extend(scheme.vars.iter().map(|name| name.symbol).zip(this.quantifier(scheme, true, span)));
+                .extend(scheme.vars.iter().map(|name| name.symbol).zip(this.type_quantifier(scheme, span)));
             // The scheme is generalised before the body is checked, so a bare `...` in it must be rigid too.
             let (body, anonymous) = this.with_anonymous_rows(&scheme.body);
             for row in anonymous {

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use mlc_ir::{Builtin, Prim};
 use mlc_solver::{Bound, Bounds, Con, Equality, Head, Instance, Let, Scheme, Solver, Trait, Ty};
 use mlc_syntax::{Span, Symbol, Symbols, ast};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 pub use scope::{Mark, Scope};
 
 macro_rules! table {
@@ -75,7 +75,9 @@ pub struct Tables {
     /// By [`Trait`].
     pub classes: Vec<Class>,
     /// Where each instance is declared.
-    pub instances: FxHashMap<(Trait, Head), Span>,
+    pub instances: IndexMap<(Trait, Head), (Scheme, Span), FxBuildHasher>,
+    /// Whether some abbreviation has a parameter that stands for a row.
+    pub has_row_parameters: bool,
 }
 
 impl Default for Tables {
@@ -89,7 +91,8 @@ impl Default for Tables {
             paths: vec![(Path::TOP, Symbol::EMPTY)],
             cons: Vec::new(),
             classes: Vec::new(),
-            instances: FxHashMap::default(),
+            instances: IndexMap::default(),
+            has_row_parameters: false,
         }
     }
 }

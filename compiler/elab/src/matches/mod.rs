@@ -169,7 +169,11 @@ impl<'t> Matcher<'t> {
         self.places.root(index)
     }
 
-    pub fn field(&mut self, record: Place, label: Label) -> Place {
+    /// A field of the rest of a record is that field of the whole.
+    pub fn field(&mut self, mut record: Place, label: Label) -> Place {
+        while let (whole, Step::Derived(_)) = self.places.last_step(record) {
+            record = whole;
+        }
         self.places.child(record, Step::Field(label))
     }
 
@@ -218,7 +222,8 @@ impl<'t> Elaborator<'t, '_> {
         kind: MatchKind,
         span: Span,
     ) -> Match<'t> {
-        let closed = self.close_tags(started);
+        // A handler passes on what it does not match, as a catch-all would.
+        let closed = if kind == MatchKind::Handle { Default::default() } else { self.close_tags(started) };
         let rows = &self.matcher.rows[started.rows..];
         let rule = |row: &Row<'t>| Rule {
             variables: row.variables,

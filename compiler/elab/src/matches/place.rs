@@ -131,6 +131,14 @@ impl<'t> Places<'t> {
         (self.entries[place.index()].parent, self.entries[place.index()].step)
     }
 
+    /// Whether `place` is `outer` or a part of it.
+    pub fn lies_within(&self, mut place: Place, outer: Place) -> bool {
+        while place.0 > outer.0 && self.last_step(place).0 != place {
+            place = self.last_step(place).0;
+        }
+        place == outer
+    }
+
     pub fn selections(&self, place: Place) -> u32 {
         self.entries[place.index()].selections
     }

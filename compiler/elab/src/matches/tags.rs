@@ -17,6 +17,7 @@ use crate::report::Reason;
 pub struct Tagged {
     place: Place,
     label: Label,
+    has_payload: bool,
     expected: Expected,
     span: Span,
 }
@@ -37,8 +38,21 @@ pub struct Narrowed {
 pub type Closed = FxHashMap<Place, Vec<Label>>;
 
 impl Matcher<'_> {
-    pub fn note_tag(&mut self, place: Place, label: Label, expected: Expected, span: Span) {
-        self.tagged.push(Tagged { place, label, expected, span });
+    pub fn note_tag(
+        &mut self,
+        place: Place,
+        label: Label,
+        has_payload: bool,
+        expected: Expected,
+        span: Span,
+    ) {
+        self.tagged.push(Tagged { place, label, has_payload, expected, span });
+    }
+
+    /// The tags that the match writes without a payload.
+    pub(super) fn bare_tags(&self, started: Started) -> FxHashSet<(Place, Label)> {
+        let bare = self.tagged[started.tagged..].iter().filter(|tagged| !tagged.has_payload);
+        bare.map(|tagged| (tagged.place, tagged.label)).collect()
     }
 
     /// Whether `row` takes any value at `place`, rather than a tag or nothing at all.

@@ -34,6 +34,7 @@ pub struct Witness<'w, 't> {
     fields: FxHashMap<Place, Vec<(Label, Place)>>,
     tuples: &'w [(Place, u32)],
     closed: &'w Closed,
+    bare_tags: FxHashSet<(Place, Label)>,
     places: &'w Places<'t>,
     tables: &'w Tables,
     symbols: &'w Symbols,
@@ -49,7 +50,8 @@ impl<'w, 't> Witness<'w, 't> {
     ) -> Self {
         let (facts, fields) = Default::default();
         let tuples = &matcher.tuples[started.tuples..];
-        let mut witness = Witness { facts, fields, tuples, closed, places: &matcher.places, tables, symbols };
+        let (places, bare_tags) = (&matcher.places, matcher.bare_tags(started));
+        let mut witness = Witness { facts, fields, tuples, closed, bare_tags, places, tables, symbols };
         witness.find_failure(tree);
         let mut seen = FxHashSet::default();
         for &(mut place) in witness.facts.keys() {
@@ -91,7 +93,7 @@ impl<'w, 't> Witness<'w, 't> {
         let Some(place) = place else { return "_".to_string() };
         match self.facts.get(&place) {
             _ if depth > MOST_SHOWN => "...".to_string(),
-            Some(&Fact::Is(key, payload)) => self.keyed(key, payload, level, depth + 1),
+            Some(&Fact::Is(key, payload)) => self.keyed((place, key), payload, level, depth + 1),
             Some(Fact::NoneOf(branches)) => self.another(place, branches, level),
             None => self.record(place, depth + 1),
         }
@@ -121,14 +123,21 @@ impl<'w, 't> Witness<'w, 't> {
         format!("{{{}...}}", fields.iter().take(MOST_SHOWN).map(field).collect::<String>())
     }
 
-    fn keyed(&self, key: Key<'_>, payload: Option<Place>, level: Level, depth: usize) -> String {
+    fn keyed(
+        &self,
+        (place, key): (Place, Key<'_>),
+        payload: Option<Place>,
+        level: Level,
+        depth: usize,
+    ) -> String {
         let (name, carries) = match key {
             Key::Name => return self.show(payload, level, depth),
             Key::Literal(literal) => return show_literal(literal),
             Key::Tag(label) => {
-                let ast::Label::Name(name) = source_label(label) else { return "_".to_string() };
-                let pattern =
-                    format!("`{} {}", self.symbols.text(name), self.show(payload, Level::Atom, depth));
+                if self.bare_tags.contains(&(place, label)) {
+                    return self.tag(label);
+                }
+                let pattern = format!("{} {}", self.tag(label), self.show(payload, Level::Atom, depth));
                 return if level == Level::Atom { format!("({pattern})") } else { pattern };
             }
             Key::Constructor { family: FamilyId::LIST, index: 0 } => return "[]".to_string(),
@@ -159,6 +168,23 @@ impl<'w, 't> Witness<'w, 't> {
         }
     }
 
+    fn tag(&self, label: Label) -> String {
+        match source_label(label) {
+            ast::Label::Name(name) => format!("`{}", self.symbols.text(name)),
+            ast::Label::Index(index) => format!("`{index}"),
+        }
+    }
+
+    /// Where the type is open, any new tag will do.
+    fn another_tag(&self, branches: &[Branch<'t>]) -> String {
+        let mut other = "`Other".to_string();
+        while branches.iter().any(|branch| matches!(branch.key, Key::Tag(label) if self.tag(label) == other))
+        {
+            other.push('\'');
+        }
+        other
+    }
+
     /// A pattern that none of the branches' keys match.
     fn another(&self, place: Place, branches: &[Branch<'t>], level: Level) -> String {
         let taken: FxHashSet<Key<'_>> = branches.iter().map(|branch| branch.key).collect();
@@ -169,14 +195,15 @@ impl<'w, 't> Witness<'w, 't> {
                 let other = (0..count)
                     .map(|index| Key::Constructor { family, index })
                     .find(|key| !taken.contains(key));
-                other.map(|key| self.keyed(key, None, level, 0))
+                other.map(|key| self.keyed((place, key), None, level, 0))
             }
             Some(Key::Literal(Literal::Int(_) | Literal::BigInt(_))) => {
                 (0..).map(Literal::Int).find(free).map(|literal| show_literal(&literal))
             }
             Some(Key::Tag(_)) => {
-                let mut tags = self.closed.get(&place).into_iter().flatten().map(|&label| Key::Tag(label));
-                tags.find(|key| !taken.contains(key)).map(|key| self.keyed(key, None, level, 0))
+                let Some(tags) = self.closed.get(&place) else { return self.another_tag(branches) };
+                let other = tags.iter().map(|&label| Key::Tag(label)).find(|key| !taken.contains(key));
+                other.map(|key| self.keyed((place, key), None, level, 0))
             }
             Some(Key::Literal(Literal::Word(_))) => {
                 (0..).map(Literal::Word).find(free).map(|literal| show_literal(&literal))

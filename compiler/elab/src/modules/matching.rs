@@ -70,6 +70,7 @@ impl Elaborator<'_, '_> {
                         Some(Binding::Type(def)) if self.tables[def].arity == arity => self.tables[def].body,
                         _ => Ty::UNKNOWN,
                     };
+                    let function = self.realisation_of_abstract(function, matching.span);
                     matching.actual.insert(con, function);
                     if let Some(sealed) = &mut matching.sealed {
                         let info = TyCon {
@@ -296,6 +297,13 @@ impl Elaborator<'_, '_> {
                 ));
             };
             let scheme = matching.actual.scheme(&mut self.solver, &spec);
+            let hidden = |scheme: Scheme| self.solver.bounds(scheme.params).get(wanted.arity as usize..);
+            if matches!(self.tables[actual].ty, ValueType::Closed(own) if hidden(own) != hidden(scheme)) {
+                let name = self.text(spec.name);
+                return Some(format!(
+                    "has a constructor `{name}` whose `exists` differs from the signature's"
+                ));
+            }
             if let ValueType::Closed(own) = self.tables[actual].ty
                 && !self.same_constructor(scheme, own, matching.span)
             {

@@ -17,7 +17,8 @@ use crate::report::count;
 impl Elaborator<'_, '_> {
     /// Rule 64.
     pub(super) fn where_type(&mut self, env: EnvId, first: Con, bind: &TypeBind<'_>) {
-        let function = self.type_function(bind.params, &bind.ty);
+        let mut function = self.type_function(bind.params, &bind.ty);
+        function.body = self.realisation_of_abstract(function.body, bind.ty.span);
         let Some(Binding::Type(def)) = self.lookup_in(env, Space::Type, bind.name) else { return };
         let Some(con) = self.flexible(def, first, bind.name, "module::where_type") else { return };
         let (name, info) = (self.text(bind.name.symbol).to_string(), self.tables[con]);

@@ -1,10 +1,12 @@
 //! Messages for the failures that only an extension can cause.
 
-use mlc_solver::{Failure, Head, Label, Trait, Ty, View};
+use mlc_solver::{Cause, Failure, Head, Label, Trait, Ty, View};
 use mlc_syntax::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use super::failure::enumerate;
 use super::hints::closest;
+use super::show::Printer;
 use super::{Reason, Reporter};
 use crate::build::Fault;
 
@@ -60,6 +62,71 @@ impl Reporter<'_> {
         self.with_origin(diagnostic, reason)
     }
 
+    pub(super) fn is_total(self, record: Ty) -> bool {
+        let (solver, record) = (self.solver, self.solver.resolve(record));
+        solver.head(record) == Some(Head::Open) && {
+            let tail = solver.flatten(solver.args(record)[0]).1;
+            solver.head(tail) == Some(Head::Uniform) && solver.presence(solver.args(tail)[0]) == Some(true)
+        }
+    }
+
+    /// Whether some record in `ty` has a field that is not shown, but still has a type.
+    pub(super) fn has_forgotten_field(self, ty: Ty) -> bool {
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(ty) = pending.pop().map(|ty| self.solver.resolve(ty)) {
+            if self.solver.head(ty) == Some(Head::Optional) && self.solver.presence(ty) == Some(false) {
+                return true;
+            }
+            if seen.insert(ty) {
+                pending.extend(self.solver.args(ty));
+            }
+        }
+        false
+    }
+
+    pub(super) fn forgotten_field(
+        self,
+        ty: &str,
+        [wanted, has]: [String; 2],
+        span: Span,
+        reason: Reason,
+    ) -> Diagnostic {
+        let message =
+            format!("this has `{has}` in a field that `{ty}` has forgotten, where there was `{wanted}`");
+        let help = "a forgotten field keeps its type; `{r without label}` drops that too";
+        self.with_origin(Diagnostic::error("type::mismatch", span, message).help(help), reason)
+    }
+
+    /// Explains a clash with a quantifier, or with a variable that one has been opened with.
+    pub(super) fn quantifier_hint(
+        self,
+        cause: Cause,
+        printer: &mut Printer<'_>,
+        diagnostic: &mut Diagnostic,
+        reason: Reason,
+    ) -> Option<String> {
+        let sides = match cause {
+            Cause::Clash { expected, found } => [expected, found],
+            Cause::NotInClass { ty, .. } => [ty, Ty::UNIT],
+            _ => return None,
+        };
+        if sides.iter().any(|&side| matches!(self.solver.head(side), Some(Head::Forall(_)))) {
+            let hint = if let Reason::Payload(_) | Reason::Parameter = reason {
+                "a pattern can only name a polymorphic value; take it apart in the body"
+            } else {
+                "only an annotation or a constructor passes a quantifier on; inside other types it must match exactly"
+            };
+            return Some(hint.to_string());
+        }
+        let mut hint = None;
+        for &(variable, origin) in self.group.opened_for.iter().filter(|opened| sides.contains(&opened.0)) {
+            let name = printer.show(variable);
+            diagnostic.labels.push((origin, format!("`{name}` comes from here")));
+            hint = Some(format!("`{name}` stands for an unknown type, which equals only itself"));
+        }
+        hint
+    }
+
     fn with_origin(self, diagnostic: Diagnostic, reason: Reason) -> Diagnostic {
         let span = diagnostic.span;
         match reason.origin() {
@@ -78,14 +145,30 @@ impl Reporter<'_> {
             shown.iter().skip(1).map(|predicate| format!("needed for `{predicate}`")).collect();
         let diagnostic = if let Reason::Superclass(_) = reason {
             let message =
-                format!("this instance needs one of its superclass, but there is no instance `{missing}`");
+                format!("a superclass of this instance needs `{missing}`, but there is no such instance");
             Diagnostic::error("class::missing_superclass", span, message)
         } else {
             Diagnostic::error("class::no_instance", span, format!("there is no instance `{missing}`"))
         };
-        if chain.first().is_some_and(|&(_, ty)| matches!(self.solver.view(ty), View::Rigid(_))) {
-            notes.push(format!("add the constraint `[{missing}]` where the type variable is bound"));
-        }
+        let is_open = |ty| {
+            self.solver.head(self.solver.flatten(self.solver.args(self.solver.resolve(ty))[0]).1).is_none()
+        };
+        notes.extend(match chain.first().map(|link| self.solver.view(link.1)) {
+            Some(View::Rigid(_)) => {
+                Some(format!("add the constraint `[{missing}]` where the type variable is bound"))
+            }
+            Some(view @ (View::App(Head::Open) | View::Flexible(_)))
+                if view != View::App(Head::Open) || is_open(chain[0].1) =>
+            {
+                Some(
+                    "a record's instance is chosen by all its labels; annotate it with its whole type".into(),
+                )
+            }
+            Some(View::App(Head::Variant)) => {
+                Some("a variant has no instances; wrap it in a datatype".into())
+            }
+            _ => None,
+        });
         self.with_origin(
             Diagnostic { help: (!notes.is_empty()).then(|| notes.join("\n")), ..diagnostic },
             reason,
@@ -123,6 +206,13 @@ impl Reporter<'_> {
                     self.predicate(class, ty)
                 );
                 Diagnostic::error("class::ambiguous", word(at), message).help("add a type annotation")
+            }
+            Fault::Pattern { class, at } => {
+                let class = self.class_name(class);
+                let message =
+                    format!("this pattern cannot take apart a value that is overloaded on `{class}`");
+                Diagnostic::error("class::ambiguous", word(at), message)
+                    .help("bind each overloaded part with a `val` of its own, or annotate its type")
             }
             Fault::Expansive { at } => {
                 let message =

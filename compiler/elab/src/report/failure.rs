@@ -55,6 +55,11 @@ impl Reporter<'_> {
         let wanted = printer.compare(expected, found);
         let wanted_marks = std::mem::take(&mut printer.differences);
         let has = printer.compare(found, expected);
+        if let (Cause::Clash { expected: left, found: right }, true) = (cause, wanted == has)
+            && [expected, found].iter().any(|&ty| self.has_forgotten_field(ty))
+        {
+            return self.forgotten_field(&has, self.show_pair(left, right), span, reason);
+        }
         let named = |origin| self.quote(origin).unwrap_or_else(|| "the function".to_string());
         let (message, origin) = match reason {
             Reason::Annotation(origin) => (
@@ -76,6 +81,10 @@ impl Reporter<'_> {
             Reason::Element(origin) => (
                 format!("this element has type `{has}`, but the first has type `{wanted}`"),
                 Some((origin, "the first element")),
+            ),
+            Reason::Alternative(origin) => (
+                format!("this variable has type `{has}`, but in another alternative it has type `{wanted}`"),
+                Some((origin, "the other alternative")),
             ),
             Reason::Result(origin) => (
                 format!("this has type `{has}`, but elsewhere {} gives `{wanted}`", named(origin)),
@@ -108,8 +117,11 @@ impl Reporter<'_> {
                 format!("this has type `{has}`, but the method needs `{wanted}` in this instance"),
                 Some((origin, "the method")),
             ),
+            Reason::Tags => {
+                (format!("this match needs a catch-all, since `{has}` may have other tags"), None)
+            }
             Reason::Extended => (format!("this must be a record, but has type `{has}`"), None),
-            Reason::Free | Reason::Field | Reason::Expansive | Reason::Tags | Reason::Superclass(_) => {
+            Reason::Free | Reason::Field | Reason::Expansive | Reason::Superclass(_) => {
                 (format!("this has type `{has}`, but `{wanted}` is expected"), None)
             }
         };
@@ -123,7 +135,8 @@ impl Reporter<'_> {
             notes.push(marked("expected", &wanted, &wanted_marks));
             notes.push(marked("   found", &has, &printer.differences));
         }
-        notes.extend(self.mismatch_hint(cause, expected, found, span, reason));
+        let quantifier_hint = self.quantifier_hint(cause, &mut printer, &mut diagnostic, reason);
+        notes.extend(quantifier_hint.or_else(|| self.mismatch_hint(cause, expected, found, span, reason)));
         diagnostic.help = (!notes.is_empty()).then(|| notes.join("\n"));
         diagnostic
     }
@@ -159,9 +172,10 @@ impl Reporter<'_> {
             Some((expected, found)) if is_variable(found) => expected,
             _ => culprit,
         };
+        let is_part = self.show(whole) != self.show(culprit);
         let [whole, part] = self.show_pair(whole, culprit);
         let mut message = format!("values of type `{whole}` cannot be compared for equality");
-        if whole != part {
+        if is_part {
             message += &format!(", because of `{part}`");
         }
         let help = match self.solver.view(culprit) {
@@ -202,6 +216,10 @@ impl Reporter<'_> {
         if let Some(width) = self.tuple_width(record) {
             let message =
                 format!("this tuple has no field `{label}`; its {width} components are `#1` to `#{width}`");
+            return Diagnostic::error("type::missing_field", span, message);
+        }
+        if self.is_total(record) {
+            let message = format!("this total record has no field `{label}`: it has been removed");
             return Diagnostic::error("type::missing_field", span, message);
         }
         let present = self.label_list(fields.iter().map(|field| field.0));

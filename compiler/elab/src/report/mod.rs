@@ -29,6 +29,8 @@ pub enum Reason {
     /// It is a later branch or list element than this.
     Branch(Span),
     Element(Span),
+    /// It is a variable that another alternative of an or-pattern binds here.
+    Alternative(Span),
     /// It is what this function returns.
     Result(Span),
     Condition,
@@ -57,7 +59,7 @@ impl Reason {
         match self {
             Annotation(span) | Argument(span) | Operand(span) | Applied(span) | Branch(span)
             | Element(span) | Result(span) | Subject(span) | Payload(span) | Method(span)
-            | Superclass(span) => Some(span),
+            | Alternative(span) | Superclass(span) => Some(span),
             Free | Condition | Raised | Field | Expansive | Parameter | Handled | Extended | Tags => None,
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bound, Class, Con, Head, Label, Sort, Trait, Traits, Ty, View};
+use mlc_solver::{Bound, Bounds, Class, Con, Head, Label, Scheme, Sort, Trait, Traits, Ty, View};
 use mlc_syntax::{Symbol, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -36,6 +36,8 @@ pub struct Printer<'r> {
     next_letter: usize,
     /// The bounds of the parameters of the scheme being shown.
     pub bounds: &'r [Bound],
+    /// How many of them a declaration names.
+    declared: u32,
     /// Whether variables that were not generalised are marked as such.
     marks_weak: bool,
     /// The type names shown so far, to tell apart two with one spelling.
@@ -67,6 +69,7 @@ impl<'r> Reporter<'r> {
             variables: FxHashMap::default(),
             next_letter: 0,
             bounds: &[],
+            declared: 0,
             marks_weak: false,
             cons: Vec::new(),
             differences: Vec::new(),
@@ -149,10 +152,32 @@ impl<'r> Printer<'r> {
     /// Shows a template whose first parameters are named in order, as a type declaration lists them.
     pub fn type_function(&mut self, body: Ty, arity: u32) -> String {
         for index in 0..arity {
-            self.variables.insert(Form::Param(index), format!("'{}", letter(index as usize)));
+            self.variables
+                .entry(Form::Param(index))
+                .or_insert_with(|| format!("'{}", letter(index as usize)));
         }
-        self.next_letter = arity as usize;
+        (self.declared, self.next_letter) = (arity, arity as usize);
         self.show(body)
+    }
+
+    /// Shows a constructor's argument. The parameters after its type's own `arity` are those that it hides.
+    pub fn payload(&mut self, payload: Ty, params: Bounds, arity: u32) -> String {
+        let bounds = self.from.solver.bounds(params);
+        let name = |(index, bound): (u32, &Bound)| {
+            let name = format!("{}{}", if bound.equality { "''" } else { "'" }, letter(index as usize));
+            self.variables.insert(Form::Param(index), name.clone());
+            (name, bound.traits)
+        };
+        let hidden: Vec<(String, Traits)> = (0..).zip(bounds).skip(arity as usize).map(name).collect();
+        let payload = self.type_function(payload, bounds.len() as u32);
+        if hidden.is_empty() { payload } else { format!("exists {}. {payload}", self.binder(&hidden)) }
+    }
+
+    /// As in `'a list Eq ['a Eq]`.
+    pub fn instance(&mut self, class: Trait, subject: Scheme) -> String {
+        self.bounds = self.from.solver.bounds(subject.params);
+        let (subject, constrained) = self.write(subject.body, None, Level::Operand);
+        format!("{subject} {}{}", self.from.class_name(class), self.context(&constrained))
     }
 
     /// Shows a scheme, with its quantifier if it has constraints.
@@ -168,12 +193,18 @@ impl<'r> Printer<'r> {
             ValueType::Let(binding) => solver.let_type(binding),
             ValueType::Mono(ty) => ty,
         };
-        let (body, constrained) = self.write(ty, None, Level::Arrow);
+        let (body, mut constrained) = self.write(ty, None, Level::Arrow);
+        constrained.retain(|variable| !variable.0.contains('_'));
         if constrained.is_empty() { body } else { format!("forall {}. {body}", self.binder(&constrained)) }
     }
 
     /// As in `'a 'b ['a Eq]`.
     fn binder(&self, variables: &[(String, Traits)]) -> String {
+        let names: Vec<&str> = variables.iter().map(|variable| variable.0.as_str()).collect();
+        names.join(" ") + &self.context(variables)
+    }
+
+    fn context(&self, variables: &[(String, Traits)]) -> String {
         let mut predicates = Vec::new();
         for (name, traits) in variables {
             predicates.extend(
@@ -184,8 +215,7 @@ impl<'r> Printer<'r> {
                     .map(|&class| format!("{name} {}", self.from.class_name(class))),
             );
         }
-        let names = variables.iter().map(|variable| variable.0.as_str()).collect::<Vec<_>>().join(" ");
-        if predicates.is_empty() { names } else { format!("{names} [{}]", predicates.join(", ")) }
+        if predicates.is_empty() { String::new() } else { format!(" [{}]", predicates.join(", ")) }
     }
 
     fn write(&mut self, ty: Ty, other: Option<Ty>, level: Level) -> (String, Vec<(String, Traits)>) {
@@ -288,7 +318,14 @@ impl Writing<'_, '_> {
     fn is_lone(&self, id: Id) -> bool {
         let form = &self.parts[id].form;
         let is_plain = self.printer.written_name(form).is_none() && !self.printer.bound(form).equality;
-        self.mentions[id] == 1 && is_plain && matches!(form, Form::Var { .. } | Form::Param(_))
+        let is_anonymous = match *form {
+            Form::Var { ty, rigid: true, .. } => {
+                self.printer.from.group.opened_for.iter().all(|opened| opened.0 != ty)
+            }
+            Form::Param(index) => index >= self.printer.declared,
+            _ => matches!(form, Form::Var { .. }),
+        };
+        self.mentions[id] == 1 && is_plain && is_anonymous
     }
 
     fn ty(&mut self, id: Id, other: Option<Id>, level: Level) {

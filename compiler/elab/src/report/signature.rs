@@ -43,6 +43,9 @@ impl Elaborator<'_, '_> {
             Listing { from: self.reporter(), modules: &self.modules, naming, within, depth: 0, named, out };
         listing.name_types(&own);
         listing.components(&own);
+        for (&(class, _), &(subject, _)) in &self.tables.instances {
+            listing.line(format_args!("instance {}", listing.printer().instance(class, subject)));
+        }
         listing.out
     }
 }
@@ -180,15 +183,7 @@ impl Listing<'_> {
         let solver = self.from.solver;
         match self.from.tables[constructor].ty {
             ValueType::Closed(scheme) if solver.head(scheme.body) == Some(Head::Arrow) => {
-                let count = solver.bounds(scheme.params).len() as u32;
-                let hidden: String =
-                    (arity..count).map(|index| format!(" '{}", letter(index as usize))).collect();
-                let payload = self.template(solver.args(scheme.body)[0], count);
-                if hidden.is_empty() {
-                    format!(" of {payload}")
-                } else {
-                    format!(" of exists{hidden}. {payload}")
-                }
+                format!(" of {}", self.printer().payload(solver.args(scheme.body)[0], scheme.params, arity))
             }
             _ => String::new(),
         }
