@@ -1,0 +1,16 @@
+(* mlc: forall *)
+(* Rémy's course, 5.4.3: each constraint as a program that gives rise to it. *)
+
+(* forall a. exists b c. a = b -> c *)
+(*! val _ = forall 'a. exists 'b 'c. fn x : 'a => x : 'b -> 'c *)
+(* forall a b. a = b *)
+(*! val _ = forall 'a 'b. fn x : 'a => x : 'b *)
+(* forall a. exists b. c = a -> b *)
+(*! val _ = fn c => forall 'a. exists 'b. (c : 'a -> 'b) *)
+(* forall a. exists b c1 c2. b = a -> c and c = c1 -> c2, which leaves c = c1 -> c2 *)
+val reduced = fn c => (forall 'a. exists 'b 'c1 'c2. ((fn _ : 'a => c : 'c1 -> 'c2) : 'b); c)
+(* forall a. exists b. b = a -> c, which leaves nothing *)
+val trivial = fn c => (forall 'a. exists 'b. ((fn _ : 'a => c) : 'b); c)
+
+(*! structure M : sig val id : 'a -> 'a end = struct fun id x = x + 1 end *)
+(*! local val r = ref (fn x => x) in structure M : sig val id : 'a -> 'a end = struct val id = !r end end *)

@@ -1,0 +1,36 @@
+//! The extensions `rows`, `forget`, `variants`, `rectypes`, `forall`, `classes` and `successor`.
+//!
+//! Each file under `cases/` is a program with a snapshot: see [`harness::report`]. Those in `records_paper/` are the
+//! examples of Rémy's "Typechecking records and variants in a natural extension of ML", and those in `course/` are
+//! from his "Type systems for programming languages".
+
+mod harness;
+mod programs;
+
+macro_rules! cases {
+    ($($folder:ident: $($name:ident)*;)*) => {$(
+        mod $folder {$(
+            #[test]
+            fn $name() {
+                let case = concat!(stringify!($folder), "/", stringify!($name));
+                let report = crate::harness::report(case);
+                insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+                    insta::assert_snapshot!(case.replace('/', "-"), report);
+                });
+            }
+        )*}
+    )*};
+}
+
+cases! {
+    records_paper: records variants quicksort;
+    course: annotations polymorphic_recursion mixed_prefix bidirectional existentials mini_haskell coherence;
+    conformance: records total forget tags rectypes annotations existentials dictionaries;
+    rows: operations equality abbreviations local_types modules;
+    forget: evidence;
+    variants: matches recursive_types rectypes;
+    forall: higher_rank constructors;
+    classes: instances existentials modules;
+    together: classes_and_rows forget_and_classes;
+    successor: forms;
+}

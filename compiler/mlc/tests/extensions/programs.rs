@@ -1,0 +1,87 @@
+//! What takes several files, a generated program or a look at the IR.
+
+use mlc::ir::{Arena, text};
+use mlc::{Compiler, Extension};
+
+use crate::harness::{compile, program, run, signature};
+
+const LIBRARY: &str = "(* mlc: rows variants classes *)
+    class 'a Show = sig val show : 'a -> string end
+    instance int Show = struct val show = Int.toString end
+    instance 'a list Show ['a Show] = struct fun show l = concat (map show l) end
+    fun name r = #name r
+    fun both (f : forall 'a. 'a -> 'a) = f (show (f 1))
+    fun upto 0 = `Nil | upto n = `Cons (n, upto (n - 1))
+    fun sum `Nil = 0 | sum (`Cons (n, l)) = n + sum l
+    type 'r named = {name : string, ... : 'r}
+    datatype item = Item of exists 'a ['a Show]. 'a";
+
+#[test]
+fn a_plain_file_uses_what_an_extended_one_declares() {
+    let client = r#"
+        val class = 1 and instance = 2
+        fun twice x = show x ^ show x
+        fun greet r = name r ^ "!"
+        fun text (Item x) = show x
+        val ann : {age : int} named = {name = "Ann", age = 3}
+        val list = upto 3
+        val () = print (twice [class, instance] ^ greet ann ^ both (fn x => x) ^ text (Item (sum list)))"#;
+    let arena = Arena::new();
+    let compiled =
+        compile(&arena, Compiler::new().whole_program(true), &[("a.sml", LIBRARY), ("b.sml", client)]);
+    assert_eq!(run(program(&compiled)), "1212Ann!16");
+}
+
+#[test]
+fn an_extension_ends_with_its_file() {
+    let clients = [
+        ("fun age r = #age r", "type::unresolved_record"),
+        ("fun loop n = {next = fn () => loop n}", "type::circular"),
+        ("val r = {{a = 1} with b = 2}", "syntax::extension"),
+        ("fun f (0 | 1) = 2", "syntax::extension"),
+    ];
+    for (client, code) in clients {
+        let arena = Arena::new();
+        let compiled = compile(&arena, Compiler::new(), &[("a.sml", LIBRARY), ("b.sml", client)]);
+        assert_eq!(compiled.diagnostics.first().map(|error| error.code), Some(code), "{client}");
+    }
+}
+
+#[test]
+fn a_forgetful_record_stays_so_in_a_plain_file() {
+    let files = [
+        ("a.sml", "(* mlc: forget *) val point = {x = 1, y = 2}"),
+        ("b.sml", "val {x} = point val () = print (Bool.toString (point = {y = x + 1}))"),
+    ];
+    let arena = Arena::new();
+    assert_eq!(run(program(&compile(&arena, Compiler::new().whole_program(true), &files))), "true");
+}
+
+#[test]
+fn a_ground_dictionary_is_built_once() {
+    let source = format!("{LIBRARY} fun f n = show [[n + 1]] fun g () = show [[2]] ^ show [3]");
+    let arena = Arena::new();
+    let ir = text::to_string(program(&Compiler::new().compile(&arena, source)));
+    assert_eq!(ir.matches("Show.list [int]").count(), 1, "{ir}");
+    assert_eq!(ir.matches("Show.list [list int]").count(), 1, "{ir}");
+}
+
+#[test]
+fn a_chain_of_a_thousand_extensions() {
+    let nested = (0..1000).fold("r".to_owned(), |record, n| format!("{{{record} with f{n} = {n}}}"));
+    let steps: String = (0..1000).map(|n| format!("val r = {{g{n} = {n}, ... = r}}\n")).collect();
+    let source = format!(
+        "fun grow r = {nested} val r = grow {{}} {steps} val () = print (Int.toString (#f999 r + #g1 r))"
+    );
+    let (arena, compiler) = (Arena::new(), Compiler::new().extension(Extension::Rows).whole_program(true));
+    assert_eq!(run(program(&compiler.compile(&arena, source))), "1000");
+}
+
+#[test]
+fn plain_declarations_keep_their_types() {
+    let source =
+        "fun compose f g x = f (g x) val r = {a = 1, b = [2]} val (n, l) = (#a r, []) type 'a t = 'a * 'a";
+    for extension in ["rows", "forget", "variants", "rectypes", "forall", "classes", "successor"] {
+        assert_eq!(signature(&format!("(* mlc: {extension} *) {source}")), signature(source), "{extension}");
+    }
+}
