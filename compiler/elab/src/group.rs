@@ -14,7 +14,7 @@ use crate::build::Builder;
 use crate::core::Sorting;
 use crate::elaborator::Elaborator;
 use crate::env::{Binding, Rep, ValueId, ValueType, View, ViewId};
-use crate::report::{Reason, Reporter};
+use crate::report::{Reason, Reporter, Trace};
 use crate::typed::Dec;
 
 /// How many types may exist at once: far more than a program of this size needs, unless its types explode.
@@ -27,6 +27,9 @@ pub struct Group<'t> {
     /// Those of the declaration being generated.
     pub constraints: Vec<Constraint>,
     pub warnings: Vec<Diagnostic>,
+    /// The rules of each match that ends the last rule of another, and may have been meant for that one.
+    pub trailing_rules: Vec<&'t [ast::Rule<'t>]>,
+    pub trace: Option<Trace>,
     /// Whether generation is inside a `let`, where names are not components of a structure.
     pub is_nested: bool,
     /// The rest lasts as long as the group. A [`Site`] indexes `sites`.
@@ -55,6 +58,8 @@ impl<'t> Elaborator<'t, '_> {
     pub fn outer_dec(&mut self, span: Span, generate: impl FnOnce(&mut Self, &mut Vec<Dec<'t>>)) {
         let (mark, errors, queued) = (self.scope.mark(), self.errors, self.group.decs.len());
         self.group.span = span;
+        self.group.trailing_rules.clear();
+        self.group.trace.iter_mut().for_each(|trace| trace.events.clear());
         let first_site = Site(self.group.sites.len() as u32);
         let mut decs = std::mem::take(&mut self.group.decs);
         generate(self, &mut decs);
@@ -63,7 +68,13 @@ impl<'t> Elaborator<'t, '_> {
         }
         self.group.decs = decs;
 
-        let solved = self.solve().map_err(|failure| self.report_failure(failure)).is_ok();
+        let variables = self.list_constraint(span);
+        let outcome = self.solve();
+        self.review_events(mark);
+        let solved = outcome.map_err(|failure| self.report_failure(failure)).is_ok();
+        if let Some(variables) = variables {
+            self.list_solution(variables, mark, solved);
+        }
         if !solved || self.errors > errors {
             self.solver.abandon_records_since(first_site);
             self.group.warnings.clear();

@@ -28,6 +28,7 @@ use mlc_syntax::project::Project;
 use mlc_syntax::{Diagnostic, Sources, Symbols};
 
 use crate::elaborator::Elaborator;
+use crate::report::Trace;
 
 pub struct Input<'t> {
     /// The parts of the Basis Library that the program needs, the prelude first.
@@ -39,6 +40,10 @@ pub struct Input<'t> {
     pub whole_program: bool,
     /// Whether to fill in [`Output::signature`].
     pub signature: bool,
+    /// Whether to fill in [`Output::constraints`].
+    pub constraints: bool,
+    /// Whether to warn of variables that are never used.
+    pub unused: bool,
 }
 
 pub struct Output<'ir> {
@@ -47,17 +52,44 @@ pub struct Output<'ir> {
     pub diagnostics: Vec<Diagnostic>,
     /// What the program declares, as Standard ML specifications.
     pub signature: String,
+    /// Each declaration's constraint and its solved form, as far as elaboration went.
+    pub constraints: String,
 }
 
-pub fn elaborate<'ir>(input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
+pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
+    let (listing, finds_unused) = (input.constraints.then(String::new), input.unused);
+    let trace =
+        (listing.is_some() || finds_unused).then(|| Trace { listing, finds_unused, ..Trace::default() });
+    let mut output = run(&mut input, arena, trace);
+
+    // Keeping abbreviations and the like costs time, so it waits until there is a mismatch to explain.
+    let has = |prefix: &str| output.diagnostics.iter().any(|found| found.code.starts_with(prefix));
+    if has("type::mismatch") && !has("limit::") {
+        let explained =
+            run(&mut input, arena, Some(Trace { explains: true, ..Trace::default() })).diagnostics;
+        for found in output.diagnostics.iter_mut().filter(|found| found.code == "type::mismatch") {
+            if let Some(better) =
+                explained.iter().find(|other| (other.code, other.span) == (found.code, found.span))
+            {
+                found.clone_from(better);
+            }
+        }
+    }
+    output
+}
+
+fn run<'ir>(input: &mut Input<'_>, arena: &'ir Arena, trace: Option<Trace>) -> Output<'ir> {
     let trees = Arena::new();
     let mut elaborator = Elaborator::new(&trees, arena, input.sources, input.symbols);
-    elaborator.library(input.library, input.whole_program);
+    let explains = trace.as_ref().is_some_and(|trace| trace.explains);
+    elaborator.library(input.library, input.whole_program && !explains);
     let library_end = elaborator.emitter.program.decls.len();
+    (elaborator.group.trace, elaborator.mode.emits) = (trace, !explains);
     let declared = elaborator.project(input.project);
-    let succeeded = elaborator.errors == 0;
+    let succeeded = elaborator.errors == 0 && !explains;
     let signature =
         if input.signature && succeeded { elaborator.show_program(declared) } else { String::new() };
+    let constraints = elaborator.group.trace.and_then(|trace| trace.listing).unwrap_or_default();
     let program = succeeded.then(|| elaborator.emitter.finish(library_end));
-    Output { program, diagnostics: elaborator.diagnostics, signature }
+    Output { program, diagnostics: elaborator.diagnostics, signature, constraints }
 }

@@ -8,13 +8,15 @@ use mlc_ir::{Arena, Program};
 use mlc_syntax::project::Input;
 use mlc_syntax::{Extension, Extensions};
 
-use crate::{Diagnostic, Escaped, Pass, from_ir, from_source, passes};
+use crate::{Diagnostic, Escaped, Level, Pass, from_ir, from_source, passes};
 
 /// A set of options, with which any number of programs can be compiled.
 #[derive(Clone, Debug, Default)]
 pub struct Compiler {
     pub(crate) whole_program: bool,
     pub(crate) signature: bool,
+    pub(crate) constraints: bool,
+    pub(crate) levels: Vec<(String, Level)>,
     passes: Vec<Pass>,
     pub(crate) path_vars: Vec<(String, String)>,
     pub(crate) extensions: Extensions,
@@ -29,6 +31,9 @@ pub struct Compilation<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// What the program declares, with its types, if [`Compiler::signature`] asked for it.
     pub signature: String,
+    /// Each declaration's constraint and its solved form, if [`Compiler::constraints`] asked for them. They are there
+    /// for a program with type errors too.
+    pub constraints: String,
     #[doc(hidden)]
     pub phases: Vec<Phase>,
 }
@@ -56,6 +61,26 @@ impl Compiler {
     #[must_use]
     pub fn signature(mut self, wanted: bool) -> Self {
         self.signature = wanted;
+        self
+    }
+
+    /// Fills in [`Compilation::constraints`].
+    #[must_use]
+    pub fn constraints(mut self, wanted: bool) -> Self {
+        self.constraints = wanted;
+        self
+    }
+
+    /// Sets what becomes of the warning with this code, or with `warnings`, of all that are on. The last word counts.
+    ///
+    /// ```
+    /// let arena = mlc::ir::Arena::new();
+    /// let compiler = mlc::Compiler::new().level("name::unused", mlc::Level::Deny);
+    /// assert!(compiler.compile(&arena, "fun first (x, y) = x").program.is_none());
+    /// ```
+    #[must_use]
+    pub fn level(mut self, code: impl Into<String>, level: Level) -> Self {
+        self.levels.push((code.into(), level));
         self
     }
 

@@ -8,7 +8,7 @@ use mlc_ir::{Arena, Program, text};
 use mlc_syntax::{Severity, Sources, Symbols, project};
 
 use crate::compiler::Read;
-use crate::{Compilation, Compiler, Diagnostic, Phase, Place, basis, from_ir};
+use crate::{Compilation, Compiler, Diagnostic, Level, Phase, Place, basis, from_ir, levels};
 
 pub(crate) fn compile<'a>(
     options: &Compiler,
@@ -21,6 +21,7 @@ pub(crate) fn compile<'a>(
     let mut found = Vec::new();
     let program = elaborate(options, arena, files, read, &mut sources, &mut found, result);
     let sources = Arc::new(sources);
+    levels::apply(&options.levels, &mut found);
     let rejected = found.iter().any(|found| found.severity == Severity::Error);
     result.diagnostics.extend(found.into_iter().map(|found| Diagnostic::locate(found, &sources)));
     match program {
@@ -69,11 +70,13 @@ fn elaborate<'a>(
         symbols: &mut symbols,
         whole_program: options.whole_program,
         signature: options.signature,
+        constraints: options.constraints,
+        unused: levels::level_of(&options.levels, levels::UNUSED) != Level::Allow,
     };
     let output = mlc_elab::elaborate(input, arena);
     result.phases.push(Phase::since(started, "elaborate", arena.allocated_bytes(), "bytes of terms"));
     found.extend(output.diagnostics);
-    result.signature = output.signature;
+    (result.signature, result.constraints) = (output.signature, output.constraints);
     output.program
 }
 

@@ -29,10 +29,12 @@ mod compiler;
 mod diagnostic;
 mod from_ir;
 mod from_source;
+mod levels;
 mod passes;
 
 pub use compiler::{Compilation, Compiler, InputKind, Phase};
 pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
+pub use levels::Level;
 pub use mlc_ir as ir;
 pub use mlc_passes::Pass;
 pub use mlc_syntax::Extension;

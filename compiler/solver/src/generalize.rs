@@ -78,15 +78,19 @@ impl Solver {
         &self.lets.quantifiers[range.start as usize..range.end as usize]
     }
 
-    pub(crate) fn generalize(&mut self, binding: Let) -> Result<(), Failure> {
+    fn collect_quantifiers(&mut self, binding: Let) -> Findings {
         let LetInfo { ty, rank, .. } = *self.lets.get(binding);
         let start = self.lets.quantifiers.len() as u32;
         let mut findings = Findings::default();
         let round = self.graph.next_round();
         self.quantify(ty, rank, round, &mut findings);
-        let info = &mut self.lets.table[binding.0 as usize];
-        info.quantifiers = start..self.lets.quantifiers.len() as u32;
-        info.provisional = findings.flexible;
+        self.lets.table[binding.0 as usize].quantifiers = start..self.lets.quantifiers.len() as u32;
+        findings
+    }
+
+    pub(crate) fn generalize(&mut self, binding: Let) -> Result<(), Failure> {
+        let findings = self.collect_quantifiers(binding);
+        self.lets.table[binding.0 as usize].provisional = findings.flexible;
         if findings.flexible {
             self.lets.provisional.push(binding);
         }
@@ -127,6 +131,8 @@ impl Solver {
     }
 
     pub(crate) fn restrict(&mut self, binding: Let) -> Result<(), Cause> {
+        // The binding keeps the quantifiers that it would have had, for messages.
+        self.collect_quantifiers(binding);
         let LetInfo { ty, rank, .. } = *self.lets.get(binding);
         let ty = self.find(ty);
         self.lower(ty, rank.saturating_sub(1), u32::MAX)
@@ -182,7 +188,15 @@ impl Solver {
         let Some(head) = self.head(ty) else { return self.default_for(self.bound(ty).sort) };
         let mut args: SmallVec<[Ty; 8]> = SmallVec::from_slice(self.args(ty));
         with_stack(|| args.iter_mut().for_each(|arg| *arg = self.freeze_one(*arg, round)));
-        let image = self.term(head, &args);
+        let mut image = self.term(head, &args);
+        if let Some((alias, args)) = self.alias(ty).map(|(alias, args)| (alias, args.to_vec())) {
+            // An argument that the expansion ignores may hold this very type.
+            self.remember(ty, round, image);
+            let args = args.into_iter().map(|arg| with_stack(|| self.freeze_one(arg, round)));
+            let parts: Vec<Ty> = std::iter::once(image).chain(args).collect();
+            image = self.term(Head::Alias(alias), &parts);
+            return self.remember(ty, round, image);
+        }
         if self.rank(ty) == 0 {
             // No scheme quantifies anything here, so the next one that shares this node need not walk it again.
             self.node_mut(ty).state = State::Link { target: image, site: crate::Site(0) };

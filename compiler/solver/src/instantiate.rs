@@ -204,6 +204,12 @@ impl Solver {
                 argument.copied().unwrap_or(Ty::UNKNOWN)
             }
             _ if self.is_exhausted() => Ty::UNKNOWN,
+            (_, Some(Head::Alias(_))) => {
+                let expansion = with_stack(|| self.copy(self.args(ty)[0], copying));
+                let (alias, args) = self.copy_alias(ty, copying).unwrap_or_default();
+                let image = self.aliased(expansion, alias, args);
+                self.remember(ty, round, image)
+            }
             (_, Some(Head::Recursive(index))) => {
                 let knot = self.graph.push(State::Var(Bound::NONE), rank, age);
                 self.remember(ty, round, knot);
@@ -229,6 +235,9 @@ impl Solver {
                         self.graph.args[first + index] = self.copy(self.args(ty)[index], copying);
                     }
                 });
+                if let Some(alias) = self.copy_alias(ty, copying) {
+                    self.aliases.insert(image, alias);
+                }
                 image
             }
             (Some(State::Flexible(record)), _) => {
@@ -247,6 +256,13 @@ impl Solver {
                 self.remember(ty, round, image)
             }
         }
+    }
+
+    #[inline]
+    fn copy_alias(&mut self, ty: Ty, copying: &Copying) -> Option<(u32, Vec<Ty>)> {
+        let (alias, mut args) = self.alias(ty).map(|(alias, args)| (alias, args.to_vec()))?;
+        with_stack(|| args.iter_mut().for_each(|arg| *arg = self.copy(*arg, copying)));
+        Some((alias, args))
     }
 
     /// Reads the arguments of each provisional instance off its type, by matching the scheme against it.

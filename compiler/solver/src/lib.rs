@@ -37,6 +37,7 @@
 //! environment. A *ground* term may stand wherever a node may. Any other term is a *template*, which holds
 //! [`Head::Param`]s, nodes, rows or recursive types, and must be instantiated before it enters a constraint.
 
+mod alias;
 mod binder;
 mod constraint;
 mod cycle;
@@ -72,6 +73,7 @@ pub struct Solver {
     records: record::Records,
     traits: traits::TraitTable,
     unifier: unify::Unifier,
+    aliases: alias::Aliases,
     cycles: Cycles,
     /// Whether the graph may hold cycles that the occurs check lets pass.
     cycles_possible: bool,

@@ -81,6 +81,7 @@ impl Solver {
         self.instances.clear();
         self.records = Default::default();
         self.watched.clear();
+        self.aliases.clear();
         self.cycles_possible = false;
     }
 }

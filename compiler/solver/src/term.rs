@@ -102,6 +102,8 @@ pub enum Head {
     Recursive(u32),
     /// A variable of the nearest binder, or past those, of the next one out.
     Bound(u32),
+    /// An abbreviation of the client's, over its expansion and then its arguments; only in templates.
+    Alias(u32),
     /// Means nothing: a client may open a binder with these to look inside.
     Hole(u32),
 }
@@ -130,6 +132,7 @@ impl Head {
                 | LiftedPresent
                 | LiftedArrow
                 | Recursive(_)
+                | Alias(_)
         )
     }
 }

@@ -79,7 +79,15 @@ impl Solver {
         for index in (0..self.args(expected).len()).rev() {
             self.unifier.pending.push((self.args(expected)[index], self.args(found)[index]));
         }
-        let (from, into) = if found.is_node() { (found, expected) } else { (expected, found) };
+        let (mut from, mut into) = if found.is_node() { (found, expected) } else { (expected, found) };
+        if self.alias(from).is_some() {
+            // It keeps its name, unless that would leave two nodes apart.
+            if !into.is_node() {
+                return Ok(());
+            } else if self.alias(into).is_none() {
+                (from, into) = (into, from);
+            }
+        }
         self.merge(from, into, site);
         Ok(())
     }

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::forall::scheme_of;
 use crate::elaborator::{Elaborator, Expected, solver_label};
 use crate::env::{ValueId, ValueType};
-use crate::report::Reason;
+use crate::report::{Event, Reason};
 use crate::typed::{Block, Dec, Exp, Use};
 
 impl<'t> Elaborator<'t, '_> {
@@ -216,6 +216,7 @@ impl<'t> Elaborator<'t, '_> {
                 (Some(instance), if self.has_polytypes { self.with_skeleton(binding, ty, span) } else { ty })
             }
         };
+        self.note(|| Event::Use { value, ty, span });
         Use { value, instance, ty, at: span.start }
     }
 

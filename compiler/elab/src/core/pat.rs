@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::elaborator::{Elaborator, Expected, solver_label};
 use crate::env::{Binding, Def, FamilyId, Mark, Path, Space, Status, ValueId, ValueType};
 use crate::matches::{Key, Place};
-use crate::report::Reason;
+use crate::report::{Event, Reason};
 
 const NIL: Key<'_> = Key::Constructor { family: FamilyId::LIST, index: 0 };
 const CONS: Key<'_> = Key::Constructor { family: FamilyId::LIST, index: 1 };
@@ -236,7 +236,24 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn not_a_constructor(&mut self, name: Name) {
-        if self.lookup_value(name).is_some() {
+        let before =
+            self.sources.slice(Span { start: name.span.start.saturating_sub(4), end: name.span.start });
+        let text = self.text(name.symbol);
+        let help = match before {
+            "val " => Some(format!("to declare a function, write `fun {text} ... = ...`")),
+            _ if before.ends_with("fn ") => Some(
+                "`fn` takes one parameter: write `fn x => fn y => ...` or `fn (x, y) => ...`".to_string(),
+            ),
+            _ => None,
+        };
+        let looks_like_one = text.starts_with(|first: char| !first.is_ascii_lowercase());
+        if let (Some(help), false) = (help, looks_like_one) {
+            let message =
+                format!("`{text}` is not a constructor, so it cannot take an argument in a pattern");
+            self.report(Diagnostic::error("pattern::not_a_constructor", name.span, message).help(help));
+            // Its uses are not to blame.
+            self.bind_variable(name, ValueType::Mono(Ty::UNKNOWN), self.scope.mark());
+        } else if self.lookup_value(name).is_some() {
             let message =
                 format!("`{}` is not a constructor, so a pattern cannot match on it", self.text(name.symbol));
             self.error("pattern::not_a_constructor", name.span, message);
@@ -254,6 +271,9 @@ impl<'t> Elaborator<'t, '_> {
     #[inline]
     pub fn bind_variable(&mut self, name: Name, ty: ValueType, start: Mark) -> ValueId {
         let value = self.tables.add_variable(name.symbol, name.span, Path::TOP, ty);
+        if let ValueType::Mono(ty) = ty {
+            self.note(|| Event::Def { value, ty });
+        }
         self.bind_once(name, value, start);
         value
     }

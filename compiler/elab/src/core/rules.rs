@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::elaborator::{Elaborator, Expected};
 use crate::env::{Binding, Value, ValueType};
 use crate::matches::{MatchKind, Row, Rows, Started};
-use crate::report::Reason;
+use crate::report::{Event, Reason};
 use crate::typed::{Case, Exp, Match};
 
 /// The most rows that the or-patterns of one rule may make.
@@ -157,6 +157,8 @@ impl<'t> Elaborator<'t, '_> {
         let arena = self.arena;
         row.variables = arena.alloc_slice_fill_iter(model.variables.iter().map(|&(value, _)| {
             let (twin, place) = own[&self.tables[value].name];
+            // The twin stands for the same variable, so it is not unused.
+            self.note(|| Event::Use { value: twin, ty: Ty::UNKNOWN, span: Span::default() });
             if let (ValueType::Mono(expected), ValueType::Mono(found)) =
                 (self.tables[value].ty, self.tables[twin].ty)
             {
@@ -185,6 +187,14 @@ impl<'t> Elaborator<'t, '_> {
                 self.equate(result, ty, annotation.span);
                 Expected::new(ty, Reason::Annotation(annotation.span))
             });
+            if let ExpKind::Case(&ast::Cases { rules, .. })
+            | ExpKind::Handle(&ast::Cases { rules, .. })
+            | ExpKind::Fn(rules) = clause.body.kind
+                && rules.len() > 1
+                && !matches!(kind, MatchKind::Fun(_))
+            {
+                self.group.trailing_rules.push(rules);
+            }
             let body = self.check(clause.body, expected);
             self.scope.restore(start);
             self.matcher.add_rows(rows, body, started);

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::elaborator::{Elaborator, solver_label};
-use crate::env::{Binding, Space, TypeDef};
+use crate::env::{Binding, Space, TypeDef, TypeId};
+use crate::modules::type_name;
 
 impl Elaborator<'_, '_> {
     /// Rules 44 to 49.
@@ -60,9 +61,27 @@ impl Elaborator<'_, '_> {
                     return Ty::UNKNOWN;
                 }
                 let body = self.modules.constraints.apply(&mut self.solver, body);
-                self.solver.substitute(body, &args)
+                let expansion = self.solver.substitute(body, &args);
+                if self.explains() { self.keep_abbreviation(name, def, expansion, &args) } else { expansion }
             }
         }
+    }
+
+    /// Marks `expansion` with the name it was written as, if that is an abbreviation for something else.
+    fn keep_abbreviation(&mut self, name: Name, def: TypeId, expansion: Ty, args: &[Ty]) -> Ty {
+        let TypeDef { arity, body, .. } = self.tables[def];
+        let last = self.symbols.parts(name.symbol).last().copied().unwrap_or(name.symbol);
+        let is_own_name =
+            type_name(&self.solver, body, arity).is_some_and(|con| self.tables[con].name == last);
+        let is_plain =
+            !matches!(self.solver.head(body), None | Some(Head::Param(_))) && !self.solver.is_polytype(body);
+        let is_user =
+            !self.mode.library && self.tables[def].constructors.is_empty() && self.text(last) != "unit";
+        let Some(trace) = self.group.trace.as_mut().filter(|_| is_plain && is_user && !is_own_name) else {
+            return expansion;
+        };
+        let alias = trace.aliases.insert_full(name.symbol).0 as u32;
+        self.solver.term(Head::Alias(alias), &[&[expansion], args].concat())
     }
 
     fn templates(&mut self, types: &[ast::Ty<'_>]) -> SmallVec<[Ty; 4]> {
@@ -110,11 +129,14 @@ impl Elaborator<'_, '_> {
 
     /// Rule 27.
     pub fn type_function(&mut self, params: &[Name], ty: &ast::Ty<'_>) -> TypeDef {
-        let body = if self.has(Extension::Rows) || self.has(Extension::Variants) {
+        let mut body = if self.has(Extension::Rows) || self.has(Extension::Variants) {
             self.sorted_abbreviation(params, ty)
         } else {
             self.with_params(params, |this| this.template(ty))
         };
+        if let Some(Head::Alias(_)) = self.solver.head(body) {
+            body = self.solver.args(body)[0];
+        }
         TypeDef::abbreviation(params.len() as u32, body)
     }
 

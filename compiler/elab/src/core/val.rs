@@ -10,7 +10,7 @@ use super::forall::scheme_of;
 use crate::elaborator::{Elaborator, Expected};
 use crate::env::{Binding, Def, Mark, Path, Space, ValueId, ValueType};
 use crate::matches::{MatchKind, Row};
-use crate::report::Reason;
+use crate::report::{Event, Reason};
 use crate::typed::{Case, Dec, Exp};
 
 /// What one value declaration binds, gathered until its type variables go out of scope.
@@ -124,10 +124,13 @@ impl<'t> Elaborator<'t, '_> {
         bindings: impl FnOnce(&mut Self, &mut Bound),
     ) {
         let (start, outer_rigids) = (self.scope.mark(), self.rigids.len());
+        let rank = self.solver.depth() + 1;
+        self.note(|| Event::Open { rank });
         self.bind_type_variables(tyvars, span);
         let mut bound = Bound { has_type_variables: self.rigids.len() > outer_rigids, ..Bound::default() };
         bindings(self, &mut bound);
         self.group.constraints.extend(bound.schemes.iter().map(|&binding| Constraint::Generalize(binding)));
+        self.note(|| Event::Close { values: bound.names.iter().map(|named| named.1).collect() });
         self.rigids.truncate(outer_rigids);
         self.scope.restore(start);
         for (name, value) in bound.names {
@@ -213,7 +216,7 @@ impl<'t> Elaborator<'t, '_> {
             _ => (pat, None),
         };
         let (is_value, scheme) = (self.is_nonexpansive(source), annotation.and_then(scheme_of));
-        let is_deeper = is_value || bound.has_type_variables || scheme.is_some();
+        let is_deeper = is_value || bound.has_type_variables || scheme.is_some() || self.explains();
         if is_deeper {
             self.solver.enter();
         }
@@ -265,6 +268,7 @@ impl<'t> Elaborator<'t, '_> {
             } else if let (ValueType::Mono(ty), true) = (self.tables[value].ty, is_deeper) {
                 let (binding, site) = (self.solver.new_let(ty), self.site(source.span, Reason::Expansive));
                 self.constrain(Constraint::Restrict { binding, site });
+                self.note(|| Event::Restrict { value, binding });
             }
         }
         if is_deeper {
@@ -334,6 +338,7 @@ impl<'t> Elaborator<'t, '_> {
         }
         let expected = annotated.unwrap_or_else(|| Expected::new(self.solver.fresh(), Reason::Result(whole)));
         self.tables[value].ty = ValueType::Mono(expected.ty);
+        self.note(|| Event::Def { value, ty: expected.ty });
         if !variables.is_empty() {
             // Polymorphic recursion: the scheme is known already, so the body may take instances of it.
             let binding = self.solver.new_let(expected.ty);

@@ -321,6 +321,7 @@ impl<'t> Elaborator<'t, '_> {
                         .label(earlier.span, "this matches everything");
                     warning.help = self.misspelt_constructor(earlier.variables);
                 }
+                warning.help = self.reporter().swallowed_rule(row.span).or(warning.help);
                 self.group.warnings.push(warning);
             } else if row.tests.is_empty() {
                 catch_all = Some(row);

@@ -5,10 +5,11 @@ use std::ops::Range;
 use mlc_solver::{Cause, Class, Con, Failure, Head, Label, Shape, Ty, View};
 use mlc_syntax::{Diagnostic, Span};
 
-use super::hints::closest;
+use super::hints::{Mismatch, closest};
 use super::show::Printer;
 use super::{Reason, Reporter};
 use crate::env::Rep;
+use crate::initial::Builtins;
 
 /// Types longer than this are also shown one above the other, with their differences marked.
 const SHORT_TYPE: usize = 12;
@@ -52,9 +53,7 @@ impl Reporter<'_> {
 
     fn mismatch(self, cause: Cause, expected: Ty, found: Ty, span: Span, reason: Reason) -> Diagnostic {
         let mut printer = self.printer();
-        let wanted = printer.compare(expected, found);
-        let wanted_marks = std::mem::take(&mut printer.differences);
-        let has = printer.compare(found, expected);
+        let [wanted, has] = [expected, found].map(|ty| printer.show(ty));
         if let (Cause::Clash { expected: left, found: right }, true) = (cause, wanted == has)
             && [expected, found].iter().any(|&ty| self.has_forgotten_field(ty))
         {
@@ -131,12 +130,24 @@ impl Reporter<'_> {
         self.tell_apart(&printer, &mut diagnostic);
 
         let mut notes = Vec::new();
-        if wanted.len().max(has.len()) > SHORT_TYPE && !matches!(reason, Reason::Applied(_)) {
-            notes.push(marked("expected", &wanted, &wanted_marks));
-            notes.push(marked("   found", &has, &printer.differences));
+        printer.keeps_aliases = false;
+        let sides =
+            [("expected", expected, found), ("   found", found, expected)].map(|(title, ty, other)| {
+                let text = printer.compare(ty, other);
+                (marked(title, &text, &printer.differences), text)
+            });
+        let says_more = sides[0].1 != wanted || sides[1].1 != has || wanted.len().max(has.len()) > SHORT_TYPE;
+        if says_more && !matches!(reason, Reason::Applied(_)) {
+            notes.extend(sides.map(|side| side.0));
         }
         let quantifier_hint = self.quantifier_hint(cause, &mut printer, &mut diagnostic, reason);
-        notes.extend(quantifier_hint.or_else(|| self.mismatch_hint(cause, expected, found, span, reason)));
+        notes.extend(
+            quantifier_hint.or_else(|| self.mismatch_hint(Mismatch { cause, expected, found, span, reason })),
+        );
+        if let Some((definition, note)) = self.restriction_hint(span) {
+            diagnostic.labels.push((definition, "not polymorphic".to_string()));
+            notes.push(note);
+        }
         diagnostic.help = (!notes.is_empty()).then(|| notes.join("\n"));
         diagnostic
     }
@@ -153,16 +164,12 @@ impl Reporter<'_> {
         }
     }
 
-    pub(super) fn class_members(self, class: Class) -> String {
-        let plain = [
-            self.builtins.int,
-            self.builtins.word,
-            self.builtins.real,
-            self.builtins.char,
-            self.builtins.string,
-        ];
-        let members = self.solver.members(class).filter(|member| plain.contains(member));
-        enumerate(members.map(|member| format!("`{}`", self.show(member))).collect(), "or")
+    /// The types of an overloading class that are a default for something.
+    pub(super) fn class_defaults(self, class: Class) -> Vec<String> {
+        let Builtins { int, word, real, char, string, .. } = *self.builtins;
+        let members =
+            self.solver.members(class).filter(|member| [int, word, real, char, string].contains(member));
+        members.map(|member| self.show(member)).collect()
     }
 
     fn no_equality(self, culprit: Ty, sides: Option<(Ty, Ty)>, span: Span, reason: Reason) -> Diagnostic {

@@ -1,9 +1,10 @@
 //! Help for the mistakes that people commonly make.
 
 use mlc_solver::{Cause, Class, Head, Ty, View};
-use mlc_syntax::{Span, Symbol};
+use mlc_syntax::{Extension, Span, Symbol, ast};
 
-use super::{Reason, Reporter};
+use super::failure::enumerate;
+use super::{Event, Reason, Reporter};
 use crate::elaborator::Elaborator;
 use crate::env::Space;
 
@@ -24,57 +25,170 @@ impl Elaborator<'_, '_> {
     }
 
     pub fn unbound_help(&self, space: Space, name: Symbol, candidates: &[Symbol]) -> Option<String> {
-        if space == Space::Structure && self.text(name) == "Row" {
-            return Some(
-                "`Row` comes with the extension `rows`: start the file with `(* mlc: rows *)`".to_string(),
-            );
-        }
-        self.similar_name(name, candidates)
+        let text = self.text(name);
+        let known = match (space, text) {
+            (Space::Structure, "Row") => Some(format!("for `Row`, {}", Extension::Rows.how_to_enable())),
+            (Space::Value, "True" | "False" | "None" | "Some" | "Nothing" | "Just") => {
+                let known = [("True", "true"), ("False", "false"), ("None", "NONE"), ("Nothing", "NONE")];
+                Some(format!(
+                    "write `{}`",
+                    known.iter().find(|pair| pair.0 == text).map_or("SOME", |pair| pair.1)
+                ))
+            }
+            (Space::Value, "++") => Some("lists are joined with `@`, and strings with `^`".to_string()),
+            (Space::Value, "%") => Some("the remainder is written `mod`".to_string()),
+            (Space::Type, "float" | "double") => Some("write `real`".to_string()),
+            (Space::Value, _) => mlc_syntax::mistaken_word(text),
+            _ => None,
+        };
+        known.or_else(|| self.similar_name(name, candidates))
     }
 }
 
+/// An equation that has failed.
+#[derive(Clone, Copy)]
+pub(super) struct Mismatch {
+    pub cause: Cause,
+    pub expected: Ty,
+    pub found: Ty,
+    pub span: Span,
+    pub reason: Reason,
+}
+
 impl Reporter<'_> {
-    pub(super) fn mismatch_hint(
-        self,
-        cause: Cause,
-        expected: Ty,
-        found: Ty,
-        _span: Span,
-        reason: Reason,
-    ) -> Option<String> {
-        let is_integer = |ty| match self.solver.view(ty) {
-            View::Var(bound) => bound.class != Class::ANY && bound.class.overlaps(self.builtins.ints),
-            _ => self.solver.resolve(ty) == self.builtins.int,
-        };
-        let (left, right) = match cause {
-            Cause::Clash { expected, found } => (expected, found),
-            Cause::NotInClass { ty, class }
-                if ty == self.builtins.real && class.overlaps(self.builtins.ints) =>
-            {
-                (ty, self.builtins.int)
+    /// The name of the base type or datatype that `ty` is, or of its default.
+    fn type_name(self, ty: Ty) -> &'static str {
+        let name = match self.solver.view(ty) {
+            View::Var(bound) if bound.class != Class::ANY => {
+                return self.solver.members(bound.class).next().map_or("", |default| self.type_name(default));
             }
-            Cause::NotInClass { class, .. }
-                if class != self.builtins.ints && class != self.builtins.words =>
-            {
-                return Some(format!("the operator works on {}", self.class_members(class)));
-            }
-            _ => (expected, found),
+            View::App(Head::Con(con)) if self.is_library(con) => self.symbols.text(self.tables[con].name),
+            View::App(Head::Arrow) => "->",
+            View::App(Head::Record(_)) if self.tuple_width(ty).is_some() => "*",
+            View::Rigid(_) => "'",
+            _ => "",
         };
-        if (left == self.builtins.real && is_integer(right))
-            || (right == self.builtins.real && is_integer(left))
+        let known = ["int", "real", "string", "char", "bool", "list", "option", "ref", "->", "*", "'"];
+        known.into_iter().find(|&known| known == name).unwrap_or("")
+    }
+
+    pub(super) fn mismatch_hint(self, mismatch: Mismatch) -> Option<String> {
+        let Mismatch { cause, expected, found, span, reason } = mismatch;
+        if let Reason::Subject(_) | Reason::Parameter | Reason::Handled | Reason::Branch(_) = reason
+            && let Some(hint) = self.swallowed_rule(span)
         {
-            return Some(
+            return Some(hint);
+        }
+        let source = reason.origin().map_or("", |origin| self.sources.slice(origin));
+        let (operator, function) = match reason {
+            Reason::Operand(_) => (source, ""),
+            Reason::Argument(_) => ("", source.split_whitespace().next().unwrap_or("f")),
+            _ => ("", ""),
+        };
+        let (wanted, has) = (self.type_name(expected), self.type_name(found));
+        let inner = match cause {
+            Cause::Clash { expected, found } => (self.type_name(expected), self.type_name(found)),
+            Cause::NotInClass { ty, class } if class.overlaps(self.builtins.ints) => {
+                (self.type_name(ty), "int")
+            }
+            _ => (wanted, has),
+        };
+        let names = |separator: &str, tuple: Ty| {
+            let width = self.tuple_width(tuple).unwrap_or(2).min(6);
+            ["a", "b", "c", "d", "e", "f"][..width].join(separator)
+        };
+        let hint = match (wanted, has) {
+            _ if matches!(reason, Reason::Applied(_)) => {
+                "there may be one argument too many, or an operator, comma or `;` missing before it"
+            }
+            (_, "->") if operator == "-" => {
+                "a negative number is written with a tilde, as in `f ~1`; `f -1` subtracts"
+            }
+            ("*", has) if has != "*" && !function.is_empty() => {
+                return Some(format!(
+                    "`{function}` takes its arguments as one tuple: write `{function} ({})`",
+                    names(", ", expected)
+                ));
+            }
+            (wanted, "*") if wanted != "*" && !function.is_empty() => {
+                return Some(format!(
+                    "if `{function}` is curried, it takes them one by one: write `{function} {}`",
+                    names(" ", found)
+                ));
+            }
+            (_, "string") if operator == "+" => "strings are joined with `^`",
+            (_, "list") if operator == "+" || operator == "^" => "lists are joined with `@`",
+            (_, "int") if operator == "/" => {
+                "`/` divides reals; integers are divided with `div`, or converted with `real`"
+            }
+            (_, "real") if operator == "div" => "`div` divides integers; reals are divided with `/`",
+            ("list", has) if operator == "@" && has != "list" => {
+                "`@` joins two lists; put one element in brackets, or use `::`"
+            }
+            ("list", _) if operator == "::" => "`::` puts one element before a list; `@` joins two lists",
+            (wanted, "ref") if wanted != "ref" => "read a reference with `!`, as in `!r`",
+            ("ref", has) if has != "ref" && (operator == ":=" || function == "!") => {
+                "only a reference can change; make one with `ref`"
+            }
+            (wanted, "option") if wanted != "option" => {
+                "take the value out of the option with `case ... of SOME x => ... | NONE => ...`"
+            }
+            ("option", has) if has != "option" && has != "->" => "wrap the value in `SOME`",
+            ("string", "int") => "convert a number with `Int.toString`",
+            ("string", "real") => "convert a number with `Real.toString`",
+            ("string", "char") | ("char", "string") => {
+                "`#\"a\"` is a character and `\"a\"` a string; `str` turns one into the other"
+            }
+            _ if matches!(inner, ("int", "real") | ("real", "int")) => {
                 "`int` and `real` never mix: write `2.0` for a real, and convert with `real` or `round`"
-                    .into(),
-            );
-        }
-        if [left, right].iter().any(|&ty| matches!(self.solver.view(ty), View::Rigid(_))) {
-            return Some(
-                "a type variable in an annotation stands for every type, so it cannot be narrowed".into(),
-            );
-        }
-        let is_function = |ty| self.solver.view(ty) == View::App(Head::Arrow);
-        (is_function(found) && !is_function(expected) && !matches!(reason, Reason::Applied(_)))
-            .then(|| "this is a function; is an argument missing?".into())
+            }
+            _ if inner.0 == "'" || inner.1 == "'" => {
+                "a type variable in an annotation stands for every type, so it cannot be narrowed"
+            }
+            (wanted, "->") if wanted != "->" => {
+                "this is a function; is an argument missing, or a pair of parentheses?"
+            }
+            _ => match cause {
+                Cause::NotInClass { class, .. }
+                    if class != self.builtins.ints && class != self.builtins.words =>
+                {
+                    let members = self.class_defaults(class).iter().map(|name| format!("`{name}`")).collect();
+                    return Some(format!("the operator works on {}", enumerate(members, "or")));
+                }
+                _ => return None,
+            },
+        };
+        Some(hint.to_string())
+    }
+
+    /// Help for a fault in a rule that is laid out as if it belonged to the match around its own.
+    pub fn swallowed_rule(self, span: Span) -> Option<String> {
+        let column = |rule: &ast::Rule<'_>| self.sources.locate(rule.pat.span.start).column;
+        let is_swallowed = |rules: &&[ast::Rule<'_>]| {
+            let is_here = |rule: &&ast::Rule<'_>| rule.pat.span == span || rule.body.span == span;
+            let end = rules[rules.len() - 1].body.span.end;
+            let is_bracketed = self.sources.slice(Span { start: end, end: end + 1 }) == ")";
+            !is_bracketed
+                && rules[1..].iter().find(is_here).is_some_and(|rule| column(rule) < column(&rules[0]))
+        };
+        self.group.trailing_rules.iter().any(is_swallowed).then(|| {
+            "this rule belongs to the inner match, which takes every rule after it; put that match in parentheses".to_string()
+        })
+    }
+
+    /// Where a value that is used on the line of `span` was kept from being polymorphic, and help for that.
+    pub(super) fn restriction_hint(self, span: Span) -> Option<(Span, String)> {
+        let (trace, line) = (self.group.trace.as_ref()?, self.sources.locate(span.start).line);
+        trace.events.iter().find_map(|(_, event)| match *event {
+            Event::Use { value, span, .. } if trace.restricted.contains(&value) && self.sources.locate(span.start).line == line => {
+                let name = self.symbols.text(self.tables[value].name);
+                let note = format!(
+                    "`{name}` is not defined by a value, so it has just one type, which its first use decides \
+                     (the value restriction); a function can be made polymorphic with `fun {name} x = ... x`"
+                );
+                Some((self.tables[value].span, note))
+            }
+            _ => None,
+        })
     }
 }

@@ -1,14 +1,17 @@
 //! Putting types and the solver's failures into words.
 
+mod constraints;
 mod extensions;
 mod failure;
 mod hints;
 mod picture;
 mod show;
 mod signature;
+mod trace;
 
 use mlc_solver::{Con, Failure, Scheme, Solver, Trait, Ty};
 use mlc_syntax::{Diagnostic, Sources, Span, Symbols};
+pub use trace::{Event, Trace};
 
 use crate::elaborator::Elaborator;
 use crate::env::{Tables, ValueId, ValueType};

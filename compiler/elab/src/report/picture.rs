@@ -22,6 +22,8 @@ pub enum Form {
     /// A variable of a quantifier; the number tells it from the others.
     Quantified(usize, Bound),
     Con(Con),
+    /// An abbreviation, over its arguments.
+    Alias(u32),
     Arrow,
     /// Over the body, then the variables.
     Quantifier {
@@ -91,15 +93,22 @@ pub struct Picture<'r> {
     frames: Vec<Frame>,
     systems: FxHashMap<(Ty, Option<usize>), usize>,
     limit: usize,
+    keeps_aliases: bool,
     /// Whether some part was met again while it was being drawn.
     is_cyclic: bool,
 }
 
 impl<'r> Picture<'r> {
     /// Draws about `size` parts of each type.
-    pub fn new<const N: usize>(from: Reporter<'r>, types: [Ty; N], size: usize) -> (Self, [Id; N]) {
+    pub fn new<const N: usize>(
+        from: Reporter<'r>,
+        types: [Ty; N],
+        size: usize,
+        keeps_aliases: bool,
+    ) -> (Self, [Id; N]) {
         let (parts, known, frames, systems) = Default::default();
-        let mut picture = Picture { from, parts, known, frames, systems, limit: 0, is_cyclic: false };
+        let mut picture =
+            Picture { from, parts, known, frames, systems, limit: 0, keeps_aliases, is_cyclic: false };
         let mut roots = types.map(|ty| {
             picture.limit = picture.parts.len() + size;
             picture.draw(ty, None)
@@ -121,6 +130,9 @@ impl<'r> Picture<'r> {
         let (view, args) = (solver.view(ty), solver.args(ty));
         match view {
             View::App(Head::Bound(index)) => return self.bound(index as usize, frame),
+            View::App(Head::Alias(_)) if !self.keeps_aliases => {
+                return with_stack(|| self.draw(args[0], frame));
+            }
             View::App(Head::Recursive(index)) => {
                 let system = solver.resolve(args[0]);
                 let inner = *self.systems.entry((system, frame)).or_insert_with(|| {
@@ -161,11 +173,13 @@ impl<'r> Picture<'r> {
 
     fn part(&mut self, ty: Ty, view: View, frame: Option<usize>) -> Part {
         let (Reporter { solver, tables, .. }, args) = (self.from, self.from.solver.args(ty));
+        let alias = solver.alias(ty).filter(|_| self.keeps_aliases);
         let mut over = |form, args: &[Ty]| Part {
             form,
             children: args.iter().map(|&arg| self.draw(arg, frame)).collect(),
         };
         match view {
+            _ if let Some((alias, args)) = alias => over(Form::Alias(alias), args),
             View::Var(bound) => over(Form::Var { ty, bound, rigid: false }, &[]),
             View::Rigid(bound) => over(Form::Var { ty, bound, rigid: true }, &[]),
             View::App(Head::Param(index)) => over(Form::Param(index), &[]),

@@ -32,8 +32,10 @@ pub struct Printer<'r> {
     pub width: usize,
     /// For a signature: the names of types, and the structure that they are seen from.
     pub naming: Option<(&'r Naming, &'r [Symbol])>,
-    variables: FxHashMap<Form, String>,
-    next_letter: usize,
+    /// Whether abbreviations are shown by name, and whether every variable is, even one that says nothing.
+    pub keeps_aliases: bool,
+    pub is_exact: bool,
+    variables: Variables,
     /// The bounds of the parameters of the scheme being shown.
     pub bounds: &'r [Bound],
     /// How many of them a declaration names.
@@ -44,6 +46,15 @@ pub struct Printer<'r> {
     pub cons: Vec<(String, Con)>,
     /// Where the last type differs from the one it was compared with.
     pub differences: Vec<Range<usize>>,
+}
+
+/// The names given to variables.
+#[derive(Default)]
+pub struct Variables {
+    names: FxHashMap<Form, String>,
+    /// The solver's variables, as they were named.
+    pub order: Vec<(Ty, String)>,
+    next_letter: usize,
 }
 
 /// The writing of one type.
@@ -66,8 +77,9 @@ impl<'r> Reporter<'r> {
             from: self,
             width: MESSAGE_WIDTH,
             naming: None,
-            variables: FxHashMap::default(),
-            next_letter: 0,
+            keeps_aliases: true,
+            is_exact: false,
+            variables: Variables::default(),
             bounds: &[],
             declared: 0,
             marks_weak: false,
@@ -139,6 +151,19 @@ impl<'r> Printer<'r> {
         self.write(ty, None, Level::Arrow).0
     }
 
+    pub fn variable_order(&self) -> &[(Ty, String)] {
+        &self.variables.order
+    }
+
+    pub fn into_variables(self) -> Variables {
+        self.variables
+    }
+
+    /// Goes on with the names of an exact printer that came before.
+    pub fn resume(&mut self, variables: Variables) {
+        (self.variables, self.is_exact) = (variables, true);
+    }
+
     /// As in `int list Eq`.
     pub fn predicate(&mut self, class: Trait, ty: Ty) -> String {
         format!("{} {}", self.write(ty, None, Level::Operand).0, self.from.class_name(class))
@@ -153,10 +178,11 @@ impl<'r> Printer<'r> {
     pub fn type_function(&mut self, body: Ty, arity: u32) -> String {
         for index in 0..arity {
             self.variables
+                .names
                 .entry(Form::Param(index))
                 .or_insert_with(|| format!("'{}", letter(index as usize)));
         }
-        (self.declared, self.next_letter) = (arity, arity as usize);
+        (self.declared, self.variables.next_letter) = (arity, arity as usize);
         self.show(body)
     }
 
@@ -165,7 +191,7 @@ impl<'r> Printer<'r> {
         let bounds = self.from.solver.bounds(params);
         let name = |(index, bound): (u32, &Bound)| {
             let name = format!("{}{}", if bound.equality { "''" } else { "'" }, letter(index as usize));
-            self.variables.insert(Form::Param(index), name.clone());
+            self.variables.names.insert(Form::Param(index), name.clone());
             (name, bound.traits)
         };
         let hidden: Vec<(String, Traits)> = (0..).zip(bounds).skip(arity as usize).map(name).collect();
@@ -183,8 +209,8 @@ impl<'r> Printer<'r> {
     /// Shows a scheme, with its quantifier if it has constraints.
     pub fn value_type(&mut self, ty: ValueType) -> String {
         let solver = self.from.solver;
-        self.variables.retain(|form, _| !matches!(form, Form::Param(_)));
-        (self.marks_weak, self.next_letter, self.bounds) = (true, 0, &[]);
+        self.variables.names.retain(|form, _| !matches!(form, Form::Param(_)));
+        (self.marks_weak, self.variables.next_letter, self.bounds) = (true, 0, &[]);
         let ty = match ty {
             ValueType::Closed(scheme) => {
                 self.bounds = solver.bounds(scheme.params);
@@ -220,9 +246,9 @@ impl<'r> Printer<'r> {
 
     fn write(&mut self, ty: Ty, other: Option<Ty>, level: Level) -> (String, Vec<(String, Traits)>) {
         self.differences.clear();
-        self.variables.retain(|form, _| !matches!(form, Form::Quantified(..)));
+        self.variables.names.retain(|form, _| !matches!(form, Form::Quantified(..)));
         let (picture, [root, other_root]) =
-            Picture::new(self.from, [ty, other.unwrap_or(Ty::UNKNOWN)], 2 * self.width);
+            Picture::new(self.from, [ty, other.unwrap_or(Ty::UNKNOWN)], 2 * self.width, self.keeps_aliases);
         let (parts, (out, beside, open, constrained)) = (&picture.parts[..], Default::default());
         let mut writing =
             Writing { printer: self, parts, out, mentions: vec![0; parts.len()], beside, open, constrained };
@@ -235,8 +261,8 @@ impl<'r> Printer<'r> {
         let Reporter { symbols, group, .. } = self.from;
         let written = group.rigid_names.iter().filter(|rigid| rigid.1.span.start >= group.span.start);
         loop {
-            let name = letter(self.next_letter);
-            self.next_letter += 1;
+            let name = letter(self.variables.next_letter);
+            self.variables.next_letter += 1;
             if !written.clone().any(|rigid| symbols.text(rigid.1.symbol).trim_start_matches('\'') == name) {
                 return format!("{}{}{name}", if equality { "''" } else { "'" }, if weak { "_" } else { "" });
             }
@@ -257,18 +283,25 @@ impl<'r> Printer<'r> {
     }
 
     fn variable(&mut self, form: &Form) -> String {
-        if !self.variables.contains_key(form) {
-            let weak =
-                self.marks_weak && matches!(*form, Form::Var { ty, .. } if self.from.solver.rank(ty) == 0);
-            let name = match self.written_name(form) {
-                Some(name) => self.from.symbols.text(name).to_string(),
-                None => {
-                    self.fresh_name(self.bound(form).equality && self.bound(form).sort != Sort::Flag, weak)
-                }
-            };
-            self.variables.insert(form.clone(), name);
+        // A variable keeps its name as its bound grows.
+        let key = if let Form::Var { ty, .. } = *form {
+            Form::Var { ty, bound: Bound::NONE, rigid: false }
+        } else {
+            form.clone()
+        };
+        if let Some(name) = self.variables.names.get(&key) {
+            return name.clone();
         }
-        self.variables[form].clone()
+        let weak = self.marks_weak && matches!(*form, Form::Var { ty, .. } if self.from.solver.rank(ty) == 0);
+        let name = match self.written_name(form) {
+            Some(name) => self.from.symbols.text(name).to_string(),
+            None => self.fresh_name(self.bound(form).equality && self.bound(form).sort != Sort::Flag, weak),
+        };
+        if let Form::Var { ty, .. } = key {
+            self.variables.order.push((ty, name.clone()));
+        }
+        self.variables.names.insert(key, name.clone());
+        name
     }
 
     fn con(&mut self, con: Con) -> String {
@@ -317,7 +350,9 @@ impl Writing<'_, '_> {
     /// Whether a variable occurs once, and so links nothing to anything.
     fn is_lone(&self, id: Id) -> bool {
         let form = &self.parts[id].form;
-        let is_plain = self.printer.written_name(form).is_none() && !self.printer.bound(form).equality;
+        let is_plain = !self.printer.is_exact
+            && self.printer.written_name(form).is_none()
+            && !self.printer.bound(form).equality;
         let is_anonymous = match *form {
             Form::Var { ty, rigid: true, .. } => {
                 self.printer.from.group.opened_for.iter().all(|opened| opened.0 != ty)
@@ -360,7 +395,7 @@ impl Writing<'_, '_> {
     fn form(&mut self, id: Id, other: Option<Id>) -> Level {
         let (Part { form, children }, solver) = (&self.parts[id], self.printer.from.solver);
         match form {
-            Form::Var { bound, .. } if bound.class != Class::ANY => {
+            Form::Var { bound, .. } if bound.class != Class::ANY && !self.printer.is_exact => {
                 let default = solver.members(bound.class).next().unwrap_or(Ty::UNKNOWN);
                 self.out += &self.printer.from.show(default);
             }
@@ -383,6 +418,12 @@ impl Writing<'_, '_> {
             Form::Con(con) => {
                 let name = |this: &mut Self| this.printer.con(*con);
                 self.applied(id, other, name);
+            }
+            Form::Alias(alias) => {
+                let Reporter { symbols, group, .. } = self.printer.from;
+                let name =
+                    group.trace.as_ref().map_or("_", |trace| symbols.text(trace.aliases[*alias as usize]));
+                self.applied(id, other, |_| name.to_string());
             }
             Form::Each => self.applied(id, other, |_| "each".to_string()),
             Form::Optional => self.applied(id, other, |_| "optional".to_string()),

@@ -58,7 +58,11 @@ fn drive(options: &Options) -> i32 {
     let mut compiler = Compiler::new()
         .whole_program(options.whole_program || options.run)
         .signature(options.emit_types)
+        .constraints(options.emit_constraints)
         .passes(options.passes.iter().copied());
+    for (code, level) in options.levels() {
+        compiler = compiler.level(code, level);
+    }
     for (name, path) in &options.mlb_path_var {
         compiler = compiler.path_var(name, path);
     }
@@ -71,10 +75,16 @@ fn drive(options: &Options) -> i32 {
     let mut compiled = ManuallyDrop::new(compiler.compile_files(&arena, &paths, |path| files.read(path)));
     let mut phases = std::mem::take(&mut compiled.phases);
     let status = match &compiled.program {
-        None => fail(options, &compiled.diagnostics).max(if files.failed { USAGE_OR_IO } else { REJECTED }),
+        None => {
+            // A constraint that has no solution is worth seeing too, but a file is written only on success.
+            if options.output.is_none() && !compiled.constraints.is_empty() {
+                let _ = output::write(None, |out| out.write_all(compiled.constraints.as_bytes()));
+            }
+            fail(options, &compiled.diagnostics).max(if files.failed { USAGE_OR_IO } else { REJECTED })
+        }
         Some(program) => {
             report::diagnostics(options.message_format, &compiled.diagnostics);
-            match emit(options, program, &compiled.signature, &mut phases) {
+            match emit(options, program, [&compiled.constraints, &compiled.signature], &mut phases) {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => SUCCESS,
                 Err(error) => fail(options, &[write_failure(options.output.as_deref(), &error)]),
                 Ok(()) if options.run => {
@@ -96,15 +106,15 @@ fn drive(options: &Options) -> i32 {
 fn emit(
     options: &Options,
     program: &Program<'_>,
-    signature: &str,
+    listings: [&str; 2],
     phases: &mut Vec<Phase>,
 ) -> io::Result<()> {
-    if options.emit_ir.is_none() && !options.emit_types {
+    if options.emit_ir.is_none() && !options.emit_types && !options.emit_constraints {
         return Ok(());
     }
     let started = Instant::now();
     let size = output::write(options.output.as_deref(), |out| {
-        out.write_all(signature.as_bytes())?;
+        listings.iter().try_for_each(|listing| out.write_all(listing.as_bytes()))?;
         match options.emit_ir {
             Some(IrForm::Text) => text::print(program, out),
             Some(IrForm::Json) => json::print(program, out),

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
-use mlc::Extension;
-use mlc::Pass;
+use mlc::{Extension, Level, Pass};
 
 const ABOUT: &str = "\
 Check Standard ML '97, elaborate it to verified System F, and print or run that.
@@ -33,6 +32,10 @@ pub struct Options {
     #[arg(long, group = "emit")]
     pub emit_types: bool,
 
+    /// Print each declaration's constraint and its solved form
+    #[arg(long, group = "emit")]
+    pub emit_constraints: bool,
+
     /// Write what is printed to FILE, whole or not at all
     #[arg(short, long, value_name = "FILE", requires = "emit")]
     pub output: Option<PathBuf>,
@@ -57,6 +60,18 @@ pub struct Options {
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
 
+    /// Do not report the warnings with these codes; `warnings` stands for all
+    #[arg(short = 'A', long, value_name = "CODE,...", value_delimiter = ',')]
+    pub allow: Vec<String>,
+
+    /// Report them; `name::unused` is off by default
+    #[arg(short = 'W', long, value_name = "CODE,...", value_delimiter = ',')]
+    pub warn: Vec<String>,
+
+    /// Make errors of them
+    #[arg(short = 'D', long, value_name = "CODE,...", value_delimiter = ',')]
+    pub deny: Vec<String>,
+
     /// Report the time and size of each phase
     #[arg(long)]
     pub timings: bool,
@@ -80,6 +95,19 @@ pub struct Options {
     /// The arguments of the program that is run
     #[arg(last = true, requires = "run", value_name = "ARGUMENT")]
     pub arguments: Vec<OsString>,
+}
+
+impl Options {
+    /// What is said of one code overrules what is said of all; otherwise the stricter word wins.
+    pub fn levels(&self) -> Vec<(&str, Level)> {
+        let said = [(&self.allow, Level::Allow), (&self.warn, Level::Warn), (&self.deny, Level::Deny)];
+        let mut levels: Vec<_> = said
+            .iter()
+            .flat_map(|&(codes, level)| codes.iter().map(move |code| (code.as_str(), level)))
+            .collect();
+        levels.sort_by_key(|said| said.0 != "warnings");
+        levels
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

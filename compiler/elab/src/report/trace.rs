@@ -1,0 +1,97 @@
+//! A record of what generation did, kept only for those who ask: to show constraints, to find unused variables, and to
+//! explain an error.
+
+use indexmap::IndexSet;
+use mlc_solver::{Let, Ty};
+use mlc_syntax::{Diagnostic, Span, Symbol};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::elaborator::Elaborator;
+use crate::env::{Binding, Mark, ValueId};
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// A variable is bound, as yet at one type.
+    Def {
+        value: ValueId,
+        ty: Ty,
+    },
+    Use {
+        value: ValueId,
+        ty: Ty,
+        span: Span,
+    },
+    /// A value declaration starts, whose variables have this rank if it generalises any.
+    Open {
+        rank: u32,
+    },
+    Close {
+        values: Vec<ValueId>,
+    },
+    /// The value restriction applies. It made a difference if the binding would have had quantifiers.
+    Restrict {
+        value: ValueId,
+        binding: Let,
+    },
+}
+
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// Those of the current declaration, each with the number of constraints that came before it.
+    pub events: Vec<(usize, Event)>,
+    /// The listing so far, if one is wanted.
+    pub listing: Option<String>,
+    pub finds_unused: bool,
+    /// Whether this is a second pass over a program with errors, which keeps what helps to explain them.
+    pub explains: bool,
+    /// The abbreviations met, by their names; an alias of the solver's is an index.
+    pub aliases: IndexSet<Symbol, FxBuildHasher>,
+    /// The values that only the value restriction kept from being polymorphic.
+    pub restricted: FxHashSet<ValueId>,
+}
+
+impl Elaborator<'_, '_> {
+    #[inline]
+    pub fn note(&mut self, event: impl FnOnce() -> Event) {
+        if let Some(trace) = &mut self.group.trace {
+            trace.events.push((self.group.constraints.len(), event()));
+        }
+    }
+
+    #[inline]
+    pub fn explains(&self) -> bool {
+        self.group.trace.as_ref().is_some_and(|trace| trace.explains)
+    }
+
+    /// Draws the conclusions of a solved declaration's events. It bound the names since `mark`.
+    pub fn review_events(&mut self, mark: Mark) {
+        let Some(trace) = &mut self.group.trace else { return };
+        let mut used = FxHashSet::default();
+        for (_, event) in &trace.events {
+            match *event {
+                Event::Restrict { value, binding } if !self.solver.quantifiers(binding).is_empty() => {
+                    trace.restricted.insert(value);
+                }
+                Event::Use { value, .. } => drop(used.insert(value)),
+                _ => {}
+            }
+        }
+        if !trace.finds_unused {
+            return;
+        }
+        for (_, binding) in self.scope.bound_since(mark) {
+            used.extend(if let Binding::Value(value) = binding { Some(value) } else { None });
+        }
+        let mut reported = FxHashSet::default();
+        for (_, event) in &trace.events {
+            if let Event::Def { value, .. } = *event
+                && !used.contains(&value)
+                && reported.insert(self.tables[value].span)
+            {
+                let message = format!("`{}` is never used", self.symbols.text(self.tables[value].name));
+                let warning = Diagnostic::warning("name::unused", self.tables[value].span, message);
+                self.group.warnings.push(warning.help("write `_` for a value that is not needed"));
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Allowing and denying warnings by their codes.
+
+use mlc_syntax::{Diagnostic, Severity};
+
+/// What becomes of a warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// It is not reported.
+    Allow,
+    Warn,
+    /// It is an error.
+    Deny,
+}
+
+/// The one warning that is off unless it is asked for by name.
+pub(crate) const UNUSED: &str = "name::unused";
+
+pub(crate) fn level_of(levels: &[(String, Level)], code: &str) -> Level {
+    let default = if code == UNUSED { Level::Allow } else { Level::Warn };
+    levels.iter().fold(default, |level, (named, new)| {
+        if named == code || (named == "warnings" && level != Level::Allow) { *new } else { level }
+    })
+}
+
+pub(crate) fn apply(levels: &[(String, Level)], found: &mut Vec<Diagnostic>) {
+    found.retain_mut(|found| {
+        let level =
+            if found.severity == Severity::Warning { level_of(levels, found.code) } else { Level::Deny };
+        if level == Level::Deny {
+            found.severity = Severity::Error;
+        }
+        level != Level::Allow
+    });
+}
