@@ -68,6 +68,10 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
         let mut solver = Solver::default();
         let mut tables = Tables::default();
         let builtins = Builtins::new(&mut solver, &mut tables, symbols);
+        // Typical programs stay within these, and memory that is never touched costs nothing.
+        let size = sources.total_size();
+        solver.reserve((size / 4).min(2 * crate::group::LARGE_GROUP), (size / 24).min(1 << 15));
+        tables.reserve_values(size / 6);
         solver.set_size_limit(crate::group::type_limit(sources));
         Elaborator {
             arena,

@@ -22,6 +22,19 @@ pub fn type_limit(sources: &Sources) -> usize {
     4_000_000 + 2 * sources.total_size()
 }
 
+/// With this many nodes a group no longer fits the processor's caches.
+pub const LARGE_GROUP: usize = 16_000;
+
+/// Whether overloading may be resolved before its context ends, to keep groups small. If the program is then accepted,
+/// it has the types that it would have had anyway.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Haste {
+    #[default]
+    Forbidden,
+    Allowed,
+    Used,
+}
+
 #[derive(Default)]
 pub struct Group<'t> {
     /// Those of the declaration being generated.
@@ -30,6 +43,7 @@ pub struct Group<'t> {
     /// The rules of each match that ends the last rule of another, and may have been meant for that one.
     pub trailing_rules: Vec<&'t [ast::Rule<'t>]>,
     pub trace: Option<Trace>,
+    pub haste: Haste,
     /// Whether generation is inside a `let`, where names are not components of a structure.
     pub is_nested: bool,
     /// The rest lasts as long as the group. A [`Site`] indexes `sites`.
@@ -97,6 +111,10 @@ impl<'t> Elaborator<'t, '_> {
             }
         }
         self.finish_if_determined();
+        if self.group.haste != Haste::Forbidden && self.solver.node_count() > LARGE_GROUP {
+            self.group.haste = Haste::Used;
+            self.end_overloading();
+        }
     }
 
     /// Solves the constraints generated since the last call.

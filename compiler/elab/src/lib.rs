@@ -28,6 +28,7 @@ use mlc_syntax::project::Project;
 use mlc_syntax::{Diagnostic, Sources, Symbols};
 
 use crate::elaborator::Elaborator;
+use crate::group::Haste;
 use crate::report::Trace;
 
 pub struct Input<'t> {
@@ -57,16 +58,28 @@ pub struct Output<'ir> {
 }
 
 pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
-    let (listing, finds_unused) = (input.constraints.then(String::new), input.unused);
-    let trace =
-        (listing.is_some() || finds_unused).then(|| Trace { listing, finds_unused, ..Trace::default() });
-    let mut output = run(&mut input, arena, trace);
+    let (lists, finds_unused) = (input.constraints, input.unused);
+    let trace = || {
+        (lists || finds_unused).then(|| Trace {
+            listing: lists.then(String::new),
+            finds_unused,
+            ..Trace::default()
+        })
+    };
+    let (mut output, haste) = run(&mut input, arena, trace(), Haste::Allowed);
+    let has = |output: &Output<'_>, prefix: &str| {
+        output.diagnostics.iter().any(|found| found.code.starts_with(prefix))
+    };
+    if haste == Haste::Used && output.program.is_none() && !has(&output, "limit::") {
+        output = run(&mut input, arena, trace(), Haste::Forbidden).0;
+    }
 
     // Keeping abbreviations and the like costs time, so it waits until there is a mismatch to explain.
-    let has = |prefix: &str| output.diagnostics.iter().any(|found| found.code.starts_with(prefix));
-    if has("type::mismatch") && !has("limit::") {
+    if has(&output, "type::mismatch") && !has(&output, "limit::") {
         let explained =
-            run(&mut input, arena, Some(Trace { explains: true, ..Trace::default() })).diagnostics;
+            run(&mut input, arena, Some(Trace { explains: true, ..Trace::default() }), Haste::Forbidden)
+                .0
+                .diagnostics;
         for found in output.diagnostics.iter_mut().filter(|found| found.code == "type::mismatch") {
             if let Some(better) =
                 explained.iter().find(|other| (other.code, other.span) == (found.code, found.span))
@@ -78,18 +91,23 @@ pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
     output
 }
 
-fn run<'ir>(input: &mut Input<'_>, arena: &'ir Arena, trace: Option<Trace>) -> Output<'ir> {
+fn run<'ir>(
+    input: &mut Input<'_>,
+    arena: &'ir Arena,
+    trace: Option<Trace>,
+    haste: Haste,
+) -> (Output<'ir>, Haste) {
     let trees = Arena::new();
     let mut elaborator = Elaborator::new(&trees, arena, input.sources, input.symbols);
     let explains = trace.as_ref().is_some_and(|trace| trace.explains);
     elaborator.library(input.library, input.whole_program && !explains);
     let library_end = elaborator.emitter.program.decls.len();
-    (elaborator.group.trace, elaborator.mode.emits) = (trace, !explains);
+    (elaborator.group.trace, elaborator.group.haste, elaborator.mode.emits) = (trace, haste, !explains);
     let declared = elaborator.project(input.project);
     let succeeded = elaborator.errors == 0 && !explains;
     let signature =
         if input.signature && succeeded { elaborator.show_program(declared) } else { String::new() };
     let constraints = elaborator.group.trace.and_then(|trace| trace.listing).unwrap_or_default();
     let program = succeeded.then(|| elaborator.emitter.finish(library_end));
-    Output { program, diagnostics: elaborator.diagnostics, signature, constraints }
+    (Output { program, diagnostics: elaborator.diagnostics, signature, constraints }, elaborator.group.haste)
 }

@@ -60,6 +60,16 @@ impl Solver {
             if !self.is_unguarded(Ty::node(index)) || self.graph.nodes[index].mark == done {
                 continue;
             }
+            // Nodes are mostly made after their parts, so most need no search.
+            if let State::App { first_arg, arg_count, .. } = self.graph.nodes[index].state
+                && (first_arg..first_arg + arg_count).all(|at| {
+                    let arg = self.find(self.graph.args[at as usize]);
+                    !self.is_unguarded(arg) || self.node(arg).mark == done
+                })
+            {
+                self.graph.nodes[index].mark = done;
+                continue;
+            }
             self.graph.nodes[index].mark = under_way;
             path.push(Step { node: Ty::node(index), next_child: 0, site: Site(0) });
             while let Some(step) = path.last_mut() {

@@ -163,7 +163,7 @@ impl Solver {
     }
 
     /// Like [`Solver::resolve`], and shortens the path for next time.
-    #[inline]
+    #[inline(always)]
     pub fn find(&mut self, mut ty: Ty) -> Ty {
         while let Some((parent, site)) = self.link(ty) {
             let Some((target, later)) = self.link(parent) else { return parent };
@@ -184,7 +184,7 @@ impl Solver {
     }
 
     /// The head of a resolved type, unless it is a variable.
-    #[inline]
+    #[inline(always)]
     pub fn head(&self, ty: Ty) -> Option<Head> {
         match self.state(ty) {
             None => Some(self.terms.table[ty.index()].head),
@@ -194,7 +194,7 @@ impl Solver {
     }
 
     /// The arguments of a resolved type; a variable has none.
-    #[inline]
+    #[inline(always)]
     pub fn args(&self, ty: Ty) -> &[Ty] {
         match self.state(ty) {
             None => self.terms.args(ty),
@@ -206,9 +206,16 @@ impl Solver {
     }
 
     /// The depth of the innermost `let` whose variables a resolved type may hold.
-    #[inline]
+    #[inline(always)]
     pub fn rank(&self, ty: Ty) -> u32 {
         if ty.is_node() { self.node(ty).rank } else { 0 }
+    }
+
+    /// Makes room for about this many nodes and terms, which saves copying the tables as they grow.
+    pub fn reserve(&mut self, nodes: usize, terms: usize) {
+        self.graph.nodes.reserve(nodes);
+        self.graph.args.reserve(nodes);
+        self.terms.reserve(terms);
     }
 
     pub fn node_count(&self) -> usize {
@@ -226,7 +233,7 @@ impl Solver {
         self.graph.nodes.len() + self.graph.args.len() / 4 + self.terms.size() > self.graph.size_limit
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn age_of(&self, ty: Ty) -> u32 {
         if ty.is_node() {
             return self.node(ty).age;
@@ -246,12 +253,12 @@ impl Solver {
     }
 
     /// `None` for a term.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn state(&self, ty: Ty) -> Option<State> {
         ty.is_node().then(|| self.node(ty).state)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn link(&self, ty: Ty) -> Option<(Ty, Site)> {
         match self.state(ty) {
             Some(State::Link { target, site }) => Some((target, site)),
@@ -260,7 +267,7 @@ impl Solver {
     }
 
     /// Child `index` of a resolved type: an argument, or a known field of a flexible record.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn child(&self, ty: Ty, index: usize) -> Option<Ty> {
         match self.state(ty) {
             Some(State::Flexible(record)) => self.records.field_at(record, index),
@@ -269,7 +276,7 @@ impl Solver {
     }
 
     /// What the traversal `round` made of `ty`, if it has been there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn recall(&self, ty: Ty, round: u32) -> Option<Ty> {
         let (mark, image) = if ty.is_node() {
             (self.node(ty).mark, self.node(ty).image)

@@ -59,7 +59,7 @@ pub use generalize::Let;
 pub use graph::View;
 pub use instantiate::{Bounds, Instance, Scheme};
 pub use predicate::{Bound, Class, Equality, Sort};
-pub use term::{Con, Head, Label, Shape, Ty};
+pub use term::{Con, Head, Label, Realization, Shape, Ty};
 pub use traits::{Trait, Traits};
 
 /// The state of inference: every type made so far, and what is known about each variable.

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::binder::POLYMORPHIC;
@@ -152,6 +152,8 @@ pub(crate) struct Term {
     /// The traversal that last came by, and what it made of this term.
     pub mark: u32,
     pub image: Ty,
+    /// The same for [`Solver::realize`], whose traversals have others within them.
+    realized: (u32, Ty),
     /// The epoch in which the term was found to admit equality.
     pub equality: u32,
 }
@@ -181,11 +183,22 @@ impl Default for Terms {
     }
 }
 
+/// The table wants bits at both ends of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl Terms {
     #[inline]
     pub fn args(&self, ty: Ty) -> &[Ty] {
         let term = &self.table[ty.index()];
         &self.args[term.first_arg as usize..][..term.arg_count as usize]
+    }
+
+    pub fn reserve(&mut self, count: usize) {
+        self.table.reserve(count);
+        self.args.reserve(2 * count);
+        self.interned.reserve(count, |&(_, hash)| spread(hash));
     }
 
     pub fn size(&self) -> usize {
@@ -194,7 +207,6 @@ impl Terms {
 
     fn intern(&mut self, head: Head, args: &[Ty], binds: u32) -> Ty {
         let hash = FxBuildHasher.hash_one((head, args)) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let same = |&(ty, other): &(Ty, u32)| {
             other == hash && self.table[ty.index()].head == head && self.args(ty) == args
         };
@@ -212,6 +224,7 @@ impl Terms {
             has_nodes: false,
             mark: 0,
             image: Ty::UNKNOWN,
+            realized: (0, Ty::UNKNOWN),
             equality: 0,
         };
         for &arg in args {
@@ -231,6 +244,31 @@ impl Terms {
         self.args.extend_from_slice(args);
         self.interned.insert_unique(spread(hash), (ty, hash), |&(_, hash)| spread(hash));
         ty
+    }
+}
+
+/// A substitution of type functions for constructors.
+#[derive(Debug, Default)]
+pub struct Realization {
+    functions: FxHashMap<Con, Ty>,
+    oldest: Option<Con>,
+    /// The mark of the results that still hold.
+    round: Option<u32>,
+}
+
+impl Realization {
+    pub fn is_empty(&self) -> bool {
+        self.oldest.is_none()
+    }
+
+    pub fn contains(&self, con: Con) -> bool {
+        self.functions.contains_key(&con)
+    }
+
+    /// `function` is a template. It may mention constructors that are replaced in their turn, but not `con`.
+    pub fn insert(&mut self, con: Con, function: Ty) {
+        self.functions.insert(con, function);
+        (self.oldest, self.round) = (Some(self.oldest.map_or(con, |oldest| oldest.min(con))), None);
     }
 }
 
@@ -263,9 +301,40 @@ impl Solver {
         ty.is_node() || self.terms.table[ty.index()].has_nodes
     }
 
-    /// Whether the term `ty` mentions `oldest` or a later constructor.
-    pub fn mentions_since(&self, ty: Ty, oldest: Con) -> bool {
-        !ty.is_node() && self.terms.table[ty.index()].age > oldest.0
+    /// Replaces constructors in a template by the type functions that `realization` has for them.
+    #[inline]
+    pub fn realize(&mut self, ty: Ty, realization: &mut Realization) -> Ty {
+        if ty.is_node()
+            || realization.oldest.is_none_or(|oldest| self.terms.table[ty.index()].age <= oldest.0)
+        {
+            return ty;
+        }
+        let round = *realization.round.get_or_insert_with(|| self.graph.next_round());
+        match self.terms.table[ty.index()].realized {
+            (mark, image) if mark == round => image,
+            _ => {
+                let image = with_stack(|| self.realize_parts(ty, realization));
+                self.terms.table[ty.index()].realized = (round, image);
+                image
+            }
+        }
+    }
+
+    fn realize_parts(&mut self, ty: Ty, realization: &mut Realization) -> Ty {
+        let (head, count) = (self.terms.table[ty.index()].head, self.terms.args(ty).len());
+        let args: SmallVec<[Ty; 8]> =
+            (0..count).map(|index| self.realize(self.terms.args(ty)[index], realization)).collect();
+        match head {
+            Head::Con(con) if let Some(&function) = realization.functions.get(&con) => {
+                let resolved = self.realize(function, realization);
+                if resolved != function {
+                    realization.functions.insert(con, resolved);
+                }
+                self.substitute(resolved, &args)
+            }
+            _ if args[..] == *self.terms.args(ty) => ty,
+            _ => self.term(head, &args),
+        }
     }
 
     /// Replaces each parameter `i` of a template by `args[i]`.

@@ -132,7 +132,7 @@ struct Lines {
 
 impl Lines {
     fn new(text: &str) -> Self {
-        let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        let breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|offset| offset as u32 + 1);
         let mut continuations = Vec::new();
         if !text.is_ascii() {
             continuations.extend((0..text.len() as u32).filter(|&at| !text.is_char_boundary(at as usize)));

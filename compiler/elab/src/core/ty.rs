@@ -60,7 +60,7 @@ impl Elaborator<'_, '_> {
                     self.report(diagnostic);
                     return Ty::UNKNOWN;
                 }
-                let body = self.modules.constraints.apply(&mut self.solver, body);
+                let body = self.solver.realize(body, &mut self.modules.constraints);
                 let expansion = self.solver.substitute(body, &args);
                 if self.explains() { self.keep_abbreviation(name, def, expansion, &args) } else { expansion }
             }

@@ -112,6 +112,10 @@ impl IndexMut<Con> for Tables {
 }
 
 impl Tables {
+    pub fn reserve_values(&mut self, count: usize) {
+        self.values.reserve(count);
+    }
+
     pub fn next_value(&self) -> ValueId {
         ValueId(self.values.len() as u32)
     }
@@ -256,6 +260,11 @@ impl Env {
         self.0
             .get_index(index)
             .map_or((Symbol::EMPTY, Binding::TyVar(Ty::UNKNOWN)), |(key, &binding)| (key.1, binding))
+    }
+
+    /// Changes what entry `index` stands for, within its space.
+    pub fn replace(&mut self, index: usize, binding: Binding) {
+        self.0[index] = binding;
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Symbol, Binding)> {

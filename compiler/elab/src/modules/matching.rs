@@ -2,15 +2,15 @@
 //! that it has each specified component, at least as general.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Con, Constraint, Equality, Scheme, Ty};
+use mlc_solver::{Con, Constraint, Equality, Realization, Scheme, Ty};
 use mlc_syntax::{Diagnostic, Span, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::Signature;
-use super::realize::{COMPONENT_WORK, Realization, type_name};
+use super::realize::{COMPONENT_WORK, realize_scheme, type_name};
 use crate::elaborator::Elaborator;
 use crate::env::{
-    Binding, Env, EnvId, Path, Rep, Space, Status, TyCon, TypeDef, TypeId, Value, ValueId, ValueType, View,
+    Binding, EnvId, Path, Rep, Space, Status, TyCon, TypeDef, TypeId, Value, ValueId, ValueType, View,
 };
 use crate::report::{Reason, count};
 
@@ -113,16 +113,20 @@ impl Elaborator<'_, '_> {
         if specified == EnvId::UNKNOWN || !self.spend(COMPONENT_WORK * (size + 1), matching.span) {
             return EnvId::UNKNOWN;
         }
-        let mut result = Env::with_capacity(size);
+        let mut result = self.tables[specified].clone();
         for index in 0..size {
             let (name, spec) = self.tables[specified].entry(index);
             if let Binding::Value(spec) = spec
                 && self.mode.interface_only
                 && self.tables[spec].status == Status::Variable
             {
-                let ty = ValueType::Closed(matching.visible().scheme(&mut self.solver, &self.tables[spec]));
-                result.insert(
-                    name,
+                let ty = ValueType::Closed(realize_scheme(
+                    &mut self.solver,
+                    &self.tables[spec],
+                    matching.visible(),
+                ));
+                result.replace(
+                    index,
                     Binding::Value(self.tables.add_variable(name, self.tables[spec].span, path, ty)),
                 );
                 continue;
@@ -151,7 +155,7 @@ impl Elaborator<'_, '_> {
                 }
                 (other, _) => other,
             };
-            result.insert(name, binding);
+            result.replace(index, binding);
         }
         self.tables.add_env(result)
     }
@@ -159,7 +163,7 @@ impl Elaborator<'_, '_> {
     /// The definition of `actual`, with the name, scheme and status of `spec`.
     fn seen_as(&mut self, spec: ValueId, actual: ValueId, matching: &mut Matching<'_>) -> ValueId {
         let spec = self.tables[spec];
-        let ty = ValueType::Closed(matching.visible().scheme(&mut self.solver, &spec));
+        let ty = ValueType::Closed(realize_scheme(&mut self.solver, &spec, matching.visible()));
         self.tables.add_value(Value { name: spec.name, ty, status: spec.status, ..self.tables[actual] })
     }
 
@@ -182,7 +186,7 @@ impl Elaborator<'_, '_> {
             self.mismatch(message, None, [wanted.span, has.span], matching);
             return self.seen_as(spec, spec, matching);
         }
-        let scheme = matching.actual.scheme(&mut self.solver, &wanted);
+        let scheme = realize_scheme(&mut self.solver, &wanted, &mut matching.actual);
         if matches!(has.ty, ValueType::Closed(own) if own == scheme) {
             return seen;
         }
@@ -247,7 +251,7 @@ impl Elaborator<'_, '_> {
         }
         let con = type_name(&self.solver, wanted.body, wanted.arity);
         let flexible = con.filter(|con| matching.flexible.binary_search(con).is_ok());
-        let body = matching.actual.apply(&mut self.solver, wanted.body);
+        let body = self.solver.realize(wanted.body, &mut matching.actual);
         let fault = if wanted.arity != has.arity {
             let arguments = count(wanted.arity as usize, "argument");
             format!("takes {arguments} in the signature, but {} in the structure", has.arity)
@@ -296,7 +300,7 @@ impl Elaborator<'_, '_> {
                     self.text(spec.name)
                 ));
             };
-            let scheme = matching.actual.scheme(&mut self.solver, &spec);
+            let scheme = realize_scheme(&mut self.solver, &spec, &mut matching.actual);
             let hidden = |scheme: Scheme| self.solver.bounds(scheme.params).get(wanted.arity as usize..);
             if matches!(self.tables[actual].ty, ValueType::Closed(own) if hidden(own) != hidden(scheme)) {
                 let name = self.text(spec.name);
@@ -330,7 +334,7 @@ impl Elaborator<'_, '_> {
                 self.seen_as(spec, own.get(&self.tables[spec].name).copied().unwrap_or(spec), matching);
             }
         }
-        let body = matching.visible().apply(&mut self.solver, wanted.body);
+        let body = self.solver.realize(wanted.body, matching.visible());
         self.tables.add_type(TypeDef {
             arity: wanted.arity,
             body,

@@ -15,7 +15,7 @@ mod structure;
 use std::rc::Rc;
 
 pub use functor::Functor;
-use mlc_solver::Con;
+use mlc_solver::{Con, Realization};
 use mlc_syntax::{Diagnostic, Span};
 pub use realize::type_name;
 use rustc_hash::FxHashSet;
@@ -35,7 +35,7 @@ pub struct Modules<'t> {
     pub signatures: Vec<Rc<Signature>>,
     pub functors: Vec<Functor<'t>>,
     /// What `where type` and `sharing` have said so far in the signature being elaborated.
-    pub constraints: realize::Realization,
+    pub constraints: Realization,
     /// All of the Basis Library, and what programs see of it.
     library: EnvId,
     pub public: EnvId,
@@ -51,7 +51,7 @@ impl Default for Modules<'_> {
         Modules {
             signatures: Vec::new(),
             functors: Vec::new(),
-            constraints: realize::Realization::default(),
+            constraints: Realization::default(),
             library: EnvId::UNKNOWN,
             public: EnvId::UNKNOWN,
             defining_functor: false,

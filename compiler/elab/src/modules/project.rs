@@ -93,6 +93,12 @@ impl<'t> Elaborator<'t, '_> {
                 unit.decs.iter().for_each(|dec| self.top_dec(dec));
                 self.end_phrase();
             }
+            BasDec::Library if files.project.mlbs.is_empty() => {
+                // Copying it once is cheaper than consulting it for each new name.
+                self.tables[self.modules.public]
+                    .iter()
+                    .for_each(|(name, binding)| self.scope.bind(name, binding));
+            }
             BasDec::Library => self.scope.open_in_place(self.modules.public),
             BasDec::Mlb(index) => {
                 let env = files.elaborated[*index].unwrap_or_else(|| {

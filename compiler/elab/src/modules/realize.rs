@@ -1,72 +1,21 @@
 //! Realisations: substitutions of type functions for type names (Definition, section 5.2).
 
 use mlc_ir::with_stack;
-use mlc_solver::{Con, Head, Scheme, Solver, Ty};
+use mlc_solver::{Con, Head, Realization, Scheme, Solver, Ty};
 use mlc_syntax::Span;
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Signature;
 use crate::elaborator::Elaborator;
-use crate::env::{Binding, Def, Env, EnvId, Path, TyCon, TypeDef, Value, ValueId, ValueType};
+use crate::env::{Binding, Def, EnvId, Path, TyCon, TypeDef, Value, ValueId, ValueType};
 
 /// What copying one component of a signature counts for.
 pub const COMPONENT_WORK: usize = 2;
 
-#[derive(Debug, Default)]
-pub struct Realization {
-    functions: FxHashMap<Con, Ty>,
-    oldest: Option<Con>,
-    done: FxHashMap<Ty, Ty>,
-}
-
-impl Realization {
-    pub fn is_empty(&self) -> bool {
-        self.oldest.is_none()
-    }
-
-    pub fn contains(&self, con: Con) -> bool {
-        self.functions.contains_key(&con)
-    }
-
-    /// `function` may mention names that are realised in their turn, but not `con`.
-    pub fn insert(&mut self, con: Con, function: Ty) {
-        self.functions.insert(con, function);
-        self.oldest = Some(self.oldest.map_or(con, |oldest| oldest.min(con)));
-        if !self.done.is_empty() {
-            self.done = FxHashMap::default();
-        }
-    }
-
-    pub fn apply(&mut self, solver: &mut Solver, ty: Ty) -> Ty {
-        if !self.oldest.is_some_and(|oldest| solver.mentions_since(ty, oldest)) {
-            return ty;
-        }
-        if let Some(&done) = self.done.get(&ty) {
-            return done;
-        }
-        let result = with_stack(|| {
-            let mut args: SmallVec<[Ty; 8]> = SmallVec::from_slice(solver.args(ty));
-            args.iter_mut().for_each(|arg| *arg = self.apply(solver, *arg));
-            match solver.head(ty) {
-                Some(Head::Con(con)) if let Some(&function) = self.functions.get(&con) => {
-                    let function = self.apply(solver, function);
-                    self.functions.insert(con, function);
-                    solver.substitute(function, &args)
-                }
-                Some(head) => solver.term(head, &args),
-                None => ty,
-            }
-        });
-        self.done.insert(ty, result);
-        result
-    }
-
-    pub fn scheme(&mut self, solver: &mut Solver, value: &Value) -> Scheme {
-        match value.ty {
-            ValueType::Closed(scheme) => scheme.with_body(self.apply(solver, scheme.body)),
-            ValueType::Let(_) | ValueType::Mono(_) => unreachable!("a specification has a closed scheme"),
-        }
+/// The scheme of a specified value under `realization`.
+pub fn realize_scheme(solver: &mut Solver, value: &Value, realization: &mut Realization) -> Scheme {
+    match value.ty {
+        ValueType::Closed(scheme) => scheme.with_body(solver.realize(scheme.body, realization)),
+        ValueType::Let(_) | ValueType::Mono(_) => unreachable!("a specification has a closed scheme"),
     }
 }
 
@@ -99,10 +48,11 @@ impl Elaborator<'_, '_> {
         if env == EnvId::UNKNOWN || !self.spend(COMPONENT_WORK * (size + 1), span) {
             return EnvId::UNKNOWN;
         }
-        let mut copy = Env::with_capacity(size);
+        let mut copy = self.tables[env].clone();
         for index in 0..size {
-            let (name, binding) = self.tables[env].entry(index);
+            let (_, binding) = self.tables[env].entry(index);
             let binding = match binding {
+                Binding::Value(value) if self.is_unchanged(value, realization) => binding,
                 Binding::Value(value) => Binding::Value(self.realize_value(value, realization)),
                 Binding::Type(def) => {
                     let def = self.tables[def].clone();
@@ -111,7 +61,7 @@ impl Elaborator<'_, '_> {
                         self.realize_value(constructor, realization);
                     }
                     let constructors = first..self.tables.next_value().0;
-                    let body = realization.apply(&mut self.solver, def.body);
+                    let body = self.solver.realize(def.body, realization);
                     Binding::Type(self.tables.add_type(TypeDef { body, constructors, ..def }))
                 }
                 Binding::Structure(inner) => {
@@ -119,14 +69,21 @@ impl Elaborator<'_, '_> {
                 }
                 other => other,
             };
-            copy.insert(name, binding);
+            copy.replace(index, binding);
         }
         self.tables.add_env(copy)
     }
 
+    fn is_unchanged(&mut self, value: ValueId, realization: &mut Realization) -> bool {
+        let value = &self.tables[value];
+        let scheme = realize_scheme(&mut self.solver, value, realization);
+        matches!(value.ty, ValueType::Closed(own) if own == scheme)
+            && !matches!(value.def, Def::Exception { .. })
+    }
+
     fn realize_value(&mut self, value: ValueId, realization: &mut Realization) -> ValueId {
         let mut copy = Value { path: Path::TOP, ..self.tables[value] };
-        copy.ty = ValueType::Closed(realization.scheme(&mut self.solver, &copy));
+        copy.ty = ValueType::Closed(realize_scheme(&mut self.solver, &copy, realization));
         if let Def::Exception { tag, .. } = &mut copy.def {
             // Two uses of one signature specify two exceptions.
             *tag = self.tables.next_value();

@@ -53,7 +53,7 @@ impl Elaborator<'_, '_> {
     /// The type name that `def` stands for, if it is still open.
     fn flexible(&mut self, def: TypeId, first: Con, name: Name, code: &'static str) -> Option<Con> {
         let TypeDef { arity, body, .. } = self.tables[def];
-        let body = self.modules.constraints.apply(&mut self.solver, body);
+        let body = self.solver.realize(body, &mut self.modules.constraints);
         let con = type_name(&self.solver, body, arity).filter(|&con| con >= first);
         if con.is_none() && body != Ty::UNKNOWN {
             let (text, ty) = (self.text(name.symbol), self.reporter().show(body));

@@ -26,6 +26,10 @@ const REJECTED: i32 = 1;
 const USAGE_OR_IO: i32 = 2;
 const BUG: i32 = 3;
 
+/// It asks for huge pages. With small ones, page faults are a third of the time on a large program.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() {
     let options = Options::parse();
     let format = options.message_format;
