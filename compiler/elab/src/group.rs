@@ -117,6 +117,12 @@ impl<'t> Elaborator<'t, '_> {
         }
     }
 
+    /// Adds the declaration of a value that has no name in scope, but that a structure will hold.
+    pub fn add_hidden(&mut self, value: ValueId, dec: Dec<'t>) {
+        self.group.decs.extend(self.mode.emits.then_some(dec));
+        self.group.visible.push((value, false));
+    }
+
     /// Solves the constraints generated since the last call.
     pub fn solve(&mut self) -> Result<(), Failure> {
         let outcome = self.solver.solve(&self.group.constraints);

@@ -53,6 +53,16 @@ pub enum Exp<'t> {
     /// Makes a value of a polytype, and uses one.
     Generalize(&'t Abstraction<'t>),
     Instantiate(&'t Instantiation<'t>),
+    Coerce(&'t Coerce<'t>),
+}
+
+/// An expression at a supertype of its own, which may turn out to be the same.
+#[derive(Clone, Copy, Debug)]
+pub struct Coerce<'t> {
+    pub exp: Exp<'t>,
+    pub from: Ty,
+    pub to: Ty,
+    pub at: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -172,6 +182,12 @@ pub enum Dec<'t> {
     /// The group of datatypes that this one starts.
     Datatypes(FamilyId),
     Instances(&'t [Instance<'t>]),
+    /// From here on, a variable that has just been defined leads from one type to the other.
+    Subtype {
+        lower: Ty,
+        upper: Ty,
+        coercion: ValueId,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -26,6 +26,10 @@ impl Solver {
     pub(crate) fn aliased(&mut self, ty: Ty, alias: u32, args: Vec<Ty>) -> Ty {
         let ty = self.find(ty);
         let Some(head) = self.head(ty).filter(|&head| head != Head::Unknown) else { return ty };
+        if self.coercions.is_enabled && self.args(ty).is_empty() {
+            // The order on subtypes knows a type only as its term.
+            return ty;
+        }
         let (first_arg, parts) = (self.graph.args.len() as u32, self.args(ty).to_vec());
         self.graph.args.extend(&parts);
         let state = State::App { head, first_arg, arg_count: parts.len() as u32 };

@@ -84,7 +84,7 @@ impl Solver {
     }
 
     /// One unfolding of a [`Head::Recursive`] term.
-    pub(crate) fn unfold(&mut self, recursive: Ty, index: u32) -> Ty {
+    pub fn unfold(&mut self, recursive: Ty, index: u32) -> Ty {
         let system = self.args(recursive)[0];
         let components: Vec<Ty> = (0..self.args(system).len() as u32)
             .map(|index| self.term(Head::Recursive(index), &[system]))

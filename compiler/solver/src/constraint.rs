@@ -4,7 +4,7 @@
 //! [`Solver::enter`]), which is where its `∃` or `∀` stands. So `let x : ∀X̄[C].T in D` is the constraints of `C`,
 //! then `Generalize(x)`, then those of `D`.
 
-use crate::{Class, Con, Equality, Instance, Label, Let, Solver, Ty};
+use crate::{Class, Coercion, Con, Equality, Instance, Label, Let, Solver, Ty};
 
 /// The client's number for the place that a constraint comes from. Later constraints should have higher ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +45,7 @@ pub enum Constraint {
         con: Con,
         equality: Equality,
     },
+    Coercion(Coercion),
 }
 
 /// Why a constraint has no solution.
@@ -118,7 +119,11 @@ impl Solver {
     /// [`Solver::settle`].
     pub fn solve(&mut self, constraints: &[Constraint]) -> Result<(), Failure> {
         for (index, &constraint) in constraints.iter().enumerate() {
-            let outcome = match self.step(constraint) {
+            let mut outcome = self.step(constraint);
+            if self.coercions.is_enabled {
+                outcome = self.after_step(outcome, constraint);
+            }
+            let outcome = match outcome {
                 Ok(()) if self.is_exhausted() => {
                     Err(Failure { site: None, cause: Cause::TooLarge, sides: None })
                 }
@@ -158,6 +163,7 @@ impl Solver {
                 self.set_equality(con, equality);
                 Ok(())
             }
+            Constraint::Coercion(constraint) => self.coercion(constraint),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::graph::State;
 use crate::{Bound, Cause, Failure, Head, Scheme, Solver, Ty, with_stack};
 
 /// A name bound by a `let` constraint. It persists in the solution, with its quantifiers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Let(u32);
 
 #[derive(Clone, Debug)]
@@ -84,6 +84,10 @@ impl Solver {
         let mut findings = Findings::default();
         let round = self.graph.next_round();
         self.quantify(ty, rank, round, &mut findings);
+        if self.coercions.is_enabled {
+            let hidden = self.qualify(binding, self.lets.quantifiers[start as usize..].to_vec());
+            self.lets.quantifiers.extend(hidden);
+        }
         self.lets.table[binding.0 as usize].quantifiers = start..self.lets.quantifiers.len() as u32;
         findings
     }
@@ -153,7 +157,7 @@ impl Solver {
         let bounds: SmallVec<[Bound; 8]> = quantifiers.iter().map(|&variable| self.bound(variable)).collect();
         let mut body = [self.let_type(binding)];
         self.freeze(&quantifiers, &mut body);
-        self.scheme(&bounds, body[0])
+        Scheme { relations: self.let_relations(binding), ..self.scheme(&bounds, body[0]) }
     }
 
     /// What a variable must satisfy.

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::binder::POLYMORPHIC;
 use crate::graph::State;
-use crate::{Bound, Head, Let, Site, Solver, Ty, with_stack};
+use crate::{Bound, Head, Let, Relations, Site, Solver, Ty, with_stack};
 
 /// The bounds of a list of variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,13 +15,14 @@ pub struct Bounds(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Scheme {
     pub params: Bounds,
+    pub relations: Relations,
     pub body: Ty,
 }
 
 impl Scheme {
     /// The scheme without parameters.
     pub fn monomorphic(body: Ty) -> Scheme {
-        Scheme { params: Bounds(0), body }
+        Scheme { params: Bounds(0), relations: Relations::NONE, body }
     }
 
     pub fn is_monomorphic(self) -> bool {
@@ -95,7 +96,7 @@ struct Copying {
 
 impl Solver {
     pub fn scheme(&mut self, bounds: &[Bound], body: Ty) -> Scheme {
-        Scheme { params: self.intern_bounds(bounds), body }
+        Scheme { params: self.intern_bounds(bounds), relations: Relations::NONE, body }
     }
 
     pub fn intern_bounds(&mut self, bounds: &[Bound]) -> Bounds {
@@ -151,6 +152,10 @@ impl Solver {
         &self.instances.arguments[info.first_argument as usize..][..info.argument_count as usize]
     }
 
+    pub(crate) fn instance_binding(&self, instance: Instance) -> Option<Let> {
+        self.instances.table[instance.0 as usize].binding
+    }
+
     fn copy_template(&mut self, template: Ty, first_argument: usize) -> Ty {
         let round = self.graph.next_round();
         let copying =
@@ -166,9 +171,15 @@ impl Solver {
         let info = self.lets.get(binding).clone();
         let round = self.graph.next_round();
         let (rank, age) = (self.node(ty).rank, self.node(ty).age);
-        let target =
-            self.copy(info.ty, &Copying { round, generic: info.rank.max(1), first_argument: 0, rank, age });
+        let copying = Copying { round, generic: info.rank.max(1), first_argument: 0, rank, age };
+        let target = self.copy(info.ty, &copying);
         self.node_mut(ty).state = State::Link { target, site: Site(0) };
+        if self.coercions.is_enabled {
+            // Some quantifiers may occur only in the relations.
+            for index in 0..self.quantifiers(binding).len() {
+                self.copy(self.quantifiers(binding)[index], &copying);
+            }
+        }
         self.record_arguments(instance, binding, round);
         if info.provisional {
             self.instances.provisional.push(instance);

@@ -39,6 +39,7 @@
 
 mod alias;
 mod binder;
+mod coercion;
 mod constraint;
 mod cycle;
 mod generalize;
@@ -53,6 +54,7 @@ mod term;
 mod traits;
 mod unify;
 
+pub use coercion::{Assumption, Coercion, Relation, Relations};
 pub use constraint::{Cause, Constraint, Failure, Site};
 pub use cycle::Cycles;
 pub use generalize::Let;
@@ -72,6 +74,7 @@ pub struct Solver {
     predicates: predicate::Predicates,
     records: record::Records,
     traits: traits::TraitTable,
+    coercions: coercion::Coercions,
     unifier: unify::Unifier,
     aliases: alias::Aliases,
     cycles: Cycles,

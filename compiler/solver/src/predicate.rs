@@ -157,6 +157,9 @@ impl Solver {
 
     /// Gives each overloaded variable that is still open its class's default.
     pub fn apply_defaults(&mut self) {
+        if self.coercions.is_enabled {
+            self.choose_atoms();
+        }
         while let Some(ty) = self.predicates.overloaded.pop() {
             let ty = self.find(ty);
             if let Some(State::Var(bound)) = self.state(ty) {

@@ -91,7 +91,7 @@ impl Solver {
         })
     }
 
-    fn flag_and_type(&mut self, field: Ty) -> (Ty, Option<Ty>) {
+    pub(crate) fn flag_and_type(&mut self, field: Ty) -> (Ty, Option<Ty>) {
         match *self.args(field) {
             [flag, ty] => (flag, Some(ty)),
             [ty] => (self.term(Head::Flag(true), &[]), Some(ty)),
@@ -111,7 +111,7 @@ impl Solver {
         }
     }
 
-    fn row_of(&mut self, container: Ty) -> Ty {
+    pub(crate) fn row_of(&mut self, container: Ty) -> Ty {
         let Some(Head::Record(shape)) = self.head(container) else { return self.args(container)[0] };
         let count = self.args(container).len();
         let field =
@@ -190,7 +190,7 @@ impl Solver {
 
     /// The elements of `row` at some sorted labels, and the row without them. Fails with a label that a rigid tail
     /// would have to give.
-    fn take(&mut self, row: Ty, labels: &[Label], site: Site) -> Result<(Vec<Ty>, Ty), Label> {
+    pub(crate) fn take(&mut self, row: Ty, labels: &[Label], site: Site) -> Result<(Vec<Ty>, Ty), Label> {
         let (mut named, tail) = self.flatten(row);
         let place = |named: &Elements, label| named.binary_search_by_key(&label, |element| element.0).ok();
         let wanted: Vec<Label> =
@@ -218,6 +218,7 @@ impl Solver {
                 let lacks = self.shape(&lacks);
                 let rest = self.variable(Bound { lacks, ..bound }, rank, age);
                 let target = self.row(labels.iter().copied().zip(elements.iter().copied()).collect(), rest);
+                self.wake(tail);
                 self.node_mut(tail).state = State::Link { target, site };
                 Ok((elements, rest))
             }

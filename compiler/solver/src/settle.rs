@@ -62,6 +62,9 @@ impl Solver {
     /// Applies the defaults, completes the flexible records and does the occurs check. Says whether the graph is
     /// free of cycles now, as it must be to be read.
     pub fn settle(&mut self, failures: &mut dyn FnMut(&Solver, Failure)) -> bool {
+        if self.coercions.is_enabled {
+            self.settle_coercions(failures);
+        }
         self.apply_defaults();
         let acyclic =
             (0..MOST_CYCLES).any(|_| self.occurs_check().map_err(|cycle| failures(self, cycle)).is_ok());
@@ -74,6 +77,9 @@ impl Solver {
 
     /// Forgets all nodes, `let`s and instances. Terms and schemes stay.
     pub fn reset(&mut self) {
+        if self.coercions.is_enabled {
+            self.reset_coercions();
+        }
         self.apply_defaults();
         self.graph.nodes.clear();
         self.graph.args.clear();

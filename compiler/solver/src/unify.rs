@@ -107,6 +107,9 @@ impl Solver {
 
     #[inline]
     fn bind(&mut self, variable: Ty, ty: Ty, site: Site) -> Result<(), Cause> {
+        if self.coercions.is_enabled {
+            self.before_binding(variable, ty)?;
+        }
         self.lower(ty, self.node(variable).rank, self.node(variable).age)?;
         self.node_mut(variable).state = State::Link { target: ty, site };
         Ok(())

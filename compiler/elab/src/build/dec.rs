@@ -38,6 +38,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 self.data(family);
             }
             Dec::Instances(instances) => self.instances(instances),
+            Dec::Subtype { lower, upper, coercion } => self.declare_subtype(lower, upper, coercion),
         }
     }
 
@@ -59,6 +60,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     fn let_scheme(&mut self, binding: Let) -> (&'ir [TypeVar], Type) {
         let (params, bounds) = (self.abstraction(binding), self.let_bounds(binding));
         let ty = self.ty(self.solver.let_type(binding));
+        let ty = if self.solver.has_coercions() { self.after_coercions(binding, ty) } else { ty };
         let ty = self.qualified(&bounds, |index| ir::Head::Var(params[index]), ty);
         (params, self.out.program.types.forall(params, ty))
     }
@@ -179,7 +181,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     *fault = Fault::Pattern { class, at };
                 }
             }
-            (term, this.ty(rules.subjects[0]))
+            (
+                this.pass_coercions(term, this.solver.let_relations(whole), &args, rules.at),
+                this.ty(rules.subjects[0]),
+            )
         };
         if let Tree::Switch { .. } = rules.tree {
             self.enter(whole, &[]);

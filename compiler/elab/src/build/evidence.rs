@@ -1,4 +1,5 @@
-//! Evidence: what a predicate needs at run time. It is a dictionary for a class, and a token for a field's presence.
+//! Evidence: what a predicate needs at run time. It is a dictionary for a class, a token for a field's presence, and a
+//! function for a subtyping relation (see `coercions`).
 //!
 //! A type abstraction takes one more parameter for each predicate on its variables, and a type application passes one.
 //! Instances do not overlap, so the evidence follows from the solved type alone: for a variable it is a parameter in
@@ -30,6 +31,8 @@ pub enum Fault {
     Unresolved { class: Trait, ty: Ty, at: u32 },
     /// Taking a value apart needs a dictionary for a variable that is not in the type of the part.
     Pattern { class: Trait, at: u32 },
+    /// No coercion is at hand from one type to the other.
+    Unrelated { lower: Ty, upper: Ty, at: u32 },
     /// Passing evidence would make a polymorphic argument do work.
     Expansive { at: u32 },
 }
@@ -48,6 +51,7 @@ pub struct Evidence {
     given: Vec<(Ty, Predicate, Var)>,
     pub(super) instances: FxHashMap<(Trait, Head), InstanceVar>,
     pub(super) own: Option<Own>,
+    pub(super) steps: super::coercions::Steps,
     /// The dictionaries for closed types, which are built once at top level: by instance, type arguments and context.
     built: FxHashMap<(Var, Vec<Type>, Vec<Var>), Var>,
     /// The same by the solver's type, within one group.
@@ -64,6 +68,12 @@ pub struct Evidence {
 impl Evidence {
     pub(super) fn is_exhausted(&self) -> bool {
         self.work > MOST_DICTIONARIES
+    }
+
+    /// Counts one more piece of evidence, and says whether the limit allows it.
+    pub(super) fn spend(&mut self) -> bool {
+        self.work += 1;
+        !self.is_exhausted()
     }
 
     pub(super) fn add_global(&mut self, var: Var) {
@@ -133,7 +143,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
         let quantifiers = if self.out.uses_evidence { self.solver.quantifiers(binding) } else { &[] };
         let variables: SmallVec<[_; 4]> = quantifiers.iter().copied().zip(params.iter().copied()).collect();
         let given = self.assume(&variables);
-        let body = body(self);
+        let body = if self.solver.has_coercions() { self.with_coercions(binding, body) } else { body(self) };
         self.retract(&given);
         given.into_iter().rfold(body, |body, param| self.lambda(param, body))
     }

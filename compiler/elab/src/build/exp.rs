@@ -80,6 +80,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Exp::Fn(rules) => self.function(rules),
             Exp::Case(case) => self.case(case),
             Exp::Handle(case) => self.handle(case),
+            Exp::Coerce(coerce) => self.coercion(coerce),
             Exp::Row(op) => self.row_op(op),
             Exp::Generalize(abstraction) => self.generalize(abstraction),
             Exp::Instantiate(&Instantiation { ref exp, forall, args, at }) => {

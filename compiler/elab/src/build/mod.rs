@@ -3,6 +3,7 @@
 //! Nothing is decided here: a `let`'s quantifiers become a type abstraction, an instance's arguments a type
 //! application, and each type is decoded as the solver left it.
 
+mod coercions;
 mod dec;
 mod evidence;
 mod exp;
@@ -85,7 +86,9 @@ impl<'ir> Emitter<'ir> {
             (std::mem::take(&mut self.evidence.faults), rustc_hash::FxHashSet::default());
         faults.retain(|fault| match *fault {
             Fault::Unresolved { ty, .. } => seen.insert((Some(ty), 0)),
-            Fault::Pattern { at, .. } | Fault::Expansive { at } => seen.insert((None, at)),
+            Fault::Pattern { at, .. } | Fault::Unrelated { at, .. } | Fault::Expansive { at } => {
+                seen.insert((None, at))
+            }
         });
         faults
     }

@@ -26,7 +26,13 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     _ => SmallVec::new(),
                 };
                 let args = if bounds.is_empty() { Vec::new() } else { self.solver_arguments(used) };
-                self.instance_of(var, arguments, (&bounds, &args), used.at)
+                let term = self.instance_of(var, arguments, (&bounds, &args), used.at);
+                let relations = match self.tables[definition].ty {
+                    ValueType::Let(binding) if !args.is_empty() => self.solver.let_relations(binding),
+                    ValueType::Closed(scheme) if !args.is_empty() => scheme.relations,
+                    _ => return term,
+                };
+                self.pass_coercions(term, relations, &args, used.at)
             }
             Def::Method { class, index } => self.method_use(used, class, index as usize),
             Def::Row(function) => {

@@ -68,7 +68,8 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn method(&mut self, spec: &ast::ValSpec<'_>, variable: Ty, bound: Bound) -> (Method, Scheme) {
-        let (others, body) = self.open_scheme(&spec.ty);
+        let (others, body) =
+            self.open_scheme(&spec.ty, |this, predicates, _| this.refuse_relations(predicates));
         let own = self.solver.parameterize(body, &[variable], 0);
         if own == body && body != Ty::UNKNOWN {
             let message = format!(
@@ -128,7 +129,7 @@ impl<'t> Elaborator<'t, '_> {
         let context = self.bounds_of(&variables);
         self.solver.add_instance(class, head, context);
         let args = params(&mut self.solver, variables.len() as u32);
-        let subject = Scheme { params: context, body: self.solver.term(head, &args) };
+        let subject = Scheme { params: context, ..Scheme::monomorphic(self.solver.term(head, &args)) };
         self.tables.instances.insert((class, head), (subject, here));
         Some(Heading { class, head, ty, variables, names: self.scope.bound_since(mark).collect() })
     }

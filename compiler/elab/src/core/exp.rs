@@ -125,8 +125,7 @@ impl<'t> Elaborator<'t, '_> {
         match exp.kind {
             ExpKind::Literal(literal) => {
                 let ty = self.literal(literal, Some(expected.ty), exp.span);
-                self.equate(expected, ty, exp.span);
-                Exp::Literal { literal, ty }
+                self.subsume((Exp::Literal { literal, ty }, ty), expected, exp.span)
             }
             ExpKind::Name(_) | ExpKind::Apply(..) | ExpKind::Infix(_) => self.infer_and_equate(exp, expected),
             _ => with_stack(|| self.check_compound(exp, expected)),
@@ -134,9 +133,8 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn infer_and_equate(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
-        let (typed, ty) = self.infer(exp);
-        self.equate(expected, ty, exp.span);
-        typed
+        let inferred = self.infer(exp);
+        self.subsume(inferred, expected, exp.span)
     }
 
     fn check_compound(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
@@ -153,6 +151,9 @@ impl<'t> Elaborator<'t, '_> {
                 self.list(items, expected.part(self.solver.args(ty)[0]), ty)
             }
             ExpKind::Fn(rules) if let Some(ty) = self.known(expected.ty, Head::Arrow) => {
+                if self.coerces() {
+                    return self.coerced_function(rules, expected.part(ty), exp.span);
+                }
                 let (parameter, result) = (self.solver.args(ty)[0], self.solver.args(ty)[1]);
                 self.function(rules, parameter, expected.part(result), exp.span)
             }
@@ -217,6 +218,9 @@ impl<'t> Elaborator<'t, '_> {
             }
         };
         self.note(|| Event::Use { value, ty, span });
+        if let (Some(instance), true) = (instance, self.solver.has_coercions()) {
+            self.satisfy_relations(self.tables[value].ty, instance, span);
+        }
         Use { value, instance, ty, at: span.start }
     }
 
@@ -233,6 +237,9 @@ impl<'t> Elaborator<'t, '_> {
         let ty = if hint == Some(default) { default } else { self.solver.fresh_with(Bound::within(class)) };
         if !small {
             self.group.large_literals.push((literal, ty, span));
+        }
+        if self.solver.has_coercions() && !matches!(literal, Literal::BigInt(_)) {
+            self.solver.prefer_default(ty);
         }
         ty
     }
@@ -282,9 +289,8 @@ impl<'t> Elaborator<'t, '_> {
     fn check_tuple(&mut self, parts: &'t [ast::Exp<'t>], expected: Expected, span: Span) -> Exp<'t> {
         let head = self.tuple_head(parts.len());
         let Some(ty) = self.known(expected.ty, head) else {
-            let (typed, ty) = self.infer_tuple(parts);
-            self.equate(expected, ty, span);
-            return typed;
+            let inferred = self.infer_tuple(parts);
+            return self.subsume(inferred, expected, span);
         };
         let arena = self.arena;
         let check = |(index, part)| self.check(part, expected.part(self.solver.args(ty)[index]));

@@ -45,6 +45,15 @@ impl<'t> Elaborator<'t, '_> {
         variables
     }
 
+    /// The same for the outermost quantifier of a value's scheme, which may also relate its variables.
+    pub fn assumed_quantifier<T>(&mut self, quantified: &Quantified<'_, T>, scope: Span) -> Vec<Ty> {
+        let variables: Vec<Ty> =
+            quantified.vars.iter().map(|&name| self.explicit_variable(name, true, scope)).collect();
+        self.class_predicates(quantified.predicates, &variables);
+        self.assume_predicates(quantified.predicates, &variables);
+        variables
+    }
+
     /// The same for a quantifier in a type.
     pub fn type_quantifier(&mut self, scheme: &Quantified<'_, ast::Ty<'_>>, scope: Span) -> Vec<Ty> {
         self.refuse_inaccessible(scheme);
@@ -53,6 +62,10 @@ impl<'t> Elaborator<'t, '_> {
 
     /// No use could choose the instance for a variable that is not in the type (Rémy's course, 7.3).
     pub fn refuse_inaccessible(&mut self, scheme: &Quantified<'_, ast::Ty<'_>>) {
+        // A subtyping constraint may tie it to one that is.
+        if scheme.predicates.iter().any(|predicate| matches!(predicate, Predicate::Subtype { .. })) {
+            return;
+        }
         let mut free: Option<FxHashSet<Symbol>> = None;
         for predicate in scheme.predicates {
             if let Predicate::Class { ty: ast::Ty { kind: TyKind::Var(name), span }, .. } = *predicate
@@ -70,13 +83,14 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     pub fn predicates(&mut self, predicates: &[Predicate<'_>], variables: &[Ty]) {
+        self.class_predicates(predicates, variables);
+        self.refuse_relations(predicates);
+    }
+
+    pub fn class_predicates(&mut self, predicates: &[Predicate<'_>], variables: &[Ty]) {
         for predicate in predicates {
-            match predicate {
-                Predicate::Class { ty, class } => self.class_predicate(ty, *class, variables),
-                Predicate::Subtype { lower, upper } => {
-                    let message = "a subtyping constraint cannot stand here".to_string();
-                    self.error("type::predicate", lower.span.to(upper.span), message);
-                }
+            if let Predicate::Class { ty, class } = predicate {
+                self.class_predicate(ty, *class, variables);
             }
         }
     }
@@ -88,6 +102,11 @@ impl<'t> Elaborator<'t, '_> {
 
     /// `forall 'a. t` or `exists 'a. t`, inside a type.
     pub fn quantified_type(&mut self, quantified: &Quantified<'_, ast::Ty<'_>>, span: Span) -> Ty {
+        if self.has(Extension::Coercions) && !self.has(Extension::Forall) {
+            let message = "a quantifier inside a type needs the extension `forall`".to_string();
+            self.error("syntax::extension", span, message);
+            return Ty::UNKNOWN;
+        }
         let (variables, body) = self.scoped(|this| {
             (this.type_quantifier(quantified, span), with_stack(|| this.template(&quantified.body)))
         });
@@ -282,7 +301,8 @@ impl<'t> Elaborator<'t, '_> {
         work: impl FnOnce(&mut Self, Expected) -> R,
     ) -> R {
         self.scoped(|this| {
-            let variables = this.type_quantifier(scheme, span);
+            this.refuse_inaccessible(scheme);
+            let variables = this.assumed_quantifier(scheme, span);
             let ty = this.annotation(&scheme.body);
             this.with_rigids(&variables, |this| work(this, Expected::new(ty, Reason::Annotation(span))))
         })
@@ -316,7 +336,11 @@ impl<'t> Elaborator<'t, '_> {
     ) -> (Exp<'t>, Ty) {
         let body = |this: &mut Self| {
             this.scoped(|this| {
-                let variables = this.quantifier(quantified, quantified.universal, span);
+                let variables = if quantified.universal {
+                    this.assumed_quantifier(quantified, span)
+                } else {
+                    this.quantifier(quantified, false, span)
+                };
                 this.with_rigids(&variables, |this| this.infer(&quantified.body))
             })
         };
@@ -330,6 +354,7 @@ impl<'t> Elaborator<'t, '_> {
         body: impl FnOnce(&mut Self) -> (Exp<'t>, Ty),
     ) -> (Exp<'t>, Ty) {
         let is_value = self.is_nonexpansive(exp);
+        self.open_schemes();
         self.solver.enter();
         let (typed, ty) = body(self);
         let binding = self.solver.new_let(ty);
@@ -337,8 +362,10 @@ impl<'t> Elaborator<'t, '_> {
         if !is_value {
             let site = self.site(exp.span, Reason::Expansive);
             self.constrain(Constraint::Restrict { binding, site });
+            self.close_schemes(&[], exp.span);
             return (typed, ty);
         }
+        self.close_schemes(&[binding], exp.span);
         self.constrain(Constraint::Generalize(binding));
         let value = self.tables.add_variable(Symbol::EMPTY, exp.span, Path::TOP, ValueType::Let(binding));
         let (decs, used) =

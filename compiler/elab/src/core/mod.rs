@@ -1,6 +1,7 @@
 //! Constraint generation for the Core language. Rule numbers are those of the Definition, section 4.10.
 
 mod classes;
+mod coercions;
 mod datatype;
 mod dec;
 mod exp;

@@ -125,7 +125,8 @@ impl<'t> Elaborator<'t, '_> {
                 (self.row_exp(RowOp::Swap { record, labels }), self.over_row(Head::Open, after, tail))
             }
             RecordOp::Total { fields, default } => {
-                let (fields, (default, ty)) = (self.field_values(fields), self.infer(default));
+                let (fields, inferred) = (self.field_values(fields), self.infer(default));
+                let (default, ty) = self.widen(inferred, default.span);
                 let others = self.present(ty);
                 let tail = self.solver.app(Head::Uniform, &[others]);
                 let record = self.row_exp(RowOp::Total { default });
@@ -145,8 +146,10 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     pub fn tag(&mut self, tag: Symbol, payload: Option<&'t ast::Exp<'t>>) -> (Exp<'t>, Ty) {
-        let (payload, payload_ty) =
-            payload.map_or((Exp::Tuple(&[]), Ty::UNIT), |payload| self.infer(payload));
+        let (payload, payload_ty) = payload.map_or((Exp::Tuple(&[]), Ty::UNIT), |payload| {
+            let inferred = self.infer(payload);
+            self.widen(inferred, payload.span)
+        });
         let label = tag_label(tag);
         let ty = self.variant_with(label, payload_ty);
         (self.row_exp(RowOp::Inject { label, payload, ty }), ty)

@@ -84,7 +84,8 @@ impl<'t> Elaborator<'t, '_> {
 
         let mut expected: SmallVec<[Expected; 4]> = SmallVec::new();
         let subjects = self.arena.alloc_slice_fill_iter(parts.iter().map(|part| {
-            let (exp, ty) = self.infer(part);
+            let inferred = self.infer(part);
+            let (exp, ty) = self.widen(inferred, part.span);
             expected.push(Expected::new(ty, Reason::Subject(part.span)));
             exp
         }));

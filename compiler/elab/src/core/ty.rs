@@ -147,9 +147,13 @@ impl Elaborator<'_, '_> {
     /// A type closed over all its variables, as in a `val` specification (rule 79).
     pub fn closed_scheme(&mut self, ty: &ast::Ty<'_>) -> Scheme {
         if self.has_extensions() {
-            let (variables, body) = self.open_scheme(ty);
+            let mut relations = Vec::new();
+            let (variables, body) = self.open_scheme(ty, |this, predicates, variables| {
+                relations.extend(this.written_relations(predicates, variables));
+            });
             return Scheme {
                 params: self.bounds_of(&variables),
+                relations: self.solver.relations_over(&relations, &variables),
                 body: self.solver.parameterize(body, &variables, 0),
             };
         }
@@ -160,13 +164,19 @@ impl Elaborator<'_, '_> {
     }
 
     /// A scheme as a template over nodes for its variables: those not in scope, and those of an outer quantifier.
-    pub fn open_scheme(&mut self, whole: &ast::Ty<'_>) -> (Vec<Ty>, Ty) {
+    /// Its subtyping constraints are left to `relate`.
+    pub fn open_scheme(
+        &mut self,
+        whole: &ast::Ty<'_>,
+        mut relate: impl FnMut(&mut Self, &[ast::Predicate<'_>], &[Ty]),
+    ) -> (Vec<Ty>, Ty) {
         self.scoped(|this| {
             let (mut variables, mut ty) = (this.bind_free_variables(whole, whole.span), whole);
             while let Some(scheme) = super::forall::scheme_of(ty) {
                 variables.extend(scheme.vars.iter().map(|&name| this.explicit_variable(name, true, ty.span)));
                 this.refuse_inaccessible(scheme);
-                this.predicates(scheme.predicates, &variables);
+                this.class_predicates(scheme.predicates, &variables);
+                relate(this, scheme.predicates, &variables);
                 ty = &scheme.body;
             }
             let (body, anonymous) = this.with_anonymous_rows(ty);

@@ -128,7 +128,9 @@ impl<'t> Elaborator<'t, '_> {
         self.note(|| Event::Open { rank });
         self.bind_type_variables(tyvars, span);
         let mut bound = Bound { has_type_variables: self.rigids.len() > outer_rigids, ..Bound::default() };
+        self.open_schemes();
         bindings(self, &mut bound);
+        self.close_schemes(&bound.schemes, span);
         self.group.constraints.extend(bound.schemes.iter().map(|&binding| Constraint::Generalize(binding)));
         self.note(|| Event::Close { values: bound.names.iter().map(|named| named.1).collect() });
         self.rigids.truncate(outer_rigids);
@@ -184,7 +186,7 @@ impl<'t> Elaborator<'t, '_> {
         false
     }
 
-    /// Under `forall`, `val (p, q) = (v, w)` is `val p = v and q = w`: each has its own quantifiers and constraints.
+    /// Under `forall` or `coercions`, `val (p, q) = (v, w)` is `val p = v and q = w`: each has its own quantifiers and constraints.
     fn componentwise(
         &mut self,
         pat: &'t ast::Pat<'t>,
@@ -194,7 +196,7 @@ impl<'t> Elaborator<'t, '_> {
     ) {
         let mut pending: SmallVec<[_; 2]> = smallvec::smallvec![(pat, exp)];
         let is_tuple = matches!((pat.kind, exp.kind), (PatKind::Tuple(_), ExpKind::Tuple(_)));
-        let splits = is_tuple && self.has(Extension::Forall) && self.is_nonexpansive(exp);
+        let splits = is_tuple && (self.has(Extension::Forall) || self.coerces()) && self.is_nonexpansive(exp);
         while let Some((pat, exp)) = pending.pop() {
             match (pat.kind, exp.kind) {
                 (PatKind::Tuple(pats), ExpKind::Tuple(exps)) if splits && pats.len() == exps.len() => {
@@ -226,6 +228,10 @@ impl<'t> Elaborator<'t, '_> {
             (Some(annotation), None) => {
                 let ty = self.annotation(annotation);
                 check(self, Expected::new(ty, Reason::Annotation(annotation.span)))
+            }
+            (None, _) if self.coerces() && !self.takes_anything(pat) => {
+                let inferred = self.infer(source);
+                self.widen(inferred, source.span)
             }
             (None, _) => self.infer(source),
         };
@@ -356,8 +362,10 @@ impl<'t> Elaborator<'t, '_> {
         variables: &mut Vec<(Symbol, Ty)>,
     ) -> Ty {
         self.scoped(|this| {
-            variables
-                .extend(scheme.vars.iter().map(|name| name.symbol).zip(this.type_quantifier(scheme, span)));
+            this.refuse_inaccessible(scheme);
+            variables.extend(
+                scheme.vars.iter().map(|name| name.symbol).zip(this.assumed_quantifier(scheme, span)),
+            );
             // The scheme is generalised before the body is checked, so a bare `...` in it must be rigid too.
             let (body, anonymous) = this.with_anonymous_rows(&scheme.body);
             for row in anonymous {

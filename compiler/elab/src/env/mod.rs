@@ -78,6 +78,8 @@ pub struct Tables {
     pub instances: IndexMap<(Trait, Head), (Scheme, Span), FxBuildHasher>,
     /// Whether some abbreviation has a parameter that stands for a row.
     pub has_row_parameters: bool,
+    /// What `subtype` declarations put directly above each type.
+    pub supertypes: IndexMap<Ty, Supertype, FxBuildHasher>,
 }
 
 impl Default for Tables {
@@ -93,6 +95,7 @@ impl Default for Tables {
             classes: Vec::new(),
             instances: IndexMap::default(),
             has_row_parameters: false,
+            supertypes: IndexMap::default(),
         }
     }
 }
@@ -146,6 +149,10 @@ impl Tables {
             Some(Head::Exists(hidden)) => Some(hidden),
             _ => None,
         }
+    }
+
+    pub fn is_subtype(&self, lower: Ty, upper: Ty) -> bool {
+        std::iter::successors(Some(lower), |ty| Some(self.supertypes.get(ty)?.ty)).any(|ty| ty == upper)
     }
 
     /// The structure names along `path`, outermost first.
@@ -325,6 +332,12 @@ pub struct Class {
     /// What the type of an instance must satisfy: the superclasses, and equality if the class's variable has it.
     pub required: Bound,
     pub methods: Vec<Method>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Supertype {
+    pub ty: Ty,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -190,13 +190,12 @@ impl Elaborator<'_, '_> {
         if matches!(has.ty, ValueType::Closed(own) if own == scheme) {
             return seen;
         }
-        self.solver.enter();
-        let (params, expected) = self.skolemize(scheme);
-        let used = self.use_value(actual, matching.span);
-        self.solver.leave();
-        if self.are_equal(expected, used.ty, matching.span) {
-            let view =
-                self.tables.add_view(View::Pending { instance: used.instance, params, inner: has.view });
+        let may_coerce = self.coerces() && wanted.status == Status::Variable;
+        let source =
+            if may_coerce { self.coerced_value(actual, scheme, matching.span) } else { Some(actual) };
+        if let Some(view) = source.and_then(|source| self.view_at(source, scheme, matching.span)) {
+            self.tables[seen].def = self.tables[source.unwrap_or(actual)].def;
+            let view = self.tables.add_view(view);
             self.group.views.push(view);
             self.tables[seen].view = Some(view);
         } else {
@@ -215,7 +214,22 @@ impl Elaborator<'_, '_> {
         seen
     }
 
-    fn skolemize(&mut self, scheme: Scheme) -> (Vec<Ty>, Ty) {
+    /// `value` at the scheme `specified`, if its own is at least as general.
+    fn view_at(&mut self, value: ValueId, specified: Scheme, span: Span) -> Option<View> {
+        self.open_schemes();
+        self.solver.enter();
+        let (params, expected) = self.skolemize(specified);
+        self.assume_relations(specified.relations, &params);
+        let used = self.use_value(value, span);
+        self.solver.leave();
+        let site = self.site(span, Reason::Free);
+        self.constrain(Constraint::Equal { expected, found: used.ty, site });
+        self.close_schemes(&[], span);
+        self.solve().ok()?;
+        Some(View::Pending { instance: used.instance, params, inner: self.tables[value].view })
+    }
+
+    pub fn skolemize(&mut self, scheme: Scheme) -> (Vec<Ty>, Ty) {
         let bounds = self.solver.bounds(scheme.params).to_vec();
         let params: Vec<Ty> = bounds.into_iter().map(|bound| self.solver.rigid(bound)).collect();
         let ty = self.solver.apply(scheme.body, &params);

@@ -70,6 +70,7 @@ impl<'t> Elaborator<'t, '_> {
     /// Gives what the program declares. Its names stay in scope.
     pub fn project(&mut self, project: &'t Project<'t>) -> EnvId {
         let mark = self.scope.mark();
+        self.foresee_subtypes(project);
         self.bas_decs(&project.root, &mut Files { project, elaborated: vec![None; project.mlbs.len()] });
         self.finish_group();
         self.collect(mark)

@@ -30,13 +30,7 @@ impl<'t> Elaborator<'t, '_> {
                 self.outer_dec(binds[0].span, |this, out| this.instance_dec(binds, out));
                 self.end_overloading();
             }
-            TopDec::Subtype(dec) => {
-                self.error(
-                    "syntax::extension",
-                    dec.span,
-                    "`subtype` declarations are not supported yet".to_string(),
-                );
-            }
+            TopDec::Subtype(dec) => self.subtype_dec(dec),
             TopDec::Semicolon => self.end_phrase(),
         }
     }

@@ -214,9 +214,9 @@ impl Reporter<'_> {
                 Diagnostic::error("class::ambiguous", word(at), message)
                     .help("bind each overloaded part with a `val` of its own, or annotate its type")
             }
+            Fault::Unrelated { lower, upper, at } => self.unrelated(lower, upper, word(at)),
             Fault::Expansive { at } => {
-                let message =
-                    "this must be a polymorphic value, but it has to build a dictionary or a record";
+                let message = "this must be a polymorphic value, but it has to build a dictionary, a record or a coerced value";
                 Diagnostic::error("type::value_restriction", word(at), message)
                     .help("give its overloaded part a name first, with `val`")
             }

@@ -79,6 +79,9 @@ impl Reporter<'_> {
         {
             return Some(hint);
         }
+        if let Some(hint) = self.coercion_hint(cause) {
+            return Some(hint);
+        }
         let source = reason.origin().map_or("", |origin| self.sources.slice(origin));
         let (operator, function) = match reason {
             Reason::Operand(_) => (source, ""),

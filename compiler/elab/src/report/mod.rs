@@ -1,5 +1,6 @@
 //! Putting types and the solver's failures into words.
 
+mod coercions;
 mod constraints;
 mod extensions;
 mod failure;

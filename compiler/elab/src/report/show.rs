@@ -196,14 +196,18 @@ impl<'r> Printer<'r> {
         };
         let hidden: Vec<(String, Traits)> = (0..).zip(bounds).skip(arity as usize).map(name).collect();
         let payload = self.type_function(payload, bounds.len() as u32);
-        if hidden.is_empty() { payload } else { format!("exists {}. {payload}", self.binder(&hidden)) }
+        if hidden.is_empty() {
+            payload
+        } else {
+            format!("exists {}. {payload}", self.binder(&hidden, Vec::new()))
+        }
     }
 
     /// As in `'a list Eq ['a Eq]`.
     pub fn instance(&mut self, class: Trait, subject: Scheme) -> String {
         self.bounds = self.from.solver.bounds(subject.params);
         let (subject, constrained) = self.write(subject.body, None, Level::Operand);
-        format!("{subject} {}{}", self.from.class_name(class), self.context(&constrained))
+        format!("{subject} {}{}", self.from.class_name(class), self.context(&constrained, Vec::new()))
     }
 
     /// Shows a scheme, with its quantifier if it has constraints.
@@ -211,6 +215,13 @@ impl<'r> Printer<'r> {
         let solver = self.from.solver;
         self.variables.names.retain(|form, _| !matches!(form, Form::Param(_)));
         (self.marks_weak, self.variables.next_letter, self.bounds) = (true, 0, &[]);
+        let relations = match ty {
+            ValueType::Closed(scheme) => solver.relations(scheme.relations).to_vec(),
+            ValueType::Let(binding) => {
+                solver.relations_at(solver.let_relations(binding), solver.quantifiers(binding))
+            }
+            ValueType::Mono(_) => Vec::new(),
+        };
         let ty = match ty {
             ValueType::Closed(scheme) => {
                 self.bounds = solver.bounds(scheme.params);
@@ -221,17 +232,40 @@ impl<'r> Printer<'r> {
         };
         let (body, mut constrained) = self.write(ty, None, Level::Arrow);
         constrained.retain(|variable| !variable.0.contains('_'));
-        if constrained.is_empty() { body } else { format!("forall {}. {body}", self.binder(&constrained)) }
+        let mut shown = Vec::new();
+        for relation in relations {
+            let [lower, upper] =
+                [relation.lower, relation.upper].map(|side| self.related(side, &mut constrained));
+            shown.push(format!("{lower} <: {upper}"));
+        }
+        if !shown.is_empty() {
+            constrained
+                .sort_by(|left, right| left.0.trim_start_matches('\'').cmp(right.0.trim_start_matches('\'')));
+            shown.sort();
+        }
+        if constrained.is_empty() {
+            body
+        } else {
+            format!("forall {}. {body}", self.binder(&constrained, shown))
+        }
+    }
+
+    /// One side of a subtyping constraint. A variable joins those that the quantifier lists.
+    fn related(&mut self, side: Ty, constrained: &mut Vec<(String, Traits)>) -> String {
+        let (text, own) = self.write(side, None, Level::Operand);
+        if text.starts_with('\'') && !constrained.iter().any(|variable| variable.0 == text) {
+            constrained.push((text.clone(), own.first().map_or(Traits::NONE, |variable| variable.1)));
+        }
+        text
     }
 
     /// As in `'a 'b ['a Eq]`.
-    fn binder(&self, variables: &[(String, Traits)]) -> String {
+    fn binder(&self, variables: &[(String, Traits)], relations: Vec<String>) -> String {
         let names: Vec<&str> = variables.iter().map(|variable| variable.0.as_str()).collect();
-        names.join(" ") + &self.context(variables)
+        names.join(" ") + &self.context(variables, relations)
     }
 
-    fn context(&self, variables: &[(String, Traits)]) -> String {
-        let mut predicates = Vec::new();
+    fn context(&self, variables: &[(String, Traits)], mut predicates: Vec<String>) -> String {
         for (name, traits) in variables {
             predicates.extend(
                 self.from
@@ -438,7 +472,7 @@ impl Writing<'_, '_> {
                 self.out += &format!(
                     "{} {}. ",
                     if *universal { "forall" } else { "exists" },
-                    self.printer.binder(&variables)
+                    self.printer.binder(&variables, Vec::new())
                 );
                 self.child(id, other, 0, Level::Arrow);
                 return Level::Arrow;

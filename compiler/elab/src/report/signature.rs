@@ -46,6 +46,10 @@ impl Elaborator<'_, '_> {
         for (&(class, _), &(subject, _)) in &self.tables.instances {
             listing.line(format_args!("instance {}", listing.printer().instance(class, subject)));
         }
+        for (&lower, upper) in &self.tables.supertypes {
+            let [lower, upper] = [lower, upper.ty].map(|ty| listing.template(ty, 0));
+            listing.line(format_args!("subtype {lower} <: {upper}"));
+        }
         listing.out
     }
 }
