@@ -19,7 +19,7 @@ use crate::typed::Dec;
 
 /// How many types may exist at once: far more than a program of this size needs, unless its types explode.
 pub fn type_limit(sources: &Sources) -> usize {
-    4_000_000 + 2 * sources.total_size()
+    1_000_000 + 2 * sources.total_size()
 }
 
 /// With this many nodes a group no longer fits the processor's caches.
@@ -105,7 +105,7 @@ impl<'t> Elaborator<'t, '_> {
             };
             if solved {
                 self.solver.watch(ty);
-                self.group.visible.push((value, self.mode.warns && self.mode.emits));
+                self.group.visible.push((value, self.mode.warns));
             } else {
                 self.tables[value].ty = ValueType::Closed(Scheme::monomorphic(Ty::UNKNOWN));
             }

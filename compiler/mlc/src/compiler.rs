@@ -198,9 +198,9 @@ pub enum InputKind {
 
 impl InputKind {
     pub fn of(path: &Path) -> Self {
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some("ir") => InputKind::Text,
-            Some("json") => InputKind::Json,
+        match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("ir") => InputKind::Text,
+            Some(extension) if extension.eq_ignore_ascii_case("json") => InputKind::Json,
             _ => InputKind::Source,
         }
     }

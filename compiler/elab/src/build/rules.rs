@@ -115,9 +115,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         (term, ty): Subject<'ir>,
         binder: Option<ValueId>,
     ) -> Subject<'ir> {
-        let used_once = matches!(rules.tree, Tree::Switch { place, .. } if place == self.places.roots()[0])
+        let is_root = |place| place == self.places.roots()[0];
+        let is_derived_from_root = |&(_, place): &(ValueId, Place)| matches!(self.places.last_step(place), (parent, Step::Derived(_)) if is_root(parent));
+        let used_once = matches!(rules.tree, Tree::Switch { place, .. } if is_root(place))
             && rules.subjects.len() == 1
-            && binder.is_none();
+            && binder.is_none()
+            && !rules.rules.iter().flat_map(|rule| rule.variables).any(is_derived_from_root);
         if used_once || matches!(term, Term::Var(_)) {
             return (term, ty);
         }

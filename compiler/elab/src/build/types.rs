@@ -161,6 +161,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
             Head::Con(con) => match self.tables[con].rep {
                 Rep::Builtin(builtin) => ir::Head::Builtin(builtin),
                 Rep::Data(family) => ir::Head::Data(self.data(family)),
+                Rep::Sealed(_) if self.types_exhausted() => return Type::UNIT,
                 Rep::Sealed(template) => {
                     let template = self.ty(template);
                     return self.out.program.types.instantiate(template, args);

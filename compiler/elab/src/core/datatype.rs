@@ -166,19 +166,21 @@ impl<'t> Elaborator<'t, '_> {
         for &con in &cons {
             self.constrain(Constraint::SetEquality { con, equality: self.solver.equality(con) });
         }
+        // The abstract types go underneath, where the end of the body uncovers them.
+        let concrete = self.scope.take_since(start);
+        for (name, binding) in types {
+            if let Binding::Type(def) = binding {
+                self.bind_type(name, TypeDef::abbreviation(self.tables[def].arity, self.tables[def].body));
+            }
+        }
+        let start = self.scope.mark();
+        self.scope.put_back(concrete);
         let middle = self.scope.mark();
         self.decs(body, out);
         for &con in &cons {
             self.solver.set_equality(con, Equality::Never);
             self.constrain(Constraint::SetEquality { con, equality: Equality::Never });
         }
-        let declared = self.scope.take_since(middle);
-        self.scope.restore(start);
-        for (name, binding) in types {
-            if let Binding::Type(def) = binding {
-                self.bind_type(name, TypeDef::abbreviation(self.tables[def].arity, self.tables[def].body));
-            }
-        }
-        self.scope.put_back(declared);
+        self.scope.hide(start, middle);
     }
 }

@@ -25,6 +25,10 @@ enum Entry {
         env: EnvId,
         displaced: u32,
     },
+    /// A binding whose scope has ended while later ones go on.
+    Hidden {
+        shadowed: u32,
+    },
 }
 
 /// Entries that are off the stack for a while.
@@ -126,7 +130,7 @@ impl Scope {
         while self.entries.len() > mark.0 {
             match self.entries.pop() {
                 Some(Entry::Bind { name, binding, shadowed }) => {
-                    self.latest[slot(binding.space(), name)] = shadowed
+                    self.latest[slot(binding.space(), name)] = self.unhidden(shadowed)
                 }
                 Some(Entry::Open { env, displaced }) => {
                     self.opens.pop();
@@ -135,19 +139,40 @@ impl Scope {
                         self.opens.insert(index, (displaced, env));
                     }
                 }
-                None => {}
+                Some(Entry::Hidden { .. }) | None => {}
             }
         }
     }
 
-    /// Removes the entries between two marks, and keeps those after.
-    pub fn hide(&mut self, start: Mark, end: Mark) {
-        if start.0 == end.0 {
-            return;
+    /// The first binding still in scope along the chain of shadowed ones from `height`.
+    #[inline]
+    fn unhidden(&self, mut height: u32) -> u32 {
+        while let Some(&Entry::Hidden { shadowed }) = self.entries.get((height as usize).wrapping_sub(1)) {
+            height = shadowed;
         }
-        let kept = self.take_since(end);
-        self.restore(start);
-        self.put_back(kept);
+        height
+    }
+
+    /// Ends the scope of the entries between two marks, and keeps those after. It touches the fewer of the two, so
+    /// that nested `local`s do not move what they export again and again.
+    pub fn hide(&mut self, start: Mark, end: Mark) {
+        let hidden = &self.entries[start.0..end.0];
+        if hidden.len() >= self.entries.len() - end.0
+            || hidden.iter().any(|e| matches!(e, Entry::Open { .. }))
+        {
+            let kept = self.take_since(end);
+            self.restore(start);
+            return self.put_back(kept);
+        }
+        for index in start.0..end.0 {
+            if let Entry::Bind { name, binding, shadowed } = self.entries[index] {
+                let (shadowed, slot) = (self.unhidden(shadowed), slot(binding.space(), name));
+                self.entries[index] = Entry::Hidden { shadowed };
+                if self.latest[slot] as usize == index + 1 {
+                    self.latest[slot] = shadowed;
+                }
+            }
+        }
     }
 
     pub fn take_since(&mut self, mark: Mark) -> Taken {
@@ -161,6 +186,7 @@ impl Scope {
             match entry {
                 Entry::Bind { name, binding, .. } => self.bind(name, binding),
                 Entry::Open { env, .. } => self.open_in_place(env),
+                Entry::Hidden { .. } => {}
             }
         }
     }
@@ -169,7 +195,7 @@ impl Scope {
     pub fn bound_since(&self, mark: Mark) -> impl Iterator<Item = (Symbol, Binding)> {
         self.entries[mark.0..].iter().filter_map(|entry| match *entry {
             Entry::Bind { name, binding, .. } => Some((name, binding)),
-            Entry::Open { .. } => None,
+            Entry::Open { .. } | Entry::Hidden { .. } => None,
         })
     }
 
@@ -183,6 +209,7 @@ impl Scope {
                         all.insert(name, binding);
                     }
                 }
+                Entry::Hidden { .. } => {}
                 Entry::Open { env: EnvId::UNKNOWN, .. } => return None,
                 Entry::Open { env, .. } => {
                     if self.opens.binary_search_by_key(&height, |open| open.0).is_ok() {

@@ -32,6 +32,10 @@ impl Elaborator<'_, '_> {
         let (first, outer) = (self.solver.next_con(), std::mem::replace(&mut self.path, Path::TOP));
         let mut env = self.sig_exp(signature);
         self.path = outer;
+        if self.solver.is_exhausted() {
+            self.group.span = signature.span;
+            self.halt(self.too_large());
+        }
         let mut constraints = std::mem::take(&mut self.modules.constraints);
         if !constraints.is_empty() {
             env = self.realize_env(env, &mut constraints, signature.span);

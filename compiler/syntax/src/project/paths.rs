@@ -110,5 +110,5 @@ pub(super) fn identity(path: &Path) -> PathBuf {
 }
 
 pub(super) fn is_mlb(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "mlb")
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mlb"))
 }

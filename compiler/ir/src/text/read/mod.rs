@@ -182,6 +182,12 @@ impl<'a, 't> Reader<'a, 't> {
             Kind::Invalid if found.ends_with(['"', '\'']) => {
                 "this quote is not closed on its line".to_owned()
             }
+            _ if found.starts_with(['\u{A0}', '\u{202F}']) => {
+                format!("expected {what}, found a non-breaking space")
+            }
+            _ if found.starts_with(['“', '”', '‘', '’']) => {
+                format!("expected {what}, found a curly quote")
+            }
             _ => format!("expected {what}, found `{}`", excerpt(found)),
         };
         self.error(self.at, message)
