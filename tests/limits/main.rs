@@ -1,0 +1,99 @@
+//! Deep programs work, and explosive ones stop at a stated limit. `MLC_TEST_DEPTH=100000` runs the deep ones at
+//! full size, and `--ignored` runs every explosive one; both want an optimised build.
+
+use std::{env, thread};
+
+use mlc::ir::Arena;
+use mlc::{Compiler, Pass, Severity};
+use mlc_tests::pipeline::{accepted, compile, round_trip, run};
+use mlc_vm::Outcome;
+
+/// The heading and the template of each line.
+fn shapes(file: &str) -> impl Iterator<Item = (&str, &str)> {
+    file.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(": "))
+}
+
+fn expand(template: &str, n: usize) -> String {
+    let mut text = String::new();
+    for part in template.replace("%n", &n.to_string()).split(">>") {
+        let (once, repeated) = part.split_once("<<").unwrap_or((part, ""));
+        text += once;
+        text.extend(
+            (0..n).map(|i| repeated.replace("%i", &i.to_string()).replace("%j", &(i + 1).to_string())),
+        );
+    }
+    text
+}
+
+/// Runs `work` on a stack so small that a few hundred unguarded frames overflow it.
+fn on_a_small_stack(name: &str, work: impl FnOnce() + Send) {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().name(name.to_owned()).stack_size(256 << 10);
+        thread.spawn_scoped(scope, work).expect("a thread");
+    });
+}
+
+#[test]
+fn every_construct_nests_and_repeats() {
+    let depth = env::var("MLC_TEST_DEPTH").map_or(200, |depth| depth.parse().unwrap());
+    for (name, template) in shapes(include_str!("deep.txt")) {
+        on_a_small_stack(name, || {
+            let (source, arena) = (expand(template, depth), Arena::new());
+            let compiler = Compiler::new().whole_program(true).signature(true);
+            let mut program = accepted(compile(&compiler, &arena, "a.sml", source.as_bytes()));
+            round_trip(&arena, &program);
+            assert_eq!(run(&program, u64::MAX).0, Outcome::Exited(0));
+            for pass in [Pass::Mono, Pass::Closures, Pass::Prune] {
+                pass.apply(&arena, &mut program).unwrap();
+            }
+            mlc_check::check(&mut program).unwrap();
+        });
+    }
+}
+
+fn explosions(wanted: impl Fn(&str, &str) -> bool) {
+    for (heading, template) in shapes(include_str!("explosive.txt")) {
+        let [name, n, expected] = heading.split(' ').collect::<Vec<_>>()[..] else { panic!("{heading}") };
+        if !wanted(name, expected) {
+            continue;
+        }
+        on_a_small_stack(name, || {
+            let (source, arena) = (expand(template, n.parse().expect("a number")), Arena::new());
+            let compiled = compile(&Compiler::new().signature(true), &arena, "a.sml", source.as_bytes());
+            let error = compiled.diagnostics.iter().find(|found| found.severity == Severity::Error);
+            assert_eq!(error.map_or("ok", |error| error.code), expected);
+            if let Some(error) = error.filter(|error| error.code.starts_with("limit::")) {
+                assert!(error.message.contains("limit") && error.to_string().starts_with("a.sml:"), "{error}");
+            }
+            if let Some(program) = &compiled.program {
+                round_trip(&arena, program);
+            }
+        });
+    }
+}
+
+#[test]
+fn sharing_keeps_exponential_types_small() {
+    explosions(|name, expected| name.contains("_pairs") && !expected.starts_with("limit::"));
+}
+
+#[test]
+fn exploding_types_stop_at_their_limit() {
+    explosions(|name, _| name == "abbreviation_doubling");
+}
+
+#[test]
+fn exploding_functors_stop_at_their_limit() {
+    explosions(|name, _| name == "functor_long_string");
+}
+
+#[test]
+fn exploding_matches_stop_at_their_limit() {
+    explosions(|name, _| name == "match_defaults");
+}
+
+#[test]
+#[ignore = "takes minutes without optimisation"]
+fn every_explosion_ends_as_stated() {
+    explosions(|_, _| true);
+}

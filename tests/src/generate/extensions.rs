@@ -1,0 +1,183 @@
+//! Expressions that use rows, variants, explicit quantifiers and classes.
+
+use super::types::{INT, LABELS, STRING, Scheme, Ty, TyVar};
+use super::{Generator, join};
+
+pub const CLASSES: &str = r#"class 'a Size = sig val weight : 'a -> int end
+class 'a Show ['a Size] = sig val show : 'a -> string end
+instance int Size = struct fun weight _ = 1 end
+instance string Size = struct val weight = size end
+instance 'a list Size ['a Size] = struct fun weight xs = foldl (fn (x, n) => weight x + n) 0 xs end
+instance ('a * 'b) Size ['a Size, 'b Size] = struct fun weight (a, b) = weight a + weight b end
+instance int Show = struct val show = Int.toString end
+instance string Show = struct fun show s = s end
+instance 'a list Show ['a Show] = struct fun show xs = showList show xs end
+instance ('a * 'b) Show ['a Show, 'b Show] = struct fun show (a, b) = show a ^ "&" ^ show b end
+"#;
+
+impl Generator {
+    pub(super) fn extended(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
+        match self.rng.usize(..8) {
+            0 | 1 if self.dialect.rows => Some(self.record_operation(goal, fuel)),
+            2 | 3 if self.dialect.variants => self.variant_case(goal, fuel),
+            4 if self.dialect.forall => self.existential(goal, fuel),
+            5 if self.dialect.forall => self.universal(goal, fuel),
+            6 | 7 if self.dialect.classes => Some(self.overloaded(goal, fuel)),
+            _ => None,
+        }
+    }
+
+    fn record_operation(&mut self, goal: &Ty, fuel: usize) -> String {
+        let (label, other) = (self.pick(&LABELS), self.ty(1));
+        let Ty::Record(fields, row) = goal else {
+            if self.one_in(4) {
+                let [named, others] = [&other, goal].map(|ty| self.exp(ty, fuel));
+                return format!("(#{label} {{z = {named}, _ = {others}}})");
+            }
+            let row = self.scope.tyvars.iter().map(|pair| pair.0.clone()).rfind(|var| var.row);
+            let mut fields = self.fields(&LABELS, 0);
+            fields.retain(|field| field.0 != label);
+            fields.push((label, goal.clone()));
+            return format!("(#{label} {})", self.exp(&Ty::record(fields, row), fuel));
+        };
+        if self.one_in(3) {
+            let second = self.pick(&LABELS.into_iter().filter(|&l| l != label).collect::<Vec<_>>());
+            let swap = |l| [(label, second), (second, label)].iter().find(|p| p.0 == l).map_or(l, |p| p.1);
+            let before =
+                Ty::record(fields.iter().map(|(l, ty)| (swap(*l), ty.clone())).collect(), row.clone());
+            return format!("{{{} swap {label}, {second}}}", self.exp(&before, fuel));
+        }
+        let (changed, mut kept): (Vec<_>, Vec<_>) =
+            fields.iter().cloned().partition(|field| field.0 == label);
+        kept.extend(self.rng.bool().then_some((label, other)));
+        let record = self.exp(&Ty::record(kept, row.clone()), fuel);
+        match changed.first() {
+            Some((_, ty)) => format!("{{{record} with {label} = {}}}", self.exp(ty, fuel)),
+            None => format!("{{{record} without {label}}}"),
+        }
+    }
+
+    /// A match on every tag, or on some and then a catch-all.
+    fn variant_case(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
+        let ty = self.ty_where(2, |_, ty| matches!(ty, Ty::Variant(_)));
+        let Ty::Variant(mut tags) = ty.clone() else { return None };
+        let subject = self.exp(&ty, fuel);
+        self.rng.shuffle(&mut tags);
+        let rest = tags.split_off(self.rng.usize(1..=tags.len()));
+        let mut rules = Vec::new();
+        for (tag, payload) in &tags {
+            for refutable in [true, false].into_iter().skip(self.rng.usize(..2)) {
+                rules.push(self.scoped(|this| {
+                    let pattern = if refutable { this.pat(payload, 2, true) } else { this.bind(payload) };
+                    format!("`{tag} {pattern} => {}", this.exp(goal, fuel))
+                }));
+            }
+        }
+        if !rest.is_empty() {
+            let mut rest = rest;
+            rest.sort_by_key(|tag| tag.0);
+            rules.push(
+                self.scoped(|this| format!("{} => {}", this.bind(&Ty::Variant(rest)), this.exp(goal, fuel))),
+            );
+        }
+        Some(format!("(case {subject} of {})", rules.join(" | ")))
+    }
+
+    /// A new type variable, and a type over it and no others.
+    fn quantified(&mut self) -> (TyVar, Ty, String) {
+        let var = TyVar { name: self.fresh("'q").into(), equality: false, explicit: true, row: false };
+        let (ty, written) = self.scoped(|this| {
+            this.scope.tyvars = vec![(var.clone(), String::new())];
+            this.written_ty(2)
+        });
+        (var, ty, written)
+    }
+
+    /// Enters the scope of a quantifier, where its variable has no name: gives the witness and the type there.
+    fn enter(&mut self, var: &TyVar, ty: &Ty) -> (String, Ty) {
+        let inner = TyVar { equality: false, ..self.tyvar(false) };
+        (self.introduce_tyvar(&inner), ty.substitute(&vec![(var.clone(), inner.ty())]))
+    }
+
+    fn existential(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
+        let ((var, ty, written), pack, hidden) = (self.quantified(), self.fresh("Pack"), self.ty(1));
+        let contents = Ty::tuple([hidden.clone(), ty.substitute(&vec![(var.clone(), hidden)])]);
+        let contents = self.exp(&contents, fuel);
+        let rule = self.scoped(|this| {
+            let (witness, ty) = this.enter(&var, &ty);
+            format!("{pack} ({witness}, {}) => {}", this.pat(&ty, 2, false), this.exp(goal, fuel))
+        });
+        let datatype = format!("datatype package = {pack} of exists {0}. {0} * {written}", var.name);
+        Some(format!("let {datatype} in case {pack} {contents} of {rule} end"))
+    }
+
+    /// A polymorphic function as an annotated value, a parameter, a constructor's argument or a recursive value.
+    fn universal(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
+        let ((var, result, written), name) = (self.quantified(), self.fresh("f"));
+        let scheme = format!("forall {0}. {0} -> {written}", var.name);
+        let (witness, inside) = self.scoped(|this| {
+            let (witness, result) = this.enter(&var, &result);
+            (witness, this.exp(&result, fuel))
+        });
+        let function = format!("(fn {witness} => {inside})");
+        let body = self.scoped(|this| {
+            let ty = Ty::arrow(var.ty(), result);
+            this.scope.values.push((name.clone(), Scheme { vars: vec![var], ty }));
+            let uses = join((0..2).map(|_| format!("ignore {}; ", this.any_exp(0).0)), "");
+            format!("({uses}{})", this.exp(goal, fuel))
+        });
+        Some(match self.rng.usize(..4) {
+            0 => format!("let val {name} : {scheme} = {function} in {body} end"),
+            1 => format!("let fun use ({name} : {scheme}) = {body} in use {function} end"),
+            2 => format!(
+                "let datatype box = Box of {scheme} in case Box {function} of Box {name} => {body} end"
+            ),
+            _ => {
+                let again = format!("if !once then (once := false; ignore ({name} [{witness}])) else ()");
+                let function = format!("fn {witness} => ({again}; {inside})");
+                format!("let val once = ref true val rec {name} : {scheme} = {function} in {body} end")
+            }
+        })
+    }
+
+    /// Declares a function whose class constraint is inferred, or prints with one.
+    fn overloaded(&mut self, goal: &Ty, fuel: usize) -> String {
+        if self.rng.bool() {
+            return format!("(print {}; {})", self.shown(), self.exp(goal, fuel));
+        }
+        let (name, var) = (self.fresh("f"), TyVar { equality: false, ..self.tyvar(false) });
+        let (witness, body) = self.scoped(|this| {
+            let witness = this.introduce_tyvar(&var);
+            this.scope.showable.push(witness.clone());
+            (witness, format!("{} ^ {}", this.shown(), this.exp(&STRING, fuel)))
+        });
+        self.scoped(|this| {
+            this.scope.showers.push(name.clone());
+            format!(
+                "let fun {name} {witness} = {body} in print {}; {} end",
+                this.shown(),
+                this.exp(goal, fuel)
+            )
+        })
+    }
+
+    fn shown(&mut self) -> String {
+        let value = self.showable(2);
+        match self.scope.showers.last().cloned() {
+            Some(shower) if !self.one_in(4) => format!("({shower} {value})"),
+            _ if self.rng.bool() => format!("(show {value})"),
+            _ => format!("(Int.toString (weight {value}))"),
+        }
+    }
+
+    /// An expression whose form determines its type, which is an instance of `Show`.
+    fn showable(&mut self, depth: usize) -> String {
+        match self.rng.usize(if depth == 0 { 2 } else { 0 }..6) {
+            0 => format!("[{}]", self.showable(depth - 1)),
+            1 => format!("({}, {})", self.showable(depth - 1), self.showable(depth - 1)),
+            2..=4 if !self.scope.showable.is_empty() => self.pick(&self.scope.showable.clone()),
+            3 => format!("({} : string)", self.exp(&STRING, 0)),
+            _ => format!("({} : int)", self.exp(&INT, 0)),
+        }
+    }
+}
