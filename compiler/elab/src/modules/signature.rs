@@ -32,7 +32,7 @@ impl Elaborator<'_, '_> {
         let (first, outer) = (self.solver.next_con(), std::mem::replace(&mut self.path, Path::TOP));
         let mut env = self.sig_exp(signature);
         self.path = outer;
-        if self.solver.is_exhausted() {
+        if self.solver.is_exhausted() && !self.halted {
             self.group.span = signature.span;
             self.halt(self.too_large());
         }
