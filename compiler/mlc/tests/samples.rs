@@ -13,6 +13,7 @@ fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
 fn every_sample_prints_its_expected_output() {
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../samples");
     let mut programs = files(&samples, "sml");
+    programs.extend(files(&samples.join("extensions"), "sml"));
     // A project has a folder of its own.
     programs.extend(files(&samples, "").iter().flat_map(|folder| files(folder, "mlb")));
     assert!(!programs.is_empty());

@@ -83,11 +83,14 @@ impl Solver {
         self.node_mut(hole).state = crate::graph::State::Link { target: polytype, site: crate::Site(0) };
     }
 
-    /// One unfolding of a [`Head::Recursive`] term.
+    /// One unfolding of a [`Head::Recursive`] type.
     pub fn unfold(&mut self, recursive: Ty, index: u32) -> Ty {
-        let system = self.args(recursive)[0];
+        let system = self.resolve(self.args(recursive)[0]);
         let components: Vec<Ty> = (0..self.args(system).len() as u32)
-            .map(|index| self.term(Head::Recursive(index), &[system]))
+            .map(|index| {
+                let head = Head::Recursive(index);
+                if system.is_node() { self.app(head, &[system]) } else { self.term(head, &[system]) }
+            })
             .collect();
         self.open(self.args(system)[index as usize], &components)
     }

@@ -29,6 +29,8 @@ enum Predicate {
 pub enum Fault {
     /// No evidence is at hand for `class` at `ty`.
     Unresolved { class: Trait, ty: Ty, at: u32 },
+    /// The dictionary for a recursive type needs that very dictionary.
+    Cyclic { class: Trait, ty: Ty, at: u32 },
     /// Taking a value apart needs a dictionary for a variable that is not in the type of the part.
     Pattern { class: Trait, at: u32 },
     /// No coercion is at hand from one type to the other.
@@ -61,6 +63,8 @@ pub struct Evidence {
     templates: Vec<Option<Type>>,
     /// The polymorphic values that take `()` after their types, since only under a `\` may they pass evidence on.
     pub(super) delayed: FxHashSet<Var>,
+    /// The recursive types whose dictionaries are being built, by system and index.
+    unfolding: FxHashSet<(Trait, Ty, u32)>,
     work: usize,
     pub faults: Vec<Fault>,
 }
@@ -232,6 +236,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
         let found = match self.solver.head(ty) {
             _ if self.out.evidence.is_exhausted() => Some(Term::UNIT),
             None => self.given_dictionary(class, ty),
+            Some(Head::Recursive(index)) => Some(self.recursive_dictionary(class, ty, index, at)),
             Some(_) if self.is_own_instance(class, ty) => self.own_dictionary(),
             Some(head) => with_stack(|| self.instance_dictionary(class, head, ty, at)),
         };
@@ -239,6 +244,18 @@ impl<'ir> Builder<'_, '_, 'ir> {
             self.out.evidence.faults.push(Fault::Unresolved { class, ty, at });
             Term::UNIT
         })
+    }
+
+    fn recursive_dictionary(&mut self, class: Trait, ty: Ty, index: u32, at: u32) -> Term<'ir> {
+        let key = (class, self.solver.resolve(self.solver.args(ty)[0]), index);
+        if !self.out.evidence.unfolding.insert(key) {
+            self.out.evidence.faults.push(Fault::Cyclic { class, ty, at });
+            return Term::UNIT;
+        }
+        let unfolded = self.solver.unfold(ty, index);
+        let dictionary = with_stack(|| self.dictionary(class, unfolded, at));
+        self.out.evidence.unfolding.remove(&key);
+        dictionary
     }
 
     fn given_dictionary(&mut self, class: Trait, variable: Ty) -> Option<Term<'ir>> {

@@ -85,7 +85,7 @@ impl<'ir> Emitter<'ir> {
         let (mut faults, mut seen) =
             (std::mem::take(&mut self.evidence.faults), rustc_hash::FxHashSet::default());
         faults.retain(|fault| match *fault {
-            Fault::Unresolved { ty, .. } => seen.insert((Some(ty), 0)),
+            Fault::Unresolved { ty, .. } | Fault::Cyclic { ty, .. } => seen.insert((Some(ty), 0)),
             Fault::Pattern { at, .. } | Fault::Unrelated { at, .. } | Fault::Expansive { at } => {
                 seen.insert((None, at))
             }

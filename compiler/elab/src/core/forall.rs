@@ -145,6 +145,17 @@ impl<'t> Elaborator<'t, '_> {
         self.solver.apply(body, &[])
     }
 
+    /// A template without the outer quantifiers that an abbreviation gave it, and rigid variables for theirs.
+    pub fn open_abbreviated(&mut self, mut template: Ty) -> (Vec<Ty>, Ty) {
+        let mut variables = Vec::new();
+        while let Some((forall, bounds)) = self.known_forall(template) {
+            let first = variables.len();
+            variables.extend(bounds.into_iter().map(|bound| self.solver.rigid(bound)));
+            template = self.solver.open(self.solver.args(forall)[0], &variables[first..]);
+        }
+        (variables, template)
+    }
+
     /// Instantiates the outer quantifiers of an inferred type.
     pub fn instantiate_outer(&mut self, (mut exp, mut ty): (Exp<'t>, Ty), span: Span) -> (Exp<'t>, Ty) {
         while let Some((forall, bounds)) = self.known_forall(ty) {
@@ -276,6 +287,9 @@ impl<'t> Elaborator<'t, '_> {
     fn pattern_polytype(&mut self, pat: &ast::Pat<'_>) -> Option<Ty> {
         let parts: Vec<(mlc_solver::Label, &ast::Pat<'_>)> = match pat.kind {
             PatKind::Typed(_, annotation) => return self.annotated_polytype(annotation),
+            PatKind::Or(alternatives) => {
+                return with_stack(|| alternatives.iter().find_map(|pat| self.pattern_polytype(pat)));
+            }
             PatKind::Layered(_, inner) => return with_stack(|| self.pattern_polytype(inner)),
             PatKind::Tuple(parts) => (1..).map(mlc_solver::Label).zip(parts).collect(),
             PatKind::Record { fields, flexible: false } => {

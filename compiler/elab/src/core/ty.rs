@@ -180,7 +180,8 @@ impl Elaborator<'_, '_> {
                 ty = &scheme.body;
             }
             let (body, anonymous) = this.with_anonymous_rows(ty);
-            ([variables, anonymous].concat(), body)
+            let (abbreviated, body) = this.open_abbreviated(body);
+            ([variables, anonymous, abbreviated].concat(), body)
         })
     }
 

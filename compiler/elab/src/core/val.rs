@@ -235,6 +235,12 @@ impl<'t> Elaborator<'t, '_> {
             }
             (None, _) => self.infer(source),
         };
+        // Quantifiers that an abbreviation gave the type become those of the variable's scheme.
+        let (exp, ty) = if is_value && self.has_polytypes {
+            self.instantiate_outer((exp, ty), source.span)
+        } else {
+            (exp, ty)
+        };
         let (start, started) = (self.scope.mark(), self.matcher.start());
         let rows = self.rows(
             std::slice::from_ref(pat),
@@ -322,6 +328,9 @@ impl<'t> Elaborator<'t, '_> {
                         Some(scheme) => self.recursive_scheme(scheme, annotation.span, &mut variables),
                         None => self.annotation(annotation),
                     };
+                    let (abbreviated, body) = self.open_abbreviated(ty);
+                    variables.extend(abbreviated.into_iter().map(|variable| (Symbol::EMPTY, variable)));
+                    let ty = self.solver.apply(body, &[]);
                     if let Some(outer) = annotated {
                         self.equate(outer, ty, pat.span);
                     }

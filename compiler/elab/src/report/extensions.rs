@@ -87,14 +87,19 @@ impl Reporter<'_> {
     pub(super) fn forgotten_field(
         self,
         ty: &str,
-        [wanted, has]: [String; 2],
+        cause: Cause,
         span: Span,
         reason: Reason,
-    ) -> Diagnostic {
+    ) -> Option<Diagnostic> {
+        let [one, other] = match cause {
+            Cause::Clash { expected, found } => self.show_pair(expected, found),
+            Cause::NotInClass { ty, class } => self.show_pair(self.solver.members(class).next()?, ty),
+            _ => return None,
+        };
         let message =
-            format!("this has `{has}` in a field that `{ty}` has forgotten, where there was `{wanted}`");
+            format!("a field that `{ty}` has forgotten cannot have both types `{one}` and `{other}`");
         let help = "a forgotten field keeps its type; `{r without label}` drops that too";
-        self.with_origin(Diagnostic::error("type::mismatch", span, message).help(help), reason)
+        Some(self.with_origin(Diagnostic::error("type::mismatch", span, message).help(help), reason))
     }
 
     /// Explains a clash with a quantifier, or with a variable that one has been opened with.
@@ -206,6 +211,11 @@ impl Reporter<'_> {
                     self.predicate(class, ty)
                 );
                 Diagnostic::error("class::ambiguous", word(at), message).help("add a type annotation")
+            }
+            Fault::Cyclic { class, ty, at } => {
+                let message = format!("the instance `{}` would need itself", self.predicate(class, ty));
+                Diagnostic::error("class::no_instance", word(at), message)
+                    .help("declare the recursive type as a datatype, and give that an instance")
             }
             Fault::Pattern { class, at } => {
                 let class = self.class_name(class);

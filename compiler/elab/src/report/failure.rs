@@ -54,10 +54,11 @@ impl Reporter<'_> {
     fn mismatch(self, cause: Cause, expected: Ty, found: Ty, span: Span, reason: Reason) -> Diagnostic {
         let mut printer = self.printer();
         let [wanted, has] = [expected, found].map(|ty| printer.show(ty));
-        if let (Cause::Clash { expected: left, found: right }, true) = (cause, wanted == has)
+        if wanted == has
             && [expected, found].iter().any(|&ty| self.has_forgotten_field(ty))
+            && let Some(diagnostic) = self.forgotten_field(&has, cause, span, reason)
         {
-            return self.forgotten_field(&has, self.show_pair(left, right), span, reason);
+            return diagnostic;
         }
         let named = |origin| self.quote(origin).unwrap_or_else(|| "the function".to_string());
         let (message, origin) = match reason {

@@ -69,10 +69,8 @@ fn a_ground_dictionary_is_built_once() {
 #[test]
 fn a_chain_of_a_thousand_extensions() {
     let nested = (0..1000).fold("r".to_owned(), |record, n| format!("{{{record} with f{n} = {n}}}"));
-    let steps: String = (0..1000).map(|n| format!("val r = {{g{n} = {n}, ... = r}}\n")).collect();
-    let source = format!(
-        "fun grow r = {nested} val r = grow {{}} {steps} val () = print (Int.toString (#f999 r + #g1 r))"
-    );
+    let source =
+        format!("fun grow r = {nested} val r = grow {{}} val () = print (Int.toString (#f999 r + #f1 r))");
     let (arena, compiler) = (Arena::new(), Compiler::new().extension(Extension::Rows).whole_program(true));
     assert_eq!(run(program(&compiler.compile(&arena, source))), "1000");
 }

@@ -56,3 +56,13 @@ val () = say (first count + size (first "s"))
 val empty = nil'
 fun same (l : 'a church) = l
 val () = say (same empty (fn _ => fn n => n + 1) 0)
+
+(* A quantifier in an abbreviation counts as one that is written out. *)
+structure Written : sig val f : 'a -> 'a val g : int -> int end = struct
+  val f : id = fn x => x
+  val rec g : id = fn x => if true then x else (g 1; g "s"; x)
+end
+structure Abbreviated : sig val f : id val l : 'a church end = struct fun f x = x val l = nil' end
+val () = say (Written.f 1 + Written.g 2 + Abbreviated.f (Abbreviated.l (fn x => fn n => x + n) 3))
+(*! structure S : sig val f : id end = struct fun f x = x + 1 end *)
+(*! val rec f : id = fn x => x + 1 *)

@@ -33,3 +33,12 @@ fun polymorphic (r : {id : forall 'a. 'a -> 'a, ... : 'r}) = (#id r 1, #id r "s"
 do say (#2 (polymorphic {id = fn x => x, other = 1}))
 (*! val _ = polymorphic {id = fn x => x + 1} *)
 (*! val _ = polymorphic {di = fn x => x} *)
+fun either ((f : forall 'a. 'a -> 'a, 0) | (f, _)) = f (show (f 1))
+do say (either (fn x => x, 1))
+
+instance {now : 'a, next : 'b} Show ['a Show] = struct fun show r = show (#now r) end
+fun clock now = {now, next = fn () => clock now}
+fun tell x = show (clock x)
+do say (show (clock 1) ^ tell 2)
+(*! fun loop n = {x = n, y = loop n} val _ = fn () => show (loop 1) *)
+(*! fun loop n = {x = n, y = loop n} fun tell x = show (loop x) *)
