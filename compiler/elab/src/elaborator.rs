@@ -111,7 +111,11 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
         if diagnostic.severity == Severity::Warning {
             self.diagnostics.extend(self.mode.warns.then_some(diagnostic));
         } else if !self.mode.muted {
-            self.diagnostics.push(diagnostic);
+            // A pattern is checked once for each of its alternatives, and a `val`'s names are bound twice.
+            let is_same = |other: &Diagnostic| (other.span, &other.message) == (diagnostic.span, &diagnostic.message);
+            if !self.diagnostics.iter().rev().take(MOST_ERRORS).any(is_same) {
+                self.diagnostics.push(diagnostic);
+            }
             self.errors += 1;
             self.halted = self.errors == MOST_ERRORS;
         }

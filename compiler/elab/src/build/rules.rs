@@ -140,12 +140,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         for (&root, &subject) in self.places.roots().iter().zip(subjects) {
             self.set_place(id, root, subject);
         }
-        for &(field, binder) in rules.fields {
-            let (term, ty) = self.place(id, field);
-            let var = self.named_after(binder, ty);
-            let term = self.define(var, term);
-            self.set_place(id, field, (term, ty));
-        }
+        self.take_out(id, rules.fields);
         let leaves = leaves.unwrap_or_else(|| {
             let shared =
                 (0..).zip(rules.rules).filter(|(_, rule)| rule.uses > 1 && !self.is_small(&rule.body));
@@ -158,11 +153,24 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             &Matching { id, rules, failure, leaves, first_unpacked: self.out.subjects.unpacked.len() },
             &rules.tree,
         );
+        self.restore_places(start);
+        term
+    }
+
+    fn restore_places(&mut self, start: usize) {
         let subjects = &mut self.out.subjects;
         for (place, before) in subjects.replaced.drain(start..).rev() {
             subjects.by_place[place.index()] = before;
         }
-        term
+    }
+
+    fn take_out(&mut self, id: u32, fields: &[(Place, Option<ValueId>)]) {
+        for &(field, binder) in fields {
+            let (term, ty) = self.place(id, field);
+            let var = self.named_after(binder, ty);
+            let term = self.define(var, term);
+            self.set_place(id, field, (term, ty));
+        }
     }
 
     fn set_place(&mut self, id: u32, place: Place, subject: Subject<'ir>) {
@@ -319,7 +327,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             .iter()
             .find(|package| package.0 == place)
             .map_or(&[][..], |package| package.1);
-        let payload_ty = self.payload_type(branch.key, ty);
+        let (payload_ty, start) = (self.payload_type(branch.key, ty), self.out.subjects.replaced.len());
         let payload = self.named_after(branch.binder.filter(|_| hidden.is_empty()), payload_ty);
         let body = self.block(|this| {
             let mut subject = (Term::Var(payload), payload_ty);
@@ -341,10 +349,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 }
             }
             this.set_place(matching.id, place, subject);
+            this.take_out(matching.id, branch.fields);
             let body = this.tree(matching, &branch.tree);
             this.retract(&given);
             body
         });
+        self.restore_places(start);
         self.repack(hidden, matching.first_unpacked);
         Arm { pattern: self.arm_pattern(branch.key, ty, Some(payload)), body }
     }

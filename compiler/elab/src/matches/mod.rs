@@ -52,6 +52,14 @@ pub struct Row<'t> {
     pub first_alternative: Option<u32>,
 }
 
+impl Row<'_> {
+    /// The places that it looks at, each with the variable that it binds there, if it does.
+    fn places(&self) -> impl Iterator<Item = (Place, Option<ValueId>)> {
+        let bound = self.variables.iter().map(|&(value, place)| (place, Some(value)));
+        bound.chain(self.tests.iter().map(|test| (test.place, None)))
+    }
+}
+
 /// The rows of one rule.
 pub type Rows<'t> = SmallVec<[Row<'t>; 1]>;
 
@@ -233,7 +241,7 @@ impl<'t> Elaborator<'t, '_> {
         };
         let rules = self.arena.alloc_slice_fill_iter(rows.iter().map(rule));
         let budget = tree::work_limit(self.sources).saturating_sub(self.matcher.work);
-        let outcome = tree::compile(rows, rules, (&self.tables, &closed), self.arena, budget);
+        let outcome = tree::compile(rows, rules, (&self.tables, &self.matcher.places, &closed), self.arena, budget);
         for index in 0..rules.len() {
             if let Some(first) = rules[index].first_alternative {
                 let uses = std::mem::take(&mut rules[index].uses);
@@ -242,7 +250,11 @@ impl<'t> Elaborator<'t, '_> {
         }
         self.matcher.work += outcome.work;
         let fields = match outcome.tree {
-            Tree::Switch { .. } => self.subject_fields(rows),
+            Tree::Switch { .. } => {
+                let places = &self.matcher.places;
+                let is_root = |place| matches!(places.last_step(place).1, Step::Root(_));
+                &*self.arena.alloc_slice_copy(&places.fields_used(rows.iter().flat_map(Row::places), is_root))
+            }
             _ => &[],
         };
         if outcome.work > budget {
@@ -264,25 +276,6 @@ impl<'t> Elaborator<'t, '_> {
         }
         self.matcher.abandon(started);
         Match { subjects, fields, packages, tree: outcome.tree, rules, result, at: span.start }
-    }
-
-    /// The fields of the subjects that the rows look at, each with the first variable bound to all of it.
-    fn subject_fields(&self, rows: &[Row<'t>]) -> &'t [(Place, Option<ValueId>)] {
-        let places = &self.matcher.places;
-        let mut fields = Vec::new();
-        for row in rows {
-            let tested = row.tests.iter().map(|test| (test.place, None));
-            for (place, value) in
-                row.variables.iter().map(|&(value, place)| (place, Some(value))).chain(tested)
-            {
-                fields.extend(
-                    places.subject_field(place).map(|field| (field, value.filter(|_| field == place))),
-                );
-            }
-        }
-        fields.sort_by_key(|&(field, value)| (places.order(field), value.is_none()));
-        fields.dedup_by_key(|field| field.0);
-        self.arena.alloc_slice_copy(&fields)
     }
 
     fn warn_of_missing(

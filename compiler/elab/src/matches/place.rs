@@ -3,6 +3,7 @@
 use mlc_solver::{Label, Ty};
 use mlc_syntax::ast::Literal;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::env::{FamilyId, ValueId};
 
@@ -59,7 +60,6 @@ struct Entry<'t> {
     selections: u32,
     /// Whether the path has no other steps.
     from_root: bool,
-    subject_field: Option<Place>,
 }
 
 #[derive(Debug, Default)]
@@ -75,7 +75,7 @@ impl<'t> Places<'t> {
     pub fn root(&mut self, index: usize) -> Place {
         while self.roots.len() <= index {
             let (parent, step) = (Place(self.entries.len() as u32), Step::Root(self.roots.len() as u32));
-            self.entries.push(Entry { parent, step, selections: 0, from_root: true, subject_field: None });
+            self.entries.push(Entry { parent, step, selections: 0, from_root: true });
             self.roots.push(parent);
         }
         self.roots[index]
@@ -95,11 +95,6 @@ impl<'t> Places<'t> {
                 step,
                 selections: if is_field { above.selections + 1 } else { 0 },
                 from_root: is_field && above.from_root,
-                subject_field: if is_field && above.parent == parent {
-                    Some(place)
-                } else {
-                    above.subject_field
-                },
             });
             place
         })
@@ -148,17 +143,25 @@ impl<'t> Places<'t> {
         self.entries[place.index()].from_root
     }
 
-    /// The field of a subject that the place lies in.
-    pub fn subject_field(&self, place: Place) -> Option<Place> {
-        self.entries[place.index()].subject_field
-    }
-
-    /// Sorts the fields of subjects by subject, then by label.
-    pub fn order(&self, field: Place) -> (u32, Label) {
-        let (root, step) = self.last_step(field);
-        match (self.last_step(root).1, step) {
-            (Step::Root(index), Step::Field(label)) => (index, label),
-            _ => (0, Label(0)),
+    /// The fields of the places that `is_whole` accepts which hold these places, in order. Each comes with the first
+    /// variable that is bound to all of it.
+    pub fn fields_used(
+        &self,
+        used: impl Iterator<Item = (Place, Option<ValueId>)>,
+        is_whole: impl Fn(Place) -> bool,
+    ) -> SmallVec<[(Place, Option<ValueId>); 8]> {
+        let mut fields: SmallVec<[(Place, Label, Place, Option<ValueId>); 8]> = SmallVec::new();
+        for (mut place, mut value) in used {
+            while let (parent, Step::Field(label)) = self.last_step(place) {
+                if is_whole(parent) {
+                    fields.push((parent, label, place, value));
+                    break;
+                }
+                (place, value) = (parent, None);
+            }
         }
+        fields.sort_by_key(|&(parent, label, _, value)| (parent.0, label, value.is_none()));
+        fields.dedup_by_key(|field| field.2);
+        fields.into_iter().map(|field| (field.2, field.3)).collect()
     }
 }

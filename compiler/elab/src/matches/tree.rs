@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::tags::Closed;
-use super::{Key, Place, Row, Test};
+use super::{Key, Place, Places, Row, Test};
 use crate::env::{Tables, ValueId};
 use crate::typed::Rule;
 
@@ -40,6 +40,8 @@ pub struct Branch<'t> {
     /// Where the payload goes, if any rule looks at it, and a variable to name it after.
     pub payload: Option<Place>,
     pub binder: Option<ValueId>,
+    /// Fields of the payload to take out before further tests, likewise. It only makes the IR easier to read.
+    pub fields: &'t [(Place, Option<ValueId>)],
     pub tree: Tree<'t>,
 }
 
@@ -56,7 +58,9 @@ type Candidates<'t> = SmallVec<[Candidate<'t>; 4]>;
 
 struct Compiler<'c, 't> {
     rules: &'c mut [Rule<'t>],
+    rows: &'c [Row<'t>],
     tables: &'c Tables,
+    places: &'c Places<'t>,
     closed: &'c Closed,
     arena: &'t Bump,
     budget: usize,
@@ -68,11 +72,11 @@ struct Compiler<'c, 't> {
 pub fn compile<'t>(
     rows: &[Row<'t>],
     rules: &mut [Rule<'t>],
-    (tables, closed): (&Tables, &Closed),
+    (tables, places, closed): (&Tables, &Places<'t>, &Closed),
     arena: &'t Bump,
     budget: usize,
 ) -> Outcome<'t> {
-    let mut compiler = Compiler { rules, tables, closed, arena, budget, work: 0, can_fail: false };
+    let mut compiler = Compiler { rules, rows, tables, places, closed, arena, budget, work: 0, can_fail: false };
     let candidates: Candidates<'t> = (0..).zip(rows).map(|(rule, row)| (rule, row.tests)).collect();
     let tree = compiler.decide(&candidates);
     Outcome { tree, can_fail: compiler.can_fail, work: compiler.work }
@@ -110,14 +114,19 @@ impl<'t> Compiler<'_, 't> {
             _ => false,
         };
         let arena = self.arena;
-        let branches = arena.alloc_slice_fill_iter(groups.into_iter().map(|(test, candidates)| Branch {
-            key: test.key,
-            payload: test.payload,
-            binder: test.binder,
-            tree: self.decide(&candidates),
-        }));
+        let branches = arena.alloc_slice_fill_iter(groups.into_iter().map(|(test, candidates)| {
+            let tree = self.decide(&candidates);
+            let payload = test.payload.filter(|_| matches!(tree, Tree::Switch { .. }));
+            let fields = payload.map_or(&[][..], |payload| self.payload_fields(payload, &candidates));
+            Branch { key: test.key, payload: test.payload, binder: test.binder, fields, tree } }));
         let default = (!complete).then(|| &*arena.alloc(self.decide(&others)));
         Tree::Switch { place, branches, default }
+    }
+
+    fn payload_fields(&self, payload: Place, candidates: &[Candidate<'t>]) -> &'t [(Place, Option<ValueId>)] {
+        let rows = candidates.iter().take(FEW_BRANCHES).map(|candidate| &self.rows[candidate.0 as usize]);
+        let used = rows.flat_map(|row| row.places().take(2 * FEW_BRANCHES));
+        self.arena.alloc_slice_copy(&self.places.fields_used(used, |place| place == payload))
     }
 
     /// The candidates for each key that is tested at `place`, and those for any other.
