@@ -63,7 +63,10 @@ fn explosions(wanted: impl Fn(&str, &str) -> bool) {
             let error = compiled.diagnostics.iter().find(|found| found.severity == Severity::Error);
             assert_eq!(error.map_or("ok", |error| error.code), expected);
             if let Some(error) = error.filter(|error| error.code.starts_with("limit::")) {
-                assert!(error.message.contains("limit") && error.to_string().starts_with("a.sml:"), "{error}");
+                assert!(
+                    error.message.contains("limit") && error.to_string().starts_with("a.sml:"),
+                    "{error}"
+                );
             }
             if let Some(program) = &compiled.program {
                 round_trip(&arena, program);

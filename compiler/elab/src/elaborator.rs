@@ -112,7 +112,8 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
             self.diagnostics.extend(self.mode.warns.then_some(diagnostic));
         } else if !self.mode.muted {
             // A pattern is checked once for each of its alternatives, and a `val`'s names are bound twice.
-            let is_same = |other: &Diagnostic| (other.span, &other.message) == (diagnostic.span, &diagnostic.message);
+            let is_same =
+                |other: &Diagnostic| (other.span, &other.message) == (diagnostic.span, &diagnostic.message);
             if !self.diagnostics.iter().rev().take(MOST_ERRORS).any(is_same) {
                 self.diagnostics.push(diagnostic);
             }

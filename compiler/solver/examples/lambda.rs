@@ -45,8 +45,10 @@ impl Generator {
                 self.solver.arrow(parameter, result)
             }
             Term::Apply(function, argument) => {
-                let (found, argument, result) = (self.generate(function), self.generate(argument), self.solver.fresh());
-                let (expected, site) = (self.solver.arrow(argument, result), Site(self.constraints.len() as u32));
+                let (found, argument, result) =
+                    (self.generate(function), self.generate(argument), self.solver.fresh());
+                let (expected, site) =
+                    (self.solver.arrow(argument, result), Site(self.constraints.len() as u32));
                 self.constraints.push(Constraint::Equal { expected, found, site });
                 result
             }
@@ -103,11 +105,18 @@ fn infer(term: &Term) -> Option<String> {
 }
 
 fn examples() -> [(&'static str, Term); 3] {
-    let (var, apply) = (|name| Box::new(Term::Var(name)), |function, argument| Box::new(Term::Apply(function, argument)));
+    let (var, apply) =
+        (|name| Box::new(Term::Var(name)), |function, argument| Box::new(Term::Apply(function, argument)));
     let both = Term::Pair(apply(var('i'), Box::new(Term::Number)), apply(var('i'), var('i')));
     [
-        ("\\f. \\x. f (f x)", Term::Lambda('f', Box::new(Term::Lambda('x', apply(var('f'), apply(var('f'), var('x'))))))),
-        ("let i = \\x. x in (i 1, i i)", Term::Let('i', Box::new(Term::Lambda('x', var('x'))), Box::new(both))),
+        (
+            "\\f. \\x. f (f x)",
+            Term::Lambda('f', Box::new(Term::Lambda('x', apply(var('f'), apply(var('f'), var('x')))))),
+        ),
+        (
+            "let i = \\x. x in (i 1, i i)",
+            Term::Let('i', Box::new(Term::Lambda('x', var('x'))), Box::new(both)),
+        ),
         ("\\x. x x", Term::Lambda('x', apply(var('x'), var('x')))),
     ]
 }
@@ -121,5 +130,8 @@ fn main() {
 #[test]
 fn the_examples_have_their_principal_types() {
     let types = examples().map(|(_, term)| infer(&term));
-    assert_eq!(types.each_ref().map(Option::as_deref), [Some("((a -> a) -> (a -> a))"), Some("(number, (a -> a))"), None]);
+    assert_eq!(
+        types.each_ref().map(Option::as_deref),
+        [Some("((a -> a) -> (a -> a))"), Some("(number, (a -> a))"), None]
+    );
 }

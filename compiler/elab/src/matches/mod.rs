@@ -241,7 +241,8 @@ impl<'t> Elaborator<'t, '_> {
         };
         let rules = self.arena.alloc_slice_fill_iter(rows.iter().map(rule));
         let budget = tree::work_limit(self.sources).saturating_sub(self.matcher.work);
-        let outcome = tree::compile(rows, rules, (&self.tables, &self.matcher.places, &closed), self.arena, budget);
+        let outcome =
+            tree::compile(rows, rules, (&self.tables, &self.matcher.places, &closed), self.arena, budget);
         for index in 0..rules.len() {
             if let Some(first) = rules[index].first_alternative {
                 let uses = std::mem::take(&mut rules[index].uses);

@@ -76,7 +76,8 @@ pub fn compile<'t>(
     arena: &'t Bump,
     budget: usize,
 ) -> Outcome<'t> {
-    let mut compiler = Compiler { rules, rows, tables, places, closed, arena, budget, work: 0, can_fail: false };
+    let mut compiler =
+        Compiler { rules, rows, tables, places, closed, arena, budget, work: 0, can_fail: false };
     let candidates: Candidates<'t> = (0..).zip(rows).map(|(rule, row)| (rule, row.tests)).collect();
     let tree = compiler.decide(&candidates);
     Outcome { tree, can_fail: compiler.can_fail, work: compiler.work }
@@ -118,7 +119,8 @@ impl<'t> Compiler<'_, 't> {
             let tree = self.decide(&candidates);
             let payload = test.payload.filter(|_| matches!(tree, Tree::Switch { .. }));
             let fields = payload.map_or(&[][..], |payload| self.payload_fields(payload, &candidates));
-            Branch { key: test.key, payload: test.payload, binder: test.binder, fields, tree } }));
+            Branch { key: test.key, payload: test.payload, binder: test.binder, fields, tree }
+        }));
         let default = (!complete).then(|| &*arena.alloc(self.decide(&others)));
         Tree::Switch { place, branches, default }
     }

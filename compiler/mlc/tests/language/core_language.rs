@@ -5,7 +5,10 @@ fn values_are_generalised_and_applications_are_not() {
     assert_eq!(types("val pair = (fn x => x, [])"), "val pair : ('a -> 'a) * 'b list");
     assert_eq!(types("val n = let fun id x = x in (id 1, id \"s\") end"), "val n : int * string");
     assert_eq!(types("val cell = ref [] val () = cell := [1]"), "val cell : int list ref");
-    rejected("type::mismatch", &["val f = (fn x => x) (fn x => x) val _ = (f 1, f true)", "fun g f = (f 1, f true)"]);
+    rejected(
+        "type::mismatch",
+        &["val f = (fn x => x) (fn x => x) val _ = (f 1, f true)", "fun g f = (f 1, f true)"],
+    );
 }
 
 #[test]
@@ -24,11 +27,21 @@ fn each_recursive_function_is_polymorphic_in_its_own_variables() {
 
 #[test]
 fn a_pattern_binds_each_variable_at_its_own_scheme() {
-    assert_eq!(types("val (f, g :: _) = (fn x => x, [fn y => [y]])"), "val f : 'a -> 'a val g : 'a -> 'a list");
-    assert_eq!(types("val r = ref 1 val (ref n, id) = (r, fn x => x)"), "val r : int ref val n : int val id : 'a -> 'a");
-    let refuted = "val () = let val (SOME f, _) = (NONE, []) in print \"bound\" end handle Bind => print \"Bind\"";
+    assert_eq!(
+        types("val (f, g :: _) = (fn x => x, [fn y => [y]])"),
+        "val f : 'a -> 'a val g : 'a -> 'a list"
+    );
+    assert_eq!(
+        types("val r = ref 1 val (ref n, id) = (r, fn x => x)"),
+        "val r : int ref val n : int val id : 'a -> 'a"
+    );
+    let refuted =
+        "val () = let val (SOME f, _) = (NONE, []) in print \"bound\" end handle Bind => print \"Bind\"";
     assert_eq!(output(refuted), "Bind");
-    assert_eq!(output("val () = let val SOME (ref x) = NONE in () end handle Bind => print \"Bind\""), "Bind");
+    assert_eq!(
+        output("val () = let val SOME (ref x) = NONE in () end handle Bind => print \"Bind\""),
+        "Bind"
+    );
 }
 
 #[test]
@@ -64,8 +77,14 @@ fn equality_follows_the_structure_of_types() {
 fn overloading_is_resolved_within_a_run_of_declarations() {
     assert_eq!(types("fun double x = x + x"), "val double : int -> int");
     assert_eq!(types("fun double x = x + x val y = double 2.0"), "val double : real -> real val y : real");
-    assert_eq!(types("val mask = 0wxF val byte = Word8.notb mask"), "val mask : Word8.word val byte : Word8.word");
-    rejected("type::mismatch", &["fun double x = x + x; val y = double 2.0", "val _ = \"a\" + \"b\"", "val _ = 1 + 0w1"]);
+    assert_eq!(
+        types("val mask = 0wxF val byte = Word8.notb mask"),
+        "val mask : Word8.word val byte : Word8.word"
+    );
+    rejected(
+        "type::mismatch",
+        &["fun double x = x + x; val y = double 2.0", "val _ = \"a\" + \"b\"", "val _ = 1 + 0w1"],
+    );
     rejected("type::literal_range", &["val _ = 0w256 : Word8.word", "val _ = 4611686018427387904"]);
     assert_eq!(types("val least = ~4611686018427387904"), "val least : int");
 }
@@ -73,7 +92,10 @@ fn overloading_is_resolved_within_a_run_of_declarations() {
 #[test]
 fn the_context_of_overloading_does_not_depend_on_its_size() {
     let filler: String = (0..3000).map(|index| format!("val _ = fn x => (x, [x], {index})\n")).collect();
-    assert_eq!(types(&format!("fun double x = x + x\n{filler}val _ = double 2.0")), "val double : real -> real");
+    assert_eq!(
+        types(&format!("fun double x = x + x\n{filler}val _ = double 2.0")),
+        "val double : real -> real"
+    );
 }
 
 #[test]
@@ -88,7 +110,10 @@ fn a_flexible_record_has_one_set_of_labels_at_any_types() {
 
 #[test]
 fn a_type_name_stays_within_its_scope() {
-    rejected("type::escape", &["val x = let datatype t = T in T end", "val r = ref [] datatype t = T val _ = r := [T]"]);
+    rejected(
+        "type::escape",
+        &["val x = let datatype t = T in T end", "val r = ref [] datatype t = T val _ = r := [T]"],
+    );
     rejected("type::mismatch", &["datatype t = T val a = T datatype t = T val _ = a = T"]);
 }
 

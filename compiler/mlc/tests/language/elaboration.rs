@@ -6,7 +6,9 @@ use crate::beside_ir;
 
 #[test]
 fn polymorphism_becomes_abstraction_and_application() {
-    assert_snapshot!(beside_ir("fun compose f g x = f (g x)\nfun double n = n + n\nval n = compose double size \"four\""));
+    assert_snapshot!(beside_ir(
+        "fun compose f g x = f (g x)\nfun double n = n + n\nval n = compose double size \"four\""
+    ));
 }
 
 #[test]
@@ -28,7 +30,9 @@ fn a_polymorphic_pattern_projects_each_variable() {
 
 #[test]
 fn constructors_and_primitives_on_their_own_are_wrapped() {
-    assert_snapshot!(beside_ir("val boxes = map SOME [1]\nval sum = foldl op + 0.0\nval name = #name : {name : string} -> string"));
+    assert_snapshot!(beside_ir(
+        "val boxes = map SOME [1]\nval sum = foldl op + 0.0\nval name = #name : {name : string} -> string"
+    ));
 }
 
 #[test]

@@ -13,7 +13,11 @@ use mlc_vm::{MemoryHost, Options, Outcome};
 fn messages(source: &str) -> String {
     let arena = Arena::new();
     let compiled = Compiler::new().compile(&arena, source);
-    compiled.diagnostics.iter().map(|found| format!("{}\n", found.to_string().replace("input.sml:", ""))).collect()
+    compiled
+        .diagnostics
+        .iter()
+        .map(|found| format!("{}\n", found.to_string().replace("input.sml:", "")))
+        .collect()
 }
 
 /// The signature of a program that is accepted, on one line.
@@ -32,7 +36,12 @@ fn rejected(code: &str, sources: &[&str]) {
         let arena = Arena::new();
         let found = Compiler::new().compile(&arena, source).diagnostics;
         let errors = found.iter().filter(|found| found.severity == Severity::Error);
-        assert_eq!(errors.map(|error| error.code).collect::<Vec<_>>(), [code], "{source}\n{}", messages(source));
+        assert_eq!(
+            errors.map(|error| error.code).collect::<Vec<_>>(),
+            [code],
+            "{source}\n{}",
+            messages(source)
+        );
     }
 }
 
@@ -48,7 +57,11 @@ fn beside_ir(source: &str) -> String {
 fn output(source: &str) -> String {
     let (arena, mut host) = (Arena::new(), MemoryHost::default());
     let program = Compiler::new().whole_program(true).compile(&arena, source).program;
-    let outcome = mlc_vm::run(&program.unwrap_or_else(|| panic!("{}", messages(source))), &mut host, &Options::default());
+    let outcome = mlc_vm::run(
+        &program.unwrap_or_else(|| panic!("{}", messages(source))),
+        &mut host,
+        &Options::default(),
+    );
     assert!(matches!(outcome, Outcome::Exited(0)), "{outcome:?}");
     String::from_utf8_lossy(host.output()).into_owned()
 }

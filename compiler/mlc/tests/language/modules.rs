@@ -23,9 +23,20 @@ fn a_value_may_be_more_general_than_its_specification() {
 
 #[test]
 fn a_failed_match_names_the_component_and_shows_both_sides() {
-    let said = messages("structure S : sig structure T : sig val f : 'a -> 'a end end = struct structure T = struct fun f x = x + 1 end end");
-    assert_eq!(said, "1:15: error[module::mismatch]: the signature gives `T.f` the type `'a -> 'a`, but it has type `int -> int`\n");
-    rejected("module::missing", &["structure S : sig val x : int end = struct end", "structure S : sig type t val f : t -> t end = struct fun f x = x end"]);
+    let said = messages(
+        "structure S : sig structure T : sig val f : 'a -> 'a end end = struct structure T = struct fun f x = x + 1 end end",
+    );
+    assert_eq!(
+        said,
+        "1:15: error[module::mismatch]: the signature gives `T.f` the type `'a -> 'a`, but it has type `int -> int`\n"
+    );
+    rejected(
+        "module::missing",
+        &[
+            "structure S : sig val x : int end = struct end",
+            "structure S : sig type t val f : t -> t end = struct fun f x = x end",
+        ],
+    );
     rejected(
         "module::mismatch",
         &[
@@ -46,9 +57,18 @@ fn where_type_and_sharing_constrain_only_open_types() {
                   structure I :> T where type t = int = struct type t = int val x = 4 end \
                   structure P = Same (structure A = I structure B = I) val () = print (Int.toString (hd P.both))";
     assert_eq!(output(source), "4");
-    rejected("module::where_type", &["signature S = sig type t = int end where type t = int", "signature S = sig eqtype t end where type t = real"]);
+    rejected(
+        "module::where_type",
+        &[
+            "signature S = sig type t = int end where type t = int",
+            "signature S = sig eqtype t end where type t = real",
+        ],
+    );
     rejected("module::sharing", &["signature S = sig type t = int type u sharing type t = u end"]);
-    rejected("name::duplicate", &["signature A = sig val x : int end signature B = sig include A val x : int end"]);
+    rejected(
+        "name::duplicate",
+        &["signature A = sig val x : int end signature B = sig include A val x : int end"],
+    );
 }
 
 #[test]
@@ -63,7 +83,8 @@ fn a_functor_is_checked_where_it_is_defined() {
 
 #[test]
 fn each_application_has_its_own_types_and_state() {
-    let make = "functor F () = struct datatype t = T val count = ref 0 end structure A = F () structure B = F ()";
+    let make =
+        "functor F () = struct datatype t = T val count = ref 0 end structure A = F () structure B = F ()";
     rejected("type::mismatch", &[&format!("{make} val _ = [A.T, B.T]")]);
     assert_eq!(output(&format!("{make} val () = (A.count := 1; print (Int.toString (!B.count)))")), "0");
 }
