@@ -36,6 +36,10 @@ pub struct Printer<'r> {
     pub keeps_aliases: bool,
     pub is_exact: bool,
     variables: Variables,
+    /// The names that a type binds itself, kept so that it reads the same when it is shown again: by the type, their
+    /// order in it and their equality. `binding` is the type being shown, and how many it has bound.
+    bound_names: FxHashMap<(Ty, usize, bool), String>,
+    binding: (Ty, usize),
     /// The bounds of the parameters of the scheme being shown.
     pub bounds: &'r [Bound],
     /// How many of them a declaration names.
@@ -80,6 +84,8 @@ impl<'r> Reporter<'r> {
             keeps_aliases: true,
             is_exact: false,
             variables: Variables::default(),
+            bound_names: FxHashMap::default(),
+            binding: (Ty::UNKNOWN, 0),
             bounds: &[],
             declared: 0,
             marks_weak: false,
@@ -214,6 +220,7 @@ impl<'r> Printer<'r> {
     pub fn value_type(&mut self, ty: ValueType) -> String {
         let solver = self.from.solver;
         self.variables.names.retain(|form, _| !matches!(form, Form::Param(_)));
+        self.bound_names.clear();
         (self.marks_weak, self.variables.next_letter, self.bounds) = (true, 0, &[]);
         let relations = match ty {
             ValueType::Closed(scheme) => solver.relations(scheme.relations).to_vec(),
@@ -280,6 +287,7 @@ impl<'r> Printer<'r> {
 
     fn write(&mut self, ty: Ty, other: Option<Ty>, level: Level) -> (String, Vec<(String, Traits)>) {
         self.differences.clear();
+        self.binding = (ty, 0);
         self.variables.names.retain(|form, _| !matches!(form, Form::Quantified(..)));
         let (picture, [root, other_root]) =
             Picture::new(self.from, [ty, other.unwrap_or(Ty::UNKNOWN)], 2 * self.width, self.keeps_aliases);
@@ -289,6 +297,14 @@ impl<'r> Printer<'r> {
         writing.survey(root, &mut vec![false; parts.len()]);
         writing.ty(root, other.map(|_| other_root), level);
         (writing.out, writing.constrained)
+    }
+
+    fn bound_name(&mut self, equality: bool) -> String {
+        let key = (self.binding.0, self.binding.1, equality);
+        self.binding.1 += 1;
+        let name = self.bound_names.get(&key).cloned().unwrap_or_else(|| self.fresh_name(equality, false));
+        self.bound_names.insert(key, name.clone());
+        name
     }
 
     fn fresh_name(&mut self, equality: bool, weak: bool) -> String {
@@ -327,9 +343,11 @@ impl<'r> Printer<'r> {
             return name.clone();
         }
         let weak = self.marks_weak && matches!(*form, Form::Var { ty, .. } if self.from.solver.rank(ty) == 0);
+        let equality = self.bound(form).equality && self.bound(form).sort != Sort::Flag;
         let name = match self.written_name(form) {
             Some(name) => self.from.symbols.text(name).to_string(),
-            None => self.fresh_name(self.bound(form).equality && self.bound(form).sort != Sort::Flag, weak),
+            None if matches!(form, Form::Quantified(..)) => self.bound_name(equality),
+            None => self.fresh_name(equality, weak),
         };
         if let Form::Var { ty, .. } = key {
             self.variables.order.push((ty, name.clone()));
@@ -402,7 +420,7 @@ impl Writing<'_, '_> {
             return self.out.push_str("...");
         }
         if let Some(name) = self.open.get_mut(&id) {
-            return self.out.push_str(name.get_or_insert_with(|| self.printer.fresh_name(false, false)));
+            return self.out.push_str(name.get_or_insert_with(|| self.printer.bound_name(false)));
         }
         let (start, marked) = (self.out.len(), self.printer.differences.len());
         let differs = other.is_some_and(|other| other != id && self.clashes(id, other));
