@@ -13,7 +13,7 @@ use crate::modules::Modules;
 use crate::report::Reason;
 
 /// Elaboration stops after this many errors.
-const MOST_ERRORS: usize = 100;
+pub const MOST_ERRORS: usize = 100;
 /// The bit that tells a named label from a numeral.
 const NAMED_LABEL: u32 = 1 << 31;
 
@@ -39,6 +39,8 @@ pub struct Elaborator<'t, 'ir> {
     pub arena: &'t Bump,
     pub sources: &'t Sources,
     pub symbols: &'t mut Symbols,
+    /// The names of all the modules of the Basis Library, for suggestions.
+    pub library_modules: &'t [&'t str],
     pub solver: Solver,
     pub tables: Tables,
     pub scope: Scope,
@@ -77,6 +79,7 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
             arena,
             sources,
             symbols,
+            library_modules: &[],
             solver,
             tables,
             scope: Scope::default(),
@@ -237,7 +240,7 @@ impl Expected {
     /// The same type, for the branches after the one at `first`.
     pub fn after(self, first: Span) -> Self {
         match self.reason {
-            Reason::Free => Expected { reason: Reason::Branch(first), ..self },
+            Reason::Free | Reason::Result(_) => Expected { reason: Reason::Branch(first), ..self },
             _ => self,
         }
     }

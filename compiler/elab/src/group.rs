@@ -73,7 +73,10 @@ impl<'t> Elaborator<'t, '_> {
         let (mark, errors, queued) = (self.scope.mark(), self.errors, self.group.decs.len());
         self.group.span = span;
         self.group.trailing_rules.clear();
-        self.group.trace.iter_mut().for_each(|trace| trace.events.clear());
+        if let Some(trace) = &mut self.group.trace {
+            trace.events.clear();
+            trace.older_nodes = self.solver.node_count();
+        }
         let first_site = Site(self.group.sites.len() as u32);
         let mut decs = std::mem::take(&mut self.group.decs);
         generate(self, &mut decs);
@@ -83,9 +86,13 @@ impl<'t> Elaborator<'t, '_> {
         self.group.decs = decs;
 
         let variables = self.list_constraint(span);
-        let outcome = self.solve();
-        self.review_events(mark);
-        let solved = outcome.map_err(|failure| self.report_failure(failure)).is_ok();
+        let solved = if self.recovers() {
+            self.solve_part_by_part(mark)
+        } else {
+            let outcome = self.solve();
+            self.review_events(mark);
+            outcome.map_err(|failure| self.report_failure(failure)).is_ok()
+        };
         if let Some(variables) = variables {
             self.list_solution(variables, mark, solved);
         }

@@ -19,6 +19,7 @@ mod group;
 mod initial;
 mod matches;
 mod modules;
+mod recovery;
 mod report;
 mod typed;
 
@@ -26,6 +27,7 @@ use mlc_ir::{Arena, Program};
 use mlc_syntax::ast::Unit;
 use mlc_syntax::project::Project;
 use mlc_syntax::{Diagnostic, Sources, Symbols};
+use rustc_hash::FxHashSet;
 
 use crate::elaborator::Elaborator;
 use crate::group::Haste;
@@ -34,6 +36,8 @@ use crate::report::Trace;
 pub struct Input<'t> {
     /// The parts of the Basis Library that the program needs, the prelude first.
     pub library: &'t [Unit<'t>],
+    /// The names of all its modules, needed or not.
+    pub library_modules: &'t [&'t str],
     pub project: &'t Project<'t>,
     pub sources: &'t Sources,
     pub symbols: &'t mut Symbols,
@@ -66,7 +70,7 @@ pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
             ..Trace::default()
         })
     };
-    let (mut output, haste) = run(&mut input, arena, trace(), Haste::Allowed);
+    let (mut output, haste, _) = run(&mut input, arena, trace(), Haste::Allowed);
     let has = |output: &Output<'_>, prefix: &str| {
         output.diagnostics.iter().any(|found| found.code.starts_with(prefix))
     };
@@ -74,21 +78,36 @@ pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
         output = run(&mut input, arena, trace(), Haste::Forbidden).0;
     }
 
-    // Keeping abbreviations and the like costs time, so it waits until there is a mismatch to explain.
-    if has(&output, "type::mismatch") && !has(&output, "limit::") {
-        let explained =
-            run(&mut input, arena, Some(Trace { explains: true, ..Trace::default() }), Haste::Forbidden)
-                .0
-                .diagnostics;
-        for found in output.diagnostics.iter_mut().filter(|found| found.code == "type::mismatch") {
-            if let Some(better) =
-                explained.iter().find(|other| (other.code, other.span) == (found.code, found.span))
-            {
-                found.clone_from(better);
-            }
+    // Keeping abbreviations and going on after a failure cost time, so they wait until there is an error to explain.
+    let is_ill_typed = output.program.is_none() && (has(&output, "type::") || has(&output, "class::"));
+    if is_ill_typed && !has(&output, "limit::") {
+        let trace = Trace { explains: true, ..Trace::default() };
+        let (explained, _, further) = run(&mut input, arena, Some(trace), Haste::Forbidden);
+        improve(&mut output.diagnostics, &explained.diagnostics, further);
+    }
+    // A module that is missing is one mistake, however often it is used.
+    let mut missing = FxHashSet::default();
+    output
+        .diagnostics
+        .retain(|found| found.code != "name::unbound_module" || missing.insert(found.message.clone()));
+    output
+}
+
+/// Takes the better wording of each mismatch from the pass that explains, and the errors that only it has found.
+fn improve(diagnostics: &mut Vec<Diagnostic>, explained: &[Diagnostic], further: Vec<Diagnostic>) {
+    for found in diagnostics.iter_mut().filter(|found| found.code == "type::mismatch") {
+        if let Some(better) =
+            explained.iter().find(|other| (other.code, other.span) == (found.code, found.span))
+        {
+            found.clone_from(better);
         }
     }
-    output
+    for error in further.into_iter().take(elaborator::MOST_ERRORS) {
+        if diagnostics.iter().all(|found| found.span != error.span) {
+            let before = diagnostics.iter().rposition(|found| found.span.start <= error.span.start);
+            diagnostics.insert(before.map_or(0, |before| before + 1), error);
+        }
+    }
 }
 
 fn run<'ir>(
@@ -96,9 +115,10 @@ fn run<'ir>(
     arena: &'ir Arena,
     trace: Option<Trace>,
     haste: Haste,
-) -> (Output<'ir>, Haste) {
+) -> (Output<'ir>, Haste, Vec<Diagnostic>) {
     let trees = Arena::new();
     let mut elaborator = Elaborator::new(&trees, arena, input.sources, input.symbols);
+    elaborator.library_modules = input.library_modules;
     let explains = trace.as_ref().is_some_and(|trace| trace.explains);
     elaborator.library(input.library, input.whole_program && !explains);
     let library_end = elaborator.emitter.program.decls.len();
@@ -107,7 +127,12 @@ fn run<'ir>(
     let succeeded = elaborator.errors == 0 && !explains;
     let signature =
         if input.signature && succeeded { elaborator.show_program(declared) } else { String::new() };
-    let constraints = elaborator.group.trace.and_then(|trace| trace.listing).unwrap_or_default();
+    let Trace { listing, further, .. } = elaborator.group.trace.unwrap_or_default();
+    let constraints = listing.unwrap_or_default();
     let program = succeeded.then(|| elaborator.emitter.finish(library_end));
-    (Output { program, diagnostics: elaborator.diagnostics, signature, constraints }, elaborator.group.haste)
+    (
+        Output { program, diagnostics: elaborator.diagnostics, signature, constraints },
+        elaborator.group.haste,
+        further,
+    )
 }

@@ -63,8 +63,10 @@ fn elaborate<'a>(
     result.phases.push(Phase::since(started, "basis", library.len(), "units parsed"));
 
     let started = Instant::now();
+    let library_modules: Vec<&str> = mlc_basis::UNITS.iter().flat_map(|unit| unit.defines).copied().collect();
     let input = mlc_elab::Input {
         library: &library,
+        library_modules: &library_modules,
         project: &project,
         sources,
         symbols: &mut symbols,

@@ -149,6 +149,14 @@ impl Solver {
         Ok(())
     }
 
+    /// Makes a type unknown wherever it is mentioned by this handle, whatever it has been unified with.
+    pub fn abandon(&mut self, ty: Ty) {
+        if ty.is_node() {
+            self.abandon_record(ty);
+            self.fill(ty, Ty::UNKNOWN);
+        }
+    }
+
     /// Makes the variables of a type that has met an unknown one unknown too, so that they cause no further error.
     fn forget_about(&mut self, ty: Ty) {
         if matches!(self.state(ty), Some(State::App { .. } | State::Flexible(_))) {

@@ -164,7 +164,9 @@ impl<'t> Elaborator<'t, '_> {
             }
             ExpKind::Sequence([effects @ .., last]) => {
                 let decs = arena.alloc_slice_fill_iter(effects.iter().map(|effect| {
+                    let first = self.group.constraints.len();
                     let (exp, ty) = self.infer(effect);
+                    self.note_part(first, |_| Vec::new());
                     Dec::Discard { exp, ty, at: effect.span.start }
                 }));
                 Exp::Let(arena.alloc(Block { decs, body: self.check(last, expected) }))

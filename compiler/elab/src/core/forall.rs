@@ -13,7 +13,7 @@ use super::row_types::Sorting;
 use super::ty::free_variables;
 use crate::elaborator::{Elaborator, Expected, Mode, solver_label};
 use crate::env::{Binding, Path, ValueType};
-use crate::report::Reason;
+use crate::report::{Event, Reason};
 use crate::typed::{Abstraction, Block, Dec, Exp, Instantiation};
 
 /// The quantifier of an annotation that is a type scheme.
@@ -163,6 +163,7 @@ impl<'t> Elaborator<'t, '_> {
             let args =
                 arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| self.solver.fresh_with(bound)));
             ty = self.opened(forall, args);
+            self.note(|| Event::Instantiate { forall, instance: ty });
             exp = Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start }));
         }
         (exp, ty)
@@ -178,6 +179,8 @@ impl<'t> Elaborator<'t, '_> {
         let (mut ty, mut bindings) = (expected.ty, Vec::new());
         while let Some((forall, bounds)) = self.known_forall(ty) {
             self.solver.enter();
+            let rank = self.solver.depth();
+            self.note(|| Event::Enter { rank });
             let rigids: Vec<Ty> = bounds.into_iter().map(|bound| self.solver.rigid(bound)).collect();
             self.group
                 .opened_for
@@ -191,6 +194,7 @@ impl<'t> Elaborator<'t, '_> {
         let exp = body(self, expected.part(ty));
         bindings.into_iter().rfold(exp, |exp, binding| {
             self.solver.leave();
+            self.note(|| Event::Leave);
             Exp::Generalize(self.arena.alloc(Abstraction { binding, exp, at: span.start }))
         })
     }
@@ -370,6 +374,8 @@ impl<'t> Elaborator<'t, '_> {
         let is_value = self.is_nonexpansive(exp);
         self.open_schemes();
         self.solver.enter();
+        let rank = self.solver.depth();
+        self.note(|| Event::Open { rank });
         let (typed, ty) = body(self);
         let binding = self.solver.new_let(ty);
         self.solver.leave();
@@ -377,11 +383,13 @@ impl<'t> Elaborator<'t, '_> {
             let site = self.site(exp.span, Reason::Expansive);
             self.constrain(Constraint::Restrict { binding, site });
             self.close_schemes(&[], exp.span);
+            self.note(|| Event::Close { values: Vec::new() });
             return (typed, ty);
         }
         self.close_schemes(&[binding], exp.span);
         self.constrain(Constraint::Generalize(binding));
         let value = self.tables.add_variable(Symbol::EMPTY, exp.span, Path::TOP, ValueType::Let(binding));
+        self.note(|| Event::Close { values: vec![value] });
         let (decs, used) =
             (self.arena.alloc([Dec::Variable { value, exp: typed }]), self.use_value(value, exp.span));
         (Exp::Let(self.arena.alloc(Block { decs, body: Exp::Value(used) })), used.ty)

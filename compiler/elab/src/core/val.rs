@@ -76,12 +76,14 @@ impl<'t> Elaborator<'t, '_> {
                 |(function, &(_, value))| {
                     let arity = function.clauses[0].params.len();
                     let own;
+                    let first = this.group.constraints.len();
                     (own, rest) = rest.split_at(arity + 1);
                     let exp = this.clauses(
                         function,
                         &own[..arity],
                         Expected::new(own[arity], Reason::Result(function.name.span)),
                     );
+                    this.note_part(first, |_| own.to_vec());
                     if this.has_polytypes && this.solver.is_polytype(own[arity]) {
                         // The result was a hole when the arrows were made, so they do not know of its quantifier.
                         this.tables[value].ty = ValueType::Mono(this.curried(own));
@@ -222,6 +224,7 @@ impl<'t> Elaborator<'t, '_> {
         if is_deeper {
             self.solver.enter();
         }
+        let first = self.group.constraints.len();
         let check = |this: &mut Self, expected: Expected| (this.check(source, expected), expected.ty);
         let (exp, ty) = match (annotation, scheme) {
             (Some(annotation), Some(scheme)) => self.within_scheme((scheme, annotation.span), check),
@@ -271,6 +274,13 @@ impl<'t> Elaborator<'t, '_> {
             }
         };
         self.matcher.abandon(started);
+        self.note_part(first, |this| {
+            let types = variables.iter().filter_map(|&(value, _)| match this.tables[value].ty {
+                ValueType::Mono(ty) => Some(ty),
+                _ => None,
+            });
+            types.collect()
+        });
         for &(value, _) in variables {
             bound
                 .names
@@ -296,6 +306,7 @@ impl<'t> Elaborator<'t, '_> {
             binds.iter().map(|bind| self.recursive_pattern(&bind.pat, start, bound)).collect();
         let arena = self.arena;
         let typed = arena.alloc_slice_fill_iter(binds.iter().zip(&heads).map(|(bind, heading)| {
+            let first = self.group.constraints.len();
             let exp = self.scoped(|this| {
                 heading
                     .variables
@@ -304,6 +315,7 @@ impl<'t> Elaborator<'t, '_> {
                 let rigids: Vec<Ty> = heading.variables.iter().map(|variable| variable.1).collect();
                 this.with_rigids(&rigids, |this| this.check(&bind.exp, heading.expected))
             });
+            self.note_part(first, |_| vec![heading.expected.ty]);
             (heading.value, exp)
         }));
         typed.iter().for_each(|&(value, _)| self.make_polymorphic(value, bound));

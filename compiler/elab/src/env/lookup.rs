@@ -112,7 +112,7 @@ impl Elaborator<'_, '_> {
             )
             .err()
         });
-        let (space, missing, message, candidates) = match failure {
+        let (space, message, help) = match failure {
             Some((Some(EnvId::UNKNOWN), _)) => return,
             Some((Some(env), found)) => {
                 let space = if found + 2 == parts.len() { space } else { Space::Structure };
@@ -120,19 +120,27 @@ impl Elaborator<'_, '_> {
                 let (owner, missing) = (owner.join("."), parts[found + 1]);
                 let message = format!("structure `{owner}` has no {} `{}`", space.noun(), self.text(missing));
                 let components = self.tables[env].iter().filter(|(_, binding)| binding.space() == space);
-                (space, missing, message, components.map(|(name, _)| name).collect())
+                let names: Vec<Symbol> = components.map(|(name, _)| name).collect();
+                (space, message, self.similar_name(missing, &names))
             }
             _ if self.scope.is_uncertain() => return,
+            // It was meant to be bound by `x : xs`.
+            _ if space == Space::Value
+                && self
+                    .errors_here("name::unbound_type")
+                    .any(|span| self.sources.slice(span) == self.text(name.symbol)) =>
+            {
+                return;
+            }
             _ => {
                 let (space, missing) =
                     parts.first().map_or((space, name.symbol), |&first| (Space::Structure, first));
                 let message = format!("the {} `{}` is not defined", space.noun(), self.text(missing));
-                (space, missing, message, self.scope.names(&self.tables, space))
+                let names = self.scope.names(&self.tables, space);
+                (space, message, self.unbound_help(space, Name { symbol: missing, ..name }, &names))
             }
         };
-        let mut diagnostic = Diagnostic::error(unbound_code(space), name.span, message);
-        diagnostic.help = self.unbound_help(space, missing, &candidates);
-        self.report(diagnostic);
+        self.report(Diagnostic { help, ..Diagnostic::error(unbound_code(space), name.span, message) });
     }
 }
 

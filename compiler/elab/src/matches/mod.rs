@@ -25,8 +25,8 @@ pub use place::{Derivation, Key, Place, Places, Step};
 use smallvec::SmallVec;
 pub use tree::{Branch, Tree};
 
-use crate::elaborator::Elaborator;
-use crate::env::ValueId;
+use crate::elaborator::{Elaborator, MOST_ERRORS};
+use crate::env::{Space, ValueId};
 use crate::typed::{Exp, Match, Rule};
 
 /// After this many selections in a row, the value reached is given a name, so that paths stay short.
@@ -324,8 +324,12 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn misspelt_constructor(&self, variables: &[(ValueId, Place)]) -> Option<String> {
-        let mut names = variables.iter().map(|&(value, _)| self.text(self.tables[value].name));
-        let name = names.find(|name| name.starts_with(|first: char| first.is_ascii_uppercase()))?;
-        Some(format!("no constructor `{name}` is in scope, so there it is a variable"))
+        let mut names = variables.iter().map(|&(value, _)| self.tables[value].name);
+        let name = names.find(|&name| self.text(name).starts_with(char::is_uppercase))?;
+        // A guess goes through the whole scope, and warnings have no limit.
+        let guesses = self.diagnostics.len() + self.group.warnings.len() < MOST_ERRORS;
+        let guess = guesses.then(|| self.similar_name(name, &self.scope.names(&self.tables, Space::Value)));
+        let guess = guess.flatten().map_or(String::new(), |guess| format!("; {guess}"));
+        Some(format!("no constructor `{}` is in scope, so there it is a variable{guess}", self.text(name)))
     }
 }

@@ -1,27 +1,36 @@
 //! Each declaration's constraint in the notation of Pottier and Rémy, and then its solved form.
 
-use std::fmt::Write;
-
-use mlc_solver::{Bound, Class, Constraint, Ty, View};
+use mlc_solver::{Class, Coercion, Constraint, Head, Let, Ty, View};
 use mlc_syntax::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reporter;
 use super::show::{Printer, Variables};
-use super::trace::Event;
+use super::trace::{Event, Trace};
 use crate::elaborator::Elaborator;
 use crate::env::{Binding, Mark, ValueId, ValueType};
 
 const DEEPEST_INDENT: usize = 20;
 
-/// The left side of a `let`, or the whole constraint.
+/// The left side of a `let`, the body of a `∀`, or the whole constraint.
 #[derive(Default)]
 struct Side {
     rank: u32,
+    rigid: Vec<String>,
     variables: Vec<String>,
     /// The line that is kept free for its quantifier.
     heading: usize,
     /// Whether the next line is joined to the last by `∧`.
     continues: bool,
+}
+
+impl Side {
+    /// As in `∀'a. ∃'b. `.
+    fn prefix(&self) -> String {
+        let quantifiers = [('∀', &self.rigid), ('∃', &self.variables)].into_iter();
+        let binding = quantifiers.filter(|(_, names)| !names.is_empty());
+        binding.map(|(quantifier, names)| format!("{quantifier}{}. ", names.join(" "))).collect()
+    }
 }
 
 struct Listing<'l> {
@@ -31,6 +40,11 @@ struct Listing<'l> {
     sides: Vec<Side>,
     /// How many of the printer's variables have been given to a quantifier.
     placed: usize,
+    /// The nodes below this belong to earlier declarations, and are free.
+    older_nodes: usize,
+    /// A `def` reaches to the end of its side, past its scope in the source. So no two values share a name.
+    names: FxHashMap<ValueId, String>,
+    spellings: FxHashMap<&'l str, usize>,
 }
 
 impl Elaborator<'_, '_> {
@@ -46,13 +60,22 @@ impl Elaborator<'_, '_> {
 
     /// Lists the constraint that is about to be solved, and gives the names of its variables.
     pub fn list_constraint(&mut self, span: Span) -> Option<Variables> {
-        let events = &self.group.trace.as_ref().filter(|_| self.lists_constraints())?.events;
+        let Trace { events, older_nodes, .. } =
+            self.group.trace.as_ref().filter(|_| self.lists_constraints())?;
         if events.is_empty() {
             return None;
         }
         let (from, sides) = (self.reporter(), vec![Side::default()]);
-        let mut listing =
-            Listing { from, printer: from.printer(), lines: vec![String::new()], sides, placed: 0 };
+        let mut listing = Listing {
+            from,
+            printer: from.printer(),
+            lines: vec![String::new()],
+            sides,
+            placed: 0,
+            older_nodes: *older_nodes,
+            names: FxHashMap::default(),
+            spellings: FxHashMap::default(),
+        };
         listing.printer.is_exact = true;
         let mut done = 0;
         for (before, event) in events {
@@ -66,9 +89,7 @@ impl Elaborator<'_, '_> {
 
         let location = self.sources.locate(span.start);
         let mut text = format!("(* {}:{} *)\n", self.sources.path(location.file).display(), location.line);
-        if !listing.sides[0].variables.is_empty() {
-            listing.lines[0] = format!("∃{}.", listing.sides[0].variables.join(" "));
-        }
+        listing.lines[0] = listing.sides[0].prefix().trim_end().to_string();
         text.extend(listing.lines.iter().filter(|line| !line.is_empty()).map(|line| format!("{line}\n")));
         let variables = listing.printer.into_variables();
         self.add_to_listing(&text);
@@ -77,48 +98,119 @@ impl Elaborator<'_, '_> {
 
     /// Lists what the variables have become, and the schemes of the names bound since `mark`.
     pub fn list_solution(&mut self, variables: Variables, mark: Mark, is_solved: bool) {
+        if !is_solved {
+            return self.add_to_listing("no solution\n\n");
+        }
         let from = self.reporter();
         let (named, mut printer) = (variables.order.clone(), from.printer());
         printer.resume(variables);
-        let mut text = String::from(if is_solved { "solved:\n" } else { "no solution\n" });
-        for (variable, name) in named.iter().filter(|_| is_solved) {
-            if self.solver.resolve(*variable) != *variable {
-                let _ = writeln!(text, "  {name} = {}", printer.show(*variable));
-            } else if let Some(class) = from.class_of(self.solver.bound(*variable)) {
-                let _ = writeln!(text, "  {name} ∈ {class}");
-            }
+        let mut lines = Vec::new();
+        for (variable, name) in named.iter().filter(|named| self.solver.resolve(named.0) != named.0) {
+            lines.push(format!("{name} = {}", from.solution(&mut printer, *variable)));
         }
-        for (name, binding) in self.scope.bound_since(mark).filter(|_| is_solved) {
+        let (mut schemes, mut quantified) = (Vec::new(), FxHashSet::<Ty>::default());
+        for (name, binding) in self.scope.bound_since(mark) {
             let Binding::Value(value) = binding else { continue };
-            let (ty, quantifiers) = match self.tables[value].ty {
-                ValueType::Let(binding) => (self.solver.let_type(binding), self.solver.quantifiers(binding)),
-                ValueType::Mono(ty) => (ty, &[][..]),
+            let scheme = match self.tables[value].ty {
+                ValueType::Let(binding) => {
+                    quantified.extend(self.solver.quantifiers(binding));
+                    from.scheme(&mut printer, binding)
+                }
+                ValueType::Mono(ty) => printer.show(ty),
                 ValueType::Closed(_) => continue,
             };
-            let quantifiers: Vec<String> =
-                quantifiers.iter().map(|&variable| printer.show(variable)).collect();
-            let prefix = if quantifiers.is_empty() {
-                String::new()
-            } else {
-                format!("∀{}. ", quantifiers.join(" "))
-            };
-            let _ = writeln!(text, "  {} : {prefix}{}", self.text(name), printer.show(ty));
+            schemes.push(format!("{} : {scheme}", identifier(self.text(name))));
         }
-        text.push('\n');
-        self.add_to_listing(&text);
+        for (variable, name) in printer.variable_order() {
+            if self.solver.resolve(*variable) == *variable && !quantified.contains(variable) {
+                lines.extend(from.predicates(*variable, name));
+            }
+        }
+        lines.extend(schemes);
+        let body = if lines.is_empty() { "true".to_string() } else { lines.join("\n  ") };
+        self.add_to_listing(&format!("solved:\n  {body}\n\n"));
+    }
+}
+
+/// An operator is in parentheses, to keep it apart from the notation.
+fn identifier(name: &str) -> String {
+    match name.chars().next() {
+        None => "_".to_string(),
+        Some(first) if first.is_alphabetic() => name.to_string(),
+        Some(_) => format!("({name})"),
     }
 }
 
 impl Reporter<'_> {
-    /// The types that an overloaded variable ranges over, by their defaults.
-    fn class_of(self, bound: Bound) -> Option<String> {
-        (bound.class != Class::ANY).then(|| format!("{{{}}}", self.class_defaults(bound.class).join(", ")))
+    /// What a variable must satisfy, beyond what its name says.
+    fn predicates(self, variable: Ty, name: &str) -> Vec<String> {
+        let (bound, mut predicates) = (self.solver.bound(variable), Vec::new());
+        if bound.class != Class::ANY {
+            let mut members = self.class_defaults(bound.class);
+            members.extend(self.solver.members(bound.class).nth(members.len()).map(|_| "...".to_string()));
+            predicates.push(format!("{name} ∈ {{{}}}", members.join(", ")));
+        } else if bound.equality && !name.starts_with("''") {
+            predicates.push(format!("{name} eq"));
+        }
+        let classes = self.solver.traits(bound.traits).iter();
+        predicates.extend(classes.map(|&class| format!("{name} {}", self.class_name(class))));
+        predicates
+    }
+
+    /// What a variable stands for. A row or a field is not to be taken for a type.
+    fn solution(self, printer: &mut Printer<'_>, variable: Ty) -> String {
+        let text = printer.show(variable);
+        match self.solver.head(self.solver.resolve(variable)) {
+            Some(Head::Present) => format!("present {text}"),
+            Some(Head::Row(_) | Head::Uniform | Head::LiftedPresent | Head::LiftedArrow)
+                if text == "unit" =>
+            {
+                "<>".to_string()
+            }
+            Some(Head::Row(_) | Head::Uniform | Head::LiftedPresent | Head::LiftedArrow) => {
+                match text.strip_prefix('{').and_then(|text| text.strip_suffix('}')) {
+                    Some(fields) => format!("<{fields}>"),
+                    None => format!("<{text}>"),
+                }
+            }
+            _ => text,
+        }
+    }
+
+    fn scheme(self, printer: &mut Printer<'_>, binding: Let) -> String {
+        let (solver, variables) = (self.solver, self.solver.quantifiers(binding));
+        let names: Vec<String> = variables.iter().map(|&variable| printer.show(variable)).collect();
+        let mut predicates: Vec<String> = variables
+            .iter()
+            .zip(&names)
+            .flat_map(|(&variable, name)| self.predicates(variable, name))
+            .collect();
+        for relation in solver.relations_at(solver.let_relations(binding), variables) {
+            predicates.push(format!("{} <: {}", printer.show(relation.lower), printer.show(relation.upper)));
+        }
+        let (names, body) = (names.join(" "), printer.show(solver.let_type(binding)));
+        match (names.is_empty(), predicates.is_empty()) {
+            (true, _) => body,
+            (_, true) => format!("∀{names}. {body}"),
+            _ => format!("∀{names} [{}]. {body}", predicates.join(" ∧ ")),
+        }
     }
 }
 
 impl<'l> Listing<'l> {
-    fn name(&self, value: ValueId) -> &'l str {
-        self.from.symbols.text(self.from.tables[value].name)
+    fn name(&mut self, value: ValueId) -> String {
+        self.name_as(value, self.from.symbols.text(self.from.tables[value].name))
+    }
+
+    /// Its name so far, or else one made of `spelling`.
+    fn name_as(&mut self, value: ValueId, spelling: &'l str) -> String {
+        let name = self.names.entry(value).or_insert_with(|| {
+            match *self.spellings.entry(spelling).and_modify(|count| *count += 1).or_insert(1) {
+                1 => identifier(spelling),
+                count => format!("{}/{count}", identifier(spelling)),
+            }
+        });
+        name.clone()
     }
 
     fn indent(&self) -> String {
@@ -138,22 +230,14 @@ impl<'l> Listing<'l> {
     fn place_variables(&mut self) {
         while let Some((variable, name)) = self.printer.variable_order().get(self.placed).cloned() {
             self.placed += 1;
-            let (solver, bound) = (self.from.solver, self.from.solver.bound(variable));
+            let solver = self.from.solver;
             let side = self.sides.iter().rposition(|side| side.rank <= solver.rank(variable)).unwrap_or(0);
-            let is_rigid = matches!(solver.view(variable), View::Rigid(_));
-            self.sides[side].variables.push(if is_rigid { format!("{name}!") } else { name.clone() });
-            let classes = solver
-                .traits(bound.traits)
-                .iter()
-                .map(|&class| format!("{name} {}", self.from.class_name(class)));
-            let predicates: Vec<String> = self
-                .from
-                .class_of(bound)
-                .map(|class| format!("{name} ∈ {class}"))
-                .into_iter()
-                .chain(classes)
-                .collect();
-            predicates.iter().for_each(|predicate| self.line(predicate, true));
+            if variable.index() >= self.older_nodes {
+                let is_rigid = matches!(solver.view(variable), View::Rigid(_));
+                let side = &mut self.sides[side];
+                (if is_rigid { &mut side.rigid } else { &mut side.variables }).push(name.clone());
+            }
+            self.from.predicates(variable, &name).iter().for_each(|predicate| self.line(predicate, true));
         }
     }
 
@@ -176,6 +260,9 @@ impl<'l> Listing<'l> {
             Constraint::HasRowField { record, label, field, .. } => {
                 self.has_field(record, Some((label, field)))
             }
+            Constraint::Coercion(Coercion::Subtype { expected, found, .. }) => {
+                self.equation(found, "<:", expected)
+            }
             // The events tell of the others.
             _ => {}
         }
@@ -188,18 +275,46 @@ impl<'l> Listing<'l> {
                 self.line(&text, false);
             }
             Event::Use { ty: Ty::UNKNOWN, .. } => {}
-            Event::Use { ty, span, .. } => {
-                let name = self.from.sources.slice(span).rsplit(' ').next().unwrap_or_default();
+            Event::Use { value, ty, span } => {
+                let written = self.from.sources.slice(span).rsplit(' ').next().unwrap_or_default();
+                let name = self.name_as(value, written.trim_matches(['(', ')']));
                 let text = format!("{name} ≼ {}", self.printer.show(ty));
                 self.line(&text, true);
             }
-            Event::Open { rank } => {
-                self.line("let ", false);
-                self.sides.push(Side { rank, heading: self.lines.len() - 1, ..Side::default() });
+            Event::Instantiate { forall, instance } => {
+                let text = format!("({}) ≼ {}", self.printer.show(forall), self.printer.show(instance));
+                self.line(&text, true);
+            }
+            Event::Open { rank } => self.open("let ", false, rank),
+            Event::Enter { rank } => self.open("", true, rank),
+            Event::Leave => {
+                if let Some(side) = self.end_side() {
+                    self.lines[side.heading] += &format!("{}(", side.prefix());
+                    self.lines.push(format!("{}  )", self.indent()));
+                }
             }
             Event::Close { ref values } => self.close(values),
-            Event::Restrict { .. } => {}
+            Event::Restrict { .. } | Event::Part { .. } => {}
         }
+    }
+
+    fn open(&mut self, keyword: &str, continues: bool, rank: u32) {
+        self.line(keyword, continues);
+        self.sides.push(Side { rank, heading: self.lines.len() - 1, ..Side::default() });
+    }
+
+    fn end_side(&mut self) -> Option<Side> {
+        let side = self.sides.pop()?;
+        // The variables of a `val`'s own pattern scope over nothing here.
+        while self.lines.last().is_some_and(|line| line.trim_start_matches([' ', '∧']).starts_with("def "))
+        {
+            self.lines.pop();
+        }
+        if self.lines.len() == side.heading + 1 || self.lines.last().is_some_and(|line| line.ends_with(" in"))
+        {
+            self.lines.push(format!("{}      true", self.indent()));
+        }
+        Some(side)
     }
 
     fn close(&mut self, values: &[ValueId]) {
@@ -213,21 +328,10 @@ impl<'l> Listing<'l> {
             bindings.push(format!("{} : {}", self.name(value), self.printer.show(ty)));
         }
         self.place_variables();
-        let Some(side) = self.sides.pop() else { return };
-        // The variables of a `val`'s own pattern scope over nothing here.
-        while self.lines.last().is_some_and(|line| line.trim_start_matches([' ', '∧']).starts_with("def "))
-        {
-            self.lines.pop();
-        }
-        if self.lines.len() == side.heading + 1 || self.lines.last().is_some_and(|line| line.ends_with(" in"))
-        {
-            self.lines.push(format!("{}      true", self.indent()));
-        }
-        let quantifier = if side.variables.is_empty() {
-            String::new()
-        } else {
-            format!("∀{} ", side.variables.join(" "))
-        };
+        let Some(side) = self.end_side() else { return };
+        let names: Vec<String> =
+            side.rigid.iter().map(|name| format!("{name}!")).chain(side.variables).collect();
+        let quantifier = if names.is_empty() { String::new() } else { format!("∀{} ", names.join(" ")) };
         self.lines[side.heading] += &format!("{quantifier}[");
         let end = if self.sides.len() > 1 { " in" } else { "" };
         self.lines.push(format!("{}  ]. ({}){end}", self.indent(), bindings.join("; ")));

@@ -11,8 +11,10 @@ use super::{Reason, Reporter};
 use crate::env::Rep;
 use crate::initial::Builtins;
 
-/// Types longer than this are also shown one above the other, with their differences marked.
+/// Types longer than this are also shown one above the other, if they have parts to mark.
 const SHORT_TYPE: usize = 12;
+/// Types longer than this are not repeated in a label.
+const LONG_TYPE: usize = 60;
 /// The most labels that a message lists.
 const MOST_LABELS: usize = 12;
 
@@ -88,7 +90,7 @@ impl Reporter<'_> {
             ),
             Reason::Result(origin) => (
                 format!("this has type `{has}`, but elsewhere {} gives `{wanted}`", named(origin)),
-                Some((origin, "its other clauses or recursive calls decide this")),
+                Some((origin, "its recursive calls or other clauses decide this")),
             ),
             Reason::Condition => {
                 (format!("a condition must have type `bool`, but this has type `{has}`"), None)
@@ -126,7 +128,8 @@ impl Reporter<'_> {
             }
         };
         let code = if let Reason::Applied(_) = reason { "type::not_a_function" } else { "type::mismatch" };
-        let mut diagnostic = Diagnostic::error(code, span, message).label(span, format!("has type `{has}`"));
+        let label = if has.len() > LONG_TYPE { "this".to_string() } else { format!("has type `{has}`") };
+        let mut diagnostic = Diagnostic::error(code, span, message).label(span, label);
         diagnostic.labels.extend(origin.map(|(origin, text)| (origin, text.to_string())));
         self.tell_apart(&printer, &mut diagnostic);
 
@@ -137,7 +140,9 @@ impl Reporter<'_> {
                 let text = printer.compare(ty, other);
                 (marked(title, &text, &printer.differences), text)
             });
-        let says_more = sides[0].1 != wanted || sides[1].1 != has || wanted.len().max(has.len()) > SHORT_TYPE;
+        let has_marks =
+            sides.iter().any(|side| side.0.contains('\n')) && wanted.len().max(has.len()) > SHORT_TYPE;
+        let says_more = sides[0].1 != wanted || sides[1].1 != has || has_marks;
         if says_more && !matches!(reason, Reason::Applied(_)) {
             notes.extend(sides.map(|side| side.0));
         }

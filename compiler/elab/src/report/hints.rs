@@ -1,12 +1,12 @@
 //! Help for the mistakes that people commonly make.
 
+use indexmap::IndexSet;
 use mlc_solver::{Cause, Class, Head, Ty, View};
-use mlc_syntax::{Extension, Span, Symbol, ast};
+use mlc_syntax::{Span, ast};
 
 use super::failure::enumerate;
 use super::{Event, Reason, Reporter};
-use crate::elaborator::Elaborator;
-use crate::env::Space;
+use crate::env::Rep;
 
 /// Suggests the candidate that `name` is most likely a misspelling of.
 pub fn closest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<String> {
@@ -17,32 +17,6 @@ pub fn closest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Opt
     let (_, best) =
         scored.filter(|&(distance, other)| distance <= tolerance && distance * 2 < other.len()).min()?;
     Some(format!("did you mean `{best}`?"))
-}
-
-impl Elaborator<'_, '_> {
-    pub fn similar_name(&self, name: Symbol, candidates: &[Symbol]) -> Option<String> {
-        closest(self.text(name), candidates.iter().map(|&candidate| self.text(candidate)))
-    }
-
-    pub fn unbound_help(&self, space: Space, name: Symbol, candidates: &[Symbol]) -> Option<String> {
-        let text = self.text(name);
-        let known = match (space, text) {
-            (Space::Structure, "Row") => Some(format!("for `Row`, {}", Extension::Rows.how_to_enable())),
-            (Space::Value, "True" | "False" | "None" | "Some" | "Nothing" | "Just") => {
-                let known = [("True", "true"), ("False", "false"), ("None", "NONE"), ("Nothing", "NONE")];
-                Some(format!(
-                    "write `{}`",
-                    known.iter().find(|pair| pair.0 == text).map_or("SOME", |pair| pair.1)
-                ))
-            }
-            (Space::Value, "++") => Some("lists are joined with `@`, and strings with `^`".to_string()),
-            (Space::Value, "%") => Some("the remainder is written `mod`".to_string()),
-            (Space::Type, "float" | "double") => Some("write `real`".to_string()),
-            (Space::Value, _) => mlc_syntax::mistaken_word(text),
-            _ => None,
-        };
-        known.or_else(|| self.similar_name(name, candidates))
-    }
 }
 
 /// An equation that has failed.
@@ -79,7 +53,7 @@ impl Reporter<'_> {
         {
             return Some(hint);
         }
-        if let Some(hint) = self.coercion_hint(cause) {
+        if let Some(hint) = self.coercion_hint(cause).or_else(|| self.field_hint(cause)) {
             return Some(hint);
         }
         let source = reason.origin().map_or("", |origin| self.sources.slice(origin));
@@ -158,10 +132,52 @@ impl Reporter<'_> {
                     let members = self.class_defaults(class).iter().map(|name| format!("`{name}`")).collect();
                     return Some(format!("the operator works on {}", enumerate(members, "or")));
                 }
-                _ => return None,
+                _ => return self.type_name_hint(cause),
             },
         };
         Some(hint.to_string())
+    }
+
+    /// Says which field one of two records has and the other lacks.
+    fn field_hint(self, cause: Cause) -> Option<String> {
+        let Cause::Clash { expected, found } = cause else { return None };
+        let labels = |ty| {
+            let is_record =
+                matches!(self.solver.view(ty), View::App(Head::Record(_))) && self.tuple_width(ty).is_none();
+            let labels: IndexSet<String> =
+                self.fields(ty).iter().map(|field| self.label_text(field.0)).collect();
+            (is_record && !labels.is_empty()).then_some(labels)
+        };
+        let (wanted, has) = (labels(expected)?, labels(found)?);
+        let mut missing = wanted.difference(&has).map(String::as_str);
+        Some(match has.difference(&wanted).next() {
+            Some(extra) => {
+                let guess = closest(extra, missing).map_or(String::new(), |guess| format!("; {guess}"));
+                format!("no field `{extra}` is expected{guess}")
+            }
+            None => format!("the field `{}` is missing", missing.next()?),
+        })
+    }
+
+    /// Says why a type name differs from a type that it may seem to equal.
+    fn type_name_hint(self, cause: Cause) -> Option<String> {
+        let Cause::Clash { expected, found } = cause else { return None };
+        let cons = [expected, found].map(|ty| match self.solver.view(ty) {
+            View::App(Head::Con(con)) if !self.is_library(con) => Some((con, ty)),
+            _ => None,
+        });
+        if let Some((_, ty)) =
+            cons.into_iter().flatten().find(|named| matches!(self.tables[named.0].rep, Rep::Sealed(_)))
+        {
+            return Some(format!(
+                "`:>` makes `{}` abstract: outside its structure it equals no other type",
+                self.show(ty)
+            ));
+        }
+        let [first, second] = [cons[0]?, cons[1]?].map(|named| self.tables[named.0].name);
+        (first == second).then(|| {
+            "each declaration of a `datatype` makes a new type, even under the same name".to_string()
+        })
     }
 
     /// Help for a fault in a rule that is laid out as if it belonged to the match around its own.

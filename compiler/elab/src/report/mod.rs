@@ -9,6 +9,7 @@ mod picture;
 mod show;
 mod signature;
 mod trace;
+mod unbound;
 
 use mlc_solver::{Con, Failure, Scheme, Solver, Trait, Ty};
 use mlc_syntax::{Diagnostic, Sources, Span, Symbols};
@@ -103,7 +104,11 @@ impl Elaborator<'_, '_> {
 
     pub fn report_failure(&mut self, failure: Failure) {
         let diagnostic = self.reporter().failure(failure);
-        if self.solver.is_exhausted() { self.halt(diagnostic) } else { self.report(diagnostic) }
+        if self.solver.is_exhausted() {
+            self.halt(diagnostic);
+        } else if !self.follows_from_unbound(&diagnostic) {
+            self.report(diagnostic);
+        }
     }
 
     pub fn too_large(&self) -> Diagnostic {

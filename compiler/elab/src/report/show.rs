@@ -14,6 +14,8 @@ use crate::env::ValueType;
 
 /// A type in a message is cut short after about this many characters.
 const MESSAGE_WIDTH: usize = 240;
+/// One that is too long is first cut at these depths, until it has half that width.
+const DEPTHS: [usize; 4] = [6, 4, 3, 2];
 
 /// How tightly the context of a type binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,6 +68,8 @@ struct Writing<'w, 'r> {
     printer: &'w mut Printer<'r>,
     parts: &'w [Part],
     out: String,
+    /// From this depth on, only the way to a difference is written.
+    depth: usize,
     /// How often each part is mentioned, and the labels that a row variable is seen to lack.
     mentions: Vec<u32>,
     beside: FxHashSet<(Id, Label)>,
@@ -286,14 +290,40 @@ impl<'r> Printer<'r> {
     }
 
     fn write(&mut self, ty: Ty, other: Option<Ty>, level: Level) -> (String, Vec<(String, Traits)>) {
+        let mut written = self.write_to_depth(ty, other, level, usize::MAX);
+        if self.width == MESSAGE_WIDTH && !self.is_exact && written.0.len() > self.width {
+            for depth in DEPTHS {
+                if written.0.len() > self.width / 2 {
+                    written = self.write_to_depth(ty, other, level, depth);
+                }
+            }
+        }
+        written
+    }
+
+    fn write_to_depth(
+        &mut self,
+        ty: Ty,
+        other: Option<Ty>,
+        level: Level,
+        depth: usize,
+    ) -> (String, Vec<(String, Traits)>) {
         self.differences.clear();
         self.binding = (ty, 0);
         self.variables.names.retain(|form, _| !matches!(form, Form::Quantified(..)));
         let (picture, [root, other_root]) =
             Picture::new(self.from, [ty, other.unwrap_or(Ty::UNKNOWN)], 2 * self.width, self.keeps_aliases);
         let (parts, (out, beside, open, constrained)) = (&picture.parts[..], Default::default());
-        let mut writing =
-            Writing { printer: self, parts, out, mentions: vec![0; parts.len()], beside, open, constrained };
+        let mut writing = Writing {
+            printer: self,
+            parts,
+            out,
+            depth,
+            mentions: vec![0; parts.len()],
+            beside,
+            open,
+            constrained,
+        };
         writing.survey(root, &mut vec![false; parts.len()]);
         writing.ty(root, other.map(|_| other_root), level);
         (writing.out, writing.constrained)
@@ -416,7 +446,10 @@ impl Writing<'_, '_> {
     }
 
     fn ty(&mut self, id: Id, other: Option<Id>, level: Level) {
-        if self.out.len() > self.printer.width {
+        let is_too_deep = self.open.len() >= self.depth && !self.parts[id].children.is_empty();
+        if self.out.len() > self.printer.width
+            || is_too_deep && !other.is_some_and(|other| self.differs_within(id, other))
+        {
             return self.out.push_str("...");
         }
         if let Some(name) = self.open.get_mut(&id) {
@@ -551,6 +584,19 @@ impl Writing<'_, '_> {
             | (other, &Form::Var { bound, rigid: false, .. }) => !admits(bound, other),
             (left, right) => left != right,
         }
+    }
+
+    fn differs_within(&self, left: Id, right: Id) -> bool {
+        let (mut pending, mut seen) = (vec![(left, right)], FxHashSet::default());
+        while let Some((left, right)) = pending.pop() {
+            if self.clashes(left, right) {
+                return true;
+            }
+            let pairs =
+                self.parts[left].children.iter().copied().zip(self.parts[right].children.iter().copied());
+            pending.extend(pairs.filter(|&pair| seen.insert(pair)));
+        }
+        false
     }
 
     fn child(&mut self, id: Id, other: Option<Id>, index: usize, level: Level) {

@@ -28,6 +28,21 @@ pub enum Event {
     Close {
         values: Vec<ValueId>,
     },
+    /// A phrase is checked under the quantifier of its expected type, whose variables have this rank.
+    Enter {
+        rank: u32,
+    },
+    Leave,
+    /// The outer quantifier of an inferred type is instantiated.
+    Instantiate {
+        forall: Ty,
+        instance: Ty,
+    },
+    /// The constraints from `start` to here define `types`, and can be left out together.
+    Part {
+        start: usize,
+        types: Vec<Ty>,
+    },
     /// The value restriction applies. It made a difference if the binding would have had quantifiers.
     Restrict {
         value: ValueId,
@@ -39,11 +54,15 @@ pub enum Event {
 pub struct Trace {
     /// Those of the current declaration, each with the number of constraints that came before it.
     pub events: Vec<(usize, Event)>,
+    /// How many nodes earlier declarations have left in the solver.
+    pub older_nodes: usize,
     /// The listing so far, if one is wanted.
     pub listing: Option<String>,
     pub finds_unused: bool,
     /// Whether this is a second pass over a program with errors, which keeps what helps to explain them.
     pub explains: bool,
+    /// The errors after the first of each declaration, which only that pass finds.
+    pub further: Vec<Diagnostic>,
     /// The abbreviations met, by their names; an alias of the solver's is an index.
     pub aliases: IndexSet<Symbol, FxBuildHasher>,
     /// The values that only the value restriction kept from being polymorphic.
@@ -88,9 +107,15 @@ impl Elaborator<'_, '_> {
                 && !used.contains(&value)
                 && reported.insert(self.tables[value].span)
             {
-                let message = format!("`{}` is never used", self.symbols.text(self.tables[value].name));
+                let name = self.symbols.text(self.tables[value].name);
+                let message = format!("`{name}` is never used");
                 let warning = Diagnostic::warning("name::unused", self.tables[value].span, message);
-                self.group.warnings.push(warning.help("write `_` for a value that is not needed"));
+                let help = if name.starts_with(char::is_uppercase) {
+                    "no constructor of this name is in scope, so it is a variable, which matches everything"
+                } else {
+                    "write `_` for a value that is not needed"
+                };
+                self.group.warnings.push(warning.help(help));
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The `mlc` command.
 
 mod excerpt;
+mod explain;
 mod input;
 mod options;
 mod output;
@@ -13,7 +14,7 @@ use std::path::Path;
 use std::time::Instant;
 use std::{fs, panic, process};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use mlc::ir::{Arena, Program, json, text};
 use mlc::{Compiler, Diagnostic, Escaped, InputKind, Phase, Severity};
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
@@ -56,6 +57,14 @@ fn stack_bytes() -> usize {
 
 /// Does all that the options ask for, and gives the exit status.
 fn drive(options: &Options) -> i32 {
+    if let Some(text) = reference(options) {
+        return match output::write(None, |out| out.write_all(&text)) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                fail(options, &[write_failure(None, &error)])
+            }
+            _ => SUCCESS,
+        };
+    }
     if let Some(error) = overwritten_source(options) {
         return fail(options, &[error]);
     }
@@ -97,7 +106,10 @@ fn drive(options: &Options) -> i32 {
                     phases.push(Phase::since(started, "run", program.decls.len(), "declarations"));
                     outcome.unwrap_or_else(|error| fail(options, &[*error]))
                 }
-                Ok(()) => SUCCESS,
+                Ok(()) => {
+                    report::mention_explain(options.message_format, &compiled.diagnostics);
+                    SUCCESS
+                }
             }
         }
     };
@@ -105,6 +117,20 @@ fn drive(options: &Options) -> i32 {
         report::timings(options.message_format, &phases);
     }
     status
+}
+
+/// What is printed in place of compiling, if the options ask about the command itself.
+fn reference(options: &Options) -> Option<Vec<u8>> {
+    if let Some(shell) = options.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Options::command(), "mlc", &mut script);
+        return Some(script);
+    }
+    let text = match options.explain? {
+        Some(code) => explain::all().find(|explanation| explanation.code == code)?.text(),
+        None => explain::list(),
+    };
+    Some(text.into_bytes())
 }
 
 fn emit(
@@ -145,6 +171,7 @@ fn write_failure(path: Option<&Path>, error: &io::Error) -> Diagnostic {
 
 fn fail(options: &Options, diagnostics: &[Diagnostic]) -> i32 {
     report::diagnostics(options.message_format, diagnostics);
+    report::mention_explain(options.message_format, diagnostics);
     status(diagnostics)
 }
 

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
+use clap_complete::Shell;
 use mlc::{Extension, Level, Pass};
+
+use crate::explain::CodeParser;
 
 const ABOUT: &str = "\
 Check Standard ML '97, elaborate it to verified System F, and print or run that.
@@ -20,7 +23,7 @@ With --run it is the program's own status, and 1 for an uncaught exception.";
 #[command(group = ArgGroup::new("emit").multiple(true))]
 pub struct Options {
     /// Standard ML, an ML Basis project (.mlb), or IR (.ir, .json); `-` is standard input
-    #[arg(value_name = "FILE", required = true)]
+    #[arg(value_name = "FILE", required_unless_present_any = ["explain", "completions"])]
     pub files: Vec<PathBuf>,
 
     /// Print the verified IR
@@ -61,20 +64,30 @@ pub struct Options {
     pub message_format: MessageFormat,
 
     /// Do not report the warnings with these codes; `warnings` stands for all
-    #[arg(short = 'A', long, value_name = "CODE,...", value_delimiter = ',')]
-    pub allow: Vec<String>,
+    #[arg(short = 'A', long, value_name = "CODE,...", value_delimiter = ',', value_parser = CodeParser::Warning)]
+    pub allow: Vec<&'static str>,
 
     /// Report them; `name::unused` is off by default
-    #[arg(short = 'W', long, value_name = "CODE,...", value_delimiter = ',')]
-    pub warn: Vec<String>,
+    #[arg(short = 'W', long, value_name = "CODE,...", value_delimiter = ',', value_parser = CodeParser::Warning)]
+    #[arg(hide_possible_values = true)]
+    pub warn: Vec<&'static str>,
 
     /// Make errors of them
-    #[arg(short = 'D', long, value_name = "CODE,...", value_delimiter = ',')]
-    pub deny: Vec<String>,
+    #[arg(short = 'D', long, value_name = "CODE,...", value_delimiter = ',', value_parser = CodeParser::Warning)]
+    #[arg(hide_possible_values = true)]
+    pub deny: Vec<&'static str>,
 
     /// Report the time and size of each phase
     #[arg(long)]
     pub timings: bool,
+
+    /// Explain the code of a message, or list all the codes
+    #[arg(long, exclusive = true, value_name = "CODE", value_parser = CodeParser::Any, hide_possible_values = true)]
+    pub explain: Option<Option<&'static str>>,
+
+    /// Print a script that completes these options in a shell
+    #[arg(long, exclusive = true, value_name = "SHELL")]
+    pub completions: Option<Shell>,
 
     /// Run the program
     #[arg(long, help_heading = "Running")]
@@ -101,10 +114,8 @@ impl Options {
     /// What is said of one code overrules what is said of all; otherwise the stricter word wins.
     pub fn levels(&self) -> Vec<(&str, Level)> {
         let said = [(&self.allow, Level::Allow), (&self.warn, Level::Warn), (&self.deny, Level::Deny)];
-        let mut levels: Vec<_> = said
-            .iter()
-            .flat_map(|&(codes, level)| codes.iter().map(move |code| (code.as_str(), level)))
-            .collect();
+        let mut levels: Vec<_> =
+            said.iter().flat_map(|&(codes, level)| codes.iter().map(move |code| (*code, level))).collect();
         levels.sort_by_key(|said| said.0 != "warnings");
         levels
     }

@@ -28,6 +28,14 @@ pub fn diagnostics(format: MessageFormat, diagnostics: &[Diagnostic]) {
     };
 }
 
+/// The line after the last message for people. It names the first error, or else the first warning.
+pub fn mention_explain(format: MessageFormat, diagnostics: &[Diagnostic]) {
+    let first = diagnostics.iter().min_by_key(|diagnostic| diagnostic.severity != Severity::Error);
+    if let (MessageFormat::Human, Some(first)) = (format, first) {
+        let _ = writeln!(io::stderr(), "For more about a code, try `mlc --explain {}`.", first.code);
+    }
+}
+
 pub fn timings(format: MessageFormat, phases: &[Phase]) {
     let mut out = BufWriter::new(io::stderr().lock());
     let _ = phases.iter().try_for_each(|&Phase { name, time, size, unit }| {

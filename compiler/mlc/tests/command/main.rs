@@ -1,6 +1,10 @@
 //! The command as its users see it: arguments in; output, messages and an exit status out.
 
+mod constraints;
+mod explain;
 mod inputs;
+mod manual;
+mod markdown;
 mod messages;
 mod outputs;
 mod running;
@@ -12,6 +16,13 @@ use std::process::{Command, Output, Stdio};
 
 const GOOD_IR: &str = "ir version 1 features []\n\nlet one : int = 1\n";
 const BAD_IR: &str = "ir version 1 features []\n\nlet one : int = \"one\"\n";
+
+/// The files with this extension in a folder, which is named from that of the crate.
+fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(folder)).expect("a folder");
+    let paths = entries.flatten().map(|entry| entry.path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
+}
 
 /// An empty folder to run the command in.
 struct Folder(tempfile::TempDir);

@@ -13,6 +13,8 @@ fn a_human_message_shows_its_source_without_colour_in_a_pipe() {
        ·                 ─────
        ╰────
       help: the rule: A term or pattern has the type that its context needs.
+
+    For more about a code, try `mlc --explain ir::mismatch`.
     "#);
 }
 

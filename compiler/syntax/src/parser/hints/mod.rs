@@ -108,6 +108,12 @@ impl Scene<'_, '_, '_> {
             (E::Token(K::DoubleArrow), K::Alphanumeric | K::OpenParen) if self.binder() == Some(K::Fn) => {
                 "`fn` takes one pattern; for more, write `fn x => fn y => ...`"
             }
+            (E::Token(K::Equals), _) if self.has_and_within_line() => {
+                "`and` starts another definition; conditions are joined with `andalso`"
+            }
+            _ if self.text() == "_" && self.previous == Some(K::Int) && self.next == K::Int => {
+                "`_` between digits needs the extension `successor`"
+            }
             (E::Token(K::Equals), K::DoubleArrow) => "`=>` is for the rules of `fn`, `case` and `handle`",
             (E::Parameter, K::Equals | K::Colon) => {
                 "`fun` needs a parameter, if only `()`; declare other values with `val`"
@@ -183,6 +189,14 @@ impl Scene<'_, '_, '_> {
     /// Whether the token is further to the right than the declaration that it interrupts.
     fn is_indented(&self) -> bool {
         self.state.indentation(self.failure.position) > Some(self.state.column(self.state.last_item))
+    }
+
+    /// Whether the binding being read follows an `and` in the middle of a line.
+    fn has_and_within_line(&self) -> bool {
+        let kind = |position| self.state.tokens.kind(position);
+        let start =
+            self.recent().find(|&at| matches!(kind(at), Kind::And | Kind::Val | Kind::Fun | Kind::Equals));
+        start.is_some_and(|at| kind(at) == Kind::And && self.state.indentation(at).is_none())
     }
 
     fn starts_line(&self) -> bool {

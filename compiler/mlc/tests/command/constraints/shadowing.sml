@@ -1,0 +1,1 @@
+val f = fn x => (fn x => x, x)

@@ -1,0 +1,2 @@
+val cell = ref []
+val () = cell := [1]

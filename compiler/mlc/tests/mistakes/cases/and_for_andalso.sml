@@ -1,0 +1,1 @@
+fun between (a, x, b) = a <= x and x <= b

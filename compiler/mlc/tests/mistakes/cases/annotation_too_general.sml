@@ -1,0 +1,1 @@
+fun next (x : 'a) : 'a = x + 1

@@ -1,0 +1,3 @@
+fun between (a, x, b) = a <= x && x <= b
+fun differ (a, b) = a != b
+fun same (a, b) = a == b

@@ -1,0 +1,2 @@
+fun find [] = "none"
+  | find (x :: _) = x + 1

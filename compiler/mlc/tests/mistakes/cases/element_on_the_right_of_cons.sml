@@ -1,0 +1,2 @@
+fun reverse [] = []
+  | reverse (x :: xs) = reverse xs :: x

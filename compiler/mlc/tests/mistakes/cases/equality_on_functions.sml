@@ -1,0 +1,2 @@
+fun double n = 2 * n
+val same = double = double

@@ -1,0 +1,2 @@
+fun small (0 | 1) = true
+  | small _ = false

@@ -1,0 +1,1 @@
+fun birthday p = {p with age = 1}

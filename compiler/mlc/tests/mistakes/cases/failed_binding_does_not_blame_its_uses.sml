@@ -1,0 +1,3 @@
+fun size x = x + "one"
+val a = size "two"
+val b : bool = a orelse size 3

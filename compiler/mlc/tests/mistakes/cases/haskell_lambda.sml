@@ -1,0 +1,1 @@
+val next = \x -> x + 1

@@ -1,0 +1,1 @@
+val found = Just 1

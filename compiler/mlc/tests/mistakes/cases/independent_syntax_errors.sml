@@ -1,0 +1,3 @@
+val a = (1 +)
+fun f x = case x of 1 -> 2
+val c = 3

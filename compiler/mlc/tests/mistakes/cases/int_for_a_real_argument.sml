@@ -1,0 +1,1 @@
+val root = Math.sqrt 2

@@ -1,0 +1,2 @@
+structure Stack = struct
+  val empty = []

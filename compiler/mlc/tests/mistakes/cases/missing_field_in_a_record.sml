@@ -1,0 +1,2 @@
+type person = {name : string, age : int}
+val ann : person = {name = "Ann"}

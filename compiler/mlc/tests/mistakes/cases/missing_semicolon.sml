@@ -1,0 +1,2 @@
+val () = (print "a"
+          print "b")

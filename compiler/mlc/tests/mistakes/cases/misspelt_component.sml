@@ -1,0 +1,1 @@
+val s = Int.tostring 3

@@ -1,0 +1,5 @@
+(* options: --warn=name::unused *)
+datatype colour = Red | Green | Blue
+fun name Red = "red"
+  | name Green = "green"
+  | name Bleu = "blue"

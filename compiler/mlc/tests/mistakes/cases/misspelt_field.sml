@@ -1,0 +1,2 @@
+val ann = {name = "Ann", height = 170}
+val h = #heigth ann

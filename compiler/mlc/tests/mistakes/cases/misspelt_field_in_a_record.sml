@@ -1,0 +1,2 @@
+type person = {name : string, height : int}
+val ann : person = {name = "Ann", heigth = 170}

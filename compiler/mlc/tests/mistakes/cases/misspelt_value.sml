@@ -1,0 +1,1 @@
+val n = lenght [1, 2, 3]

@@ -1,0 +1,1 @@
+val next = fun x -> x + 1

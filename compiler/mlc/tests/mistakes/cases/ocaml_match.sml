@@ -1,0 +1,1 @@
+fun size xs = match xs with [] -> 0 | _ -> 1

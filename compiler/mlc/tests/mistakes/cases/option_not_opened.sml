@@ -1,0 +1,1 @@
+val n = Int.fromString "1" + 1

@@ -1,0 +1,1 @@
+fun age person = #age person

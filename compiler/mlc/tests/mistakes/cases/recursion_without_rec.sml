@@ -1,0 +1,1 @@
+val fact = fn n => if n = 0 then 1 else n * fact (n - 1)

@@ -1,0 +1,2 @@
+val count = ref 0
+val next = count + 1

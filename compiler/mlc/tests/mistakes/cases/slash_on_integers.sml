@@ -1,0 +1,1 @@
+fun average (a, b) = (a + b) / 2

@@ -1,0 +1,2 @@
+fun main () = helper 1
+fun helper n = n + 1

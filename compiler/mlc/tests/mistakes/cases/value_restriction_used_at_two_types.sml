@@ -1,0 +1,3 @@
+val reverse = foldl op :: []
+val numbers = reverse [1, 2]
+val words = reverse ["a", "b"]
