@@ -44,7 +44,10 @@ fn every_construct_nests_and_repeats() {
             round_trip(&arena, &program);
             assert_eq!(run(&program, u64::MAX).0, Outcome::Exited(0));
             for pass in [Pass::Mono, Pass::Closures, Pass::Prune] {
-                pass.apply(&arena, &mut program).unwrap();
+                if let Err(error) = pass.apply(&arena, &mut program) {
+                    // Flat environments are quadratic where each nested function uses all the variables so far.
+                    assert!(depth > 1000 && error.code == "closures::too_large", "{error}");
+                }
             }
             mlc_check::check(&mut program).unwrap();
         });

@@ -25,7 +25,7 @@ pub fn assert_sound(compiled: &Compilation<'_>) {
 
 /// A pass places its errors by the positions in the IR, which are optional.
 fn is_about_a_pass(code: &str) -> bool {
-    ["pass::", "mono::", "limit::"].iter().any(|prefix| code.starts_with(prefix))
+    ["pass::", "mono::", "closures::"].iter().any(|prefix| code.starts_with(prefix))
 }
 
 #[track_caller]

@@ -129,6 +129,12 @@ impl Place {
         Place { path, line, column, end_line, end_column, source: Some((Text::Ir(Arc::new(text)), range)) }
     }
 
+    /// For a message about a whole file.
+    #[doc(hidden)]
+    pub fn start_of(path: &Path) -> Self {
+        Place { path: path.to_owned(), line: 1, column: 1, end_line: 1, end_column: 1, source: None }
+    }
+
     /// The place that a position in the IR stands for, if it is known.
     #[doc(hidden)]
     pub fn of_position(program: &Program<'_>, position: Position) -> Option<Self> {

@@ -78,7 +78,7 @@ impl Pass {
         match self {
             Pass::Prune => prune::run(arena, program),
             Pass::Mono => mono::run(arena, program)?,
-            Pass::Closures => closures::run(arena, program),
+            Pass::Closures => closures::run(arena, program)?,
         }
         Ok(())
     }

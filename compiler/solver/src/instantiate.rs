@@ -126,6 +126,7 @@ impl Solver {
     /// A use of a scheme that is already known, and its type over fresh variables.
     pub fn instantiate(&mut self, scheme: Scheme) -> (Instance, Ty) {
         let first = self.instances.arguments.len();
+        let scheme = if self.is_exhausted() { Scheme::monomorphic(Ty::UNKNOWN) } else { scheme };
         for index in 0..self.bounds(scheme.params).len() {
             let variable = self.fresh_with(self.bounds(scheme.params)[index]);
             self.instances.arguments.push(variable);

@@ -30,6 +30,8 @@ pub struct Decoder {
     shapes: Vec<Option<(ir::Shape, Box<[u32]>)>>,
     datas: Vec<Option<Data>>,
     limit: usize,
+    /// Type arguments that repeat a scheme's own quantifiers. The solver has not counted them.
+    pub(super) passed_on: usize,
 }
 
 impl Decoder {
@@ -65,7 +67,7 @@ impl Decoder {
 
 impl<'ir> Builder<'_, '_, 'ir> {
     pub(super) fn types_exhausted(&self) -> bool {
-        self.out.program.types.count() > self.out.decoder.limit
+        self.out.program.types.count() + self.out.decoder.passed_on / 4 > self.out.decoder.limit
     }
 
     /// New type variables for the quantifiers of `binding`, which are in force until its rank is entered again.

@@ -205,6 +205,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// What the quantifiers of `binding` decode to here.
     pub(super) fn own_arguments(&mut self, binding: mlc_solver::Let) -> &'ir [Type] {
         let (count, arena) = (self.solver.quantifiers(binding).len(), self.out.arena);
+        self.out.decoder.passed_on += count;
+        if self.types_exhausted() {
+            return &[];
+        }
         arena.alloc_slice_fill_with(count, |index| self.ty(self.solver.quantifiers(binding)[index]))
     }
 

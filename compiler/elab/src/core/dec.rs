@@ -63,6 +63,9 @@ impl<'t> Elaborator<'t, '_> {
             return self.bind_type(name.symbol, TypeDef::abbreviation(0, Ty::UNKNOWN));
         };
         self.scope.bind(name.symbol, Binding::Type(def));
+        if !self.spend(self.tables[def].constructors().count(), original.span) {
+            return;
+        }
         for constructor in self.tables[def].constructors() {
             self.scope.bind(self.tables[constructor].name, Binding::Value(constructor));
         }

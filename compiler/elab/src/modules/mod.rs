@@ -63,13 +63,13 @@ impl Default for Modules<'_> {
 
 impl Elaborator<'_, '_> {
     /// Counts work done for the phrase at `span`, and says whether elaboration goes on.
-    fn spend(&mut self, work: usize, span: Span) -> bool {
+    pub fn spend(&mut self, work: usize, span: Span) -> bool {
         self.modules.work += work;
         let limit = 6_000_000 + 4 * self.sources.total_size();
         if self.modules.work > limit && !self.halted {
             let message = format!("expanding functors and signatures passes the limit of {limit} steps here");
-            let help =
-                "each application of a functor copies its body, and each use of a signature its components";
+            let help = "each application of a functor copies its body, each use of a signature its components, \
+                 and each replication of a datatype its constructors";
             self.halt(Diagnostic::error("limit::modules", span, message).help(help));
         }
         !self.halted

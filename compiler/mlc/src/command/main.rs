@@ -3,6 +3,7 @@
 mod excerpt;
 mod explain;
 mod input;
+mod memory;
 mod options;
 mod output;
 mod report;
@@ -17,7 +18,6 @@ use std::{fs, panic, process};
 use clap::{CommandFactory, Parser};
 use mlc::ir::{Arena, Program, json, text};
 use mlc::{Compiler, Diagnostic, Escaped, InputKind, Phase, Severity};
-use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 
 use input::Files;
 use options::{IrForm, Options};
@@ -27,14 +27,14 @@ const REJECTED: i32 = 1;
 const USAGE_OR_IO: i32 = 2;
 const BUG: i32 = 3;
 
-/// It asks for huge pages. With small ones, page faults are a third of the time on a large program.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() {
     let options = Options::parse();
     let format = options.message_format;
     panic::set_hook(Box::new(move |panic| {
+        // `stacker` maps its segments itself, and panics if it cannot.
+        if panic.location().is_some_and(|location| location.file().ends_with("mmap_stack_restore_guard.rs")) {
+            memory::exhausted();
+        }
         let cause = panic.payload_as_str().unwrap_or("unknown cause");
         let origin = panic.location().map_or_else(String::new, |location| format!(" at {location}"));
         let mut diagnostic = Diagnostic::internal("internal::panic", format!("mlc failed{origin}: {cause}"));
@@ -49,10 +49,9 @@ fn main() {
 }
 
 /// The size of the first stack segment; deeper recursion goes on in further ones. Only the pages that are touched
-/// cost memory, but all count against a cap on address space.
+/// cost memory, but all count against a cap.
 fn stack_bytes() -> usize {
-    let cap = getrlimit(Resource::RLIMIT_AS).map_or(RLIM_INFINITY, |(soft, _)| soft);
-    (cap / 16).min(256 << 20) as usize
+    (memory::cap().unwrap_or(u64::MAX) / 16).min(256 << 20) as usize
 }
 
 /// Does all that the options ask for, and gives the exit status.
@@ -82,6 +81,7 @@ fn drive(options: &Options) -> i32 {
     compiler = options.ext.iter().copied().fold(compiler, Compiler::extension);
     let mut files = Files::new(&options.files);
     let paths = files.paths();
+    paths.last().inspect(|path| memory::watch(options.message_format, path));
 
     // The process is about to end, which frees the program faster than its destructors would.
     let arena = ManuallyDrop::new(Arena::new());
@@ -102,6 +102,7 @@ fn drive(options: &Options) -> i32 {
                 Err(error) => fail(options, &[write_failure(options.output.as_deref(), &error)]),
                 Ok(()) if options.run => {
                     let started = Instant::now();
+                    memory::stop_watching();
                     let outcome = run::run(options, program);
                     phases.push(Phase::since(started, "run", program.decls.len(), "declarations"));
                     outcome.unwrap_or_else(|error| fail(options, &[*error]))

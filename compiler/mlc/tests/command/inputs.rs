@@ -117,6 +117,20 @@ fn a_small_program_fits_a_small_address_space() {
     crate::Ran::from(shell.arg(folder.path("a.sml")).output().unwrap()).succeeds();
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error_that_names_the_limit() {
+    // One fills the heap, and the other the stack.
+    let folder = Folder::with(&[("wide.sml", &"1;".repeat(8 << 20)), ("deep.sml", &"(".repeat(300_000))]);
+    for (cap, file) in [("-v", "wide.sml"), ("-d", "wide.sml"), ("-v", "deep.sml"), ("-d", "deep.sml")] {
+        let script = format!("ulimit {cap} 131072 && exec \"$0\" --message-format=short \"$1\"");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_mlc")]).arg(folder.path(file));
+        let message = ":1:1: error[limit::memory]: this program needs more memory than the limit of 128 MiB";
+        crate::Ran::from(shell.output().unwrap()).fails(1, message);
+    }
+}
+
 #[test]
 fn the_types_of_ir_are_listed() {
     assert_eq!(Folder::with(&[("a.ir", GOOD_IR)]).mlc("--emit-types a.ir").succeeds(), "one : int\n");

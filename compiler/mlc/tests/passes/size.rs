@@ -25,6 +25,14 @@ fn deep_nesting_needs_no_native_stack() {
 }
 
 #[test]
+fn environments_that_grow_quadratically_stop_at_a_limit() {
+    let each = |form: fn(usize) -> String| (0..1500).map(form).collect::<String>();
+    let source = format!("val f = {} 0 {}", each(|i| format!("fn x{i} => ")), each(|i| format!("+ x{i} ")));
+    let error = compile(&Arena::new(), &source, &[Pass::Closures], false).diagnostics[0].to_string();
+    assert!(error.starts_with("input.sml:1:5: error[closures::too_large]"), "{error}");
+}
+
+#[test]
 fn types_stay_shared() {
     let source = format!("fun id x = x fun f x = {}x val one = f 1", "id ".repeat(200));
     for passes in [&[Pass::Closures][..], Pass::ALL] {

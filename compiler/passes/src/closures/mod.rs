@@ -30,10 +30,11 @@ use crate::typing::Typing;
 use code::Frame;
 use survey::{Capture, Free, Function, GroupId};
 
-pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) {
+pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) -> Result<(), crate::Error> {
     if program.features.contains(Feature::ClosedCode) {
-        return;
+        return Ok(());
     }
+    let free = survey::survey(program)?;
     program.features.insert(Feature::Existentials);
     program.features.insert(Feature::ClosedCode);
     let source = std::mem::take(&mut program.decls);
@@ -43,7 +44,7 @@ pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) {
         program,
         typing: Typing::default(),
         conversion: types::Conversion::default(),
-        free: FxHashMap::default(),
+        free,
         groups: FxHashMap::default(),
         functions: FxHashMap::default(),
         frame: Frame::default(),
@@ -51,6 +52,7 @@ pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) {
         exit_actions: None,
     };
     source.into_iter().for_each(|decl| converter.decl(decl));
+    Ok(())
 }
 
 struct Converter<'p, 'a> {
@@ -60,7 +62,7 @@ struct Converter<'p, 'a> {
     typing: Typing<'a>,
     conversion: types::Conversion,
     renamed: Vec<Option<Var>>,
-    /// The survey of the groups of this declaration that have not been reached yet.
+    /// The survey of the groups that have not been reached yet.
     free: FxHashMap<GroupId, Free>,
     groups: FxHashMap<GroupId, Group>,
     /// The named functions.
@@ -104,7 +106,6 @@ impl<'a> Converter<'_, 'a> {
             }
             Decl::Extern(var) => Some(Decl::Extern(self.binder(var))),
             Decl::Binding(binding) => {
-                self.free = survey::survey(self.program, binding);
                 binding.for_each_var(|var| self.frame.owner = Some(var));
                 self.binding(binding).map(Decl::Binding)
             }

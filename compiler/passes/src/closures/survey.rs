@@ -4,9 +4,10 @@
 //! Top-level variables are reached directly, and so are in no environment.
 
 use indexmap::IndexSet;
-use mlc_ir::{Arena, Binding, Head, Program, Term, Type, TypeVar, Var, with_stack};
+use mlc_ir::{Arena, Binding, Decl, Head, Position, Program, Term, Type, TypeVar, Var, with_stack};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::Error;
 use crate::rebuild::{self, Rebuild, definitions};
 
 /// A group is known by the parameter of its first function.
@@ -53,17 +54,29 @@ impl<'a> Function<'a> {
     }
 }
 
-/// Surveys the groups of a top-level binding.
-pub(super) fn survey(program: &Program<'_>, binding: Binding<'_>) -> FxHashMap<GroupId, Free> {
-    // The survey goes over terms as a pass does, and drops the copy.
-    let arena = &Arena::new();
-    let (homes, type_homes, open, found) = Default::default();
-    let mut survey = Survey { arena, program, homes, type_homes, open, found };
-    match Function::group_of(&binding) {
-        Some(group) => survey.group(group, definitions(&binding).iter().map(|each| each.value)),
-        None => binding.for_each_term(|term| _ = survey.term(term)),
+/// Surveys the groups of a program. Environments are flat, so n nested functions may hold n^2 / 2 variables in all.
+pub(super) fn survey(program: &Program<'_>) -> Result<FxHashMap<GroupId, Free>, Error> {
+    let limit = 1_000_000 + 8 * program.var_count();
+    let (mut found, mut room) = (FxHashMap::default(), limit);
+    for decl in &program.decls {
+        let Decl::Binding(binding) = decl else { continue };
+        // The survey goes over terms as a pass does, and drops the copy.
+        let arena = &Arena::new();
+        let (homes, type_homes, open) = Default::default();
+        let mut survey = Survey { arena, program, homes, type_homes, open, found, room };
+        match Function::group_of(binding) {
+            Some(group) => survey.group(group, definitions(binding).iter().map(|each| each.value)),
+            None => binding.for_each_term(|term| _ = survey.term(term)),
+        }
+        (found, room) = (survey.found, survey.room);
+        if room == 0 {
+            let mut position = Position::NONE;
+            binding.for_each_var(|var| position = program[var].position);
+            let message = format!("the environments pass the limit of {limit} variables here");
+            return Err(Error { code: "closures::too_large", message, position });
+        }
     }
-    survey.found
+    Ok(found)
 }
 
 struct Survey<'p, 'a> {
@@ -75,6 +88,8 @@ struct Survey<'p, 'a> {
     /// The groups around this point, each with the types that it has seen.
     open: Vec<(Free, FxHashSet<Type>)>,
     found: FxHashMap<GroupId, Free>,
+    /// How many more variables the environments may hold.
+    room: usize,
 }
 
 impl<'a> Survey<'_, 'a> {
@@ -87,8 +102,11 @@ impl<'a> Survey<'_, 'a> {
         }
         let (mut free, _) = self.open.pop().unwrap_or_default();
         free.captures.shift_remove(&Capture::Environment(group));
-        free.captures.iter().for_each(|&capture| self.capture(capture));
-        free.type_vars.iter().for_each(|&var| self.type_var(var));
+        self.room = self.room.saturating_sub(free.captures.len() + free.type_vars.len());
+        if self.room > 0 {
+            free.captures.iter().for_each(|&capture| self.capture(capture));
+            free.type_vars.iter().for_each(|&var| self.type_var(var));
+        }
         self.found.insert(group, free);
     }
 
