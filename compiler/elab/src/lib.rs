@@ -26,7 +26,7 @@ mod typed;
 use mlc_ir::{Arena, Program};
 use mlc_syntax::ast::Unit;
 use mlc_syntax::project::Project;
-use mlc_syntax::{Diagnostic, Sources, Symbols};
+use mlc_syntax::{Diagnostic, Severity, Sources, Symbols};
 use rustc_hash::FxHashSet;
 
 use crate::elaborator::Elaborator;
@@ -102,7 +102,8 @@ fn improve(diagnostics: &mut Vec<Diagnostic>, explained: &[Diagnostic], further:
             found.clone_from(better);
         }
     }
-    for error in further.into_iter().take(elaborator::MOST_ERRORS) {
+    let errors = diagnostics.iter().filter(|found| found.severity == Severity::Error).count();
+    for error in further.into_iter().take(elaborator::MOST_ERRORS.saturating_sub(errors)) {
         if diagnostics.iter().all(|found| found.span != error.span) {
             let before = diagnostics.iter().rposition(|found| found.span.start <= error.span.start);
             diagnostics.insert(before.map_or(0, |before| before + 1), error);
