@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod explain;
+mod heap;
 mod input;
 mod memory;
 mod options;
@@ -28,6 +29,7 @@ const USAGE_OR_IO: i32 = 2;
 const BUG: i32 = 3;
 
 fn main() {
+    heap::reserve(reserved_bytes());
     let options = Options::parse();
     let format = options.message_format;
     panic::set_hook(Box::new(move |panic| {
@@ -44,13 +46,13 @@ fn main() {
         }
         report::diagnostics(format, &[diagnostic]);
     }));
-    let status = panic::catch_unwind(|| stacker::grow(stack_bytes(), || drive(&options)));
+    let status = panic::catch_unwind(|| stacker::grow(reserved_bytes(), || drive(&options)));
     process::exit(status.unwrap_or(BUG));
 }
 
-/// The size of the first stack segment; deeper recursion goes on in further ones. Only the pages that are touched
-/// cost memory, but all count against a cap.
-fn stack_bytes() -> usize {
+/// How much to set aside for the heap, and for the first stack segment; both go on elsewhere when that is used up.
+/// Only the pages that are touched cost memory, but all count against a cap on it.
+fn reserved_bytes() -> usize {
     (memory::cap().unwrap_or(u64::MAX) / 16).min(256 << 20) as usize
 }
 
