@@ -11,6 +11,30 @@ fn defined_name(line: &str) -> Option<&str> {
     rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next()
 }
 
+/// `text` with blank lines in place of each `val` and `fun` declaration that starts a line. Such a declaration runs
+/// while the lines are indented further, and differs from a specification by having a lone `=`. One that closes a
+/// functor's argument stays, like any other that this misses: the elaborator skips those.
+fn outline(text: &str) -> String {
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    let starts = |line: &str, words: &[&str]| words.iter().any(|word| line.trim_start().starts_with(word));
+    let mut lines: Vec<&str> = text.lines().collect();
+    for first in 0..lines.len() {
+        if starts(lines[first], &["val ", "fun "]) {
+            let depth = indent(lines[first]);
+            let continues = |line: &&&str| {
+                line.is_empty() || indent(line) > depth || (indent(line) == depth && starts(line, &["and "]))
+            };
+            let end = first + 1 + lines[first + 1..].iter().take_while(continues).count();
+            let code = lines[first..end].join(" ");
+            let is_whole = code.matches('(').count() == code.matches(')').count();
+            if is_whole && code.split_whitespace().any(|word| word == "=") {
+                lines[first..end].fill("");
+            }
+        }
+    }
+    lines.join("\n")
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=sml");
     let (mut units, mut arms) = (String::new(), String::new());
@@ -22,7 +46,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         let mut defines: Vec<&str> = text.lines().filter_map(defined_name).collect();
         // `IO` and `OS` each name a signature and then a structure.
         defines.dedup();
-        writeln!(units, r#"Unit {{ path: "basis/{file}", text: {text:?}, defines: &{defines:?} }},"#)?;
+        let outline = if index == 0 { text.clone() } else { outline(&text) };
+        writeln!(
+            units,
+            r#"Unit {{ path: "basis/{file}", text: {text:?}, outline: {outline:?}, defines: &{defines:?} }},"#
+        )?;
         for name in defines {
             writeln!(arms, "{name:?} => Some({index}),")?;
         }

@@ -8,6 +8,7 @@
 //! of bound variables are therefore the same [`Type`], and substitution cannot capture.
 
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
@@ -227,6 +228,8 @@ struct Node {
     /// One more than the highest `Bound` index that points out of this type.
     loose: u32,
     newest_var: Option<TypeVar>,
+    /// The first types made that have this one as their newest argument.
+    users: [Option<NonZeroU32>; 2],
 }
 
 /// The types of one program. Constructors intern what they are given; `mlc-check` decides if it is well formed.
@@ -279,7 +282,22 @@ impl Types {
         }
     }
 
+    /// Most types are made from one that is new and has few other users, so they are kept with that argument. It is
+    /// in the processor's cache, where the table for all the rest is not.
     pub(crate) fn intern(&mut self, head: Head, args: &[Type]) -> Type {
+        if let Some(newest) = args.iter().map(|arg| arg.index()).max() {
+            for (slot, user) in self.nodes[newest].users.into_iter().enumerate() {
+                match user.map(|user| Type(user.get())) {
+                    Some(ty) if self.head(ty) == head && self.args(ty) == args => return ty,
+                    Some(_) => {}
+                    None => {
+                        let ty = self.push(head, args);
+                        self.nodes[newest].users[slot] = NonZeroU32::new(ty.0);
+                        return ty;
+                    }
+                }
+            }
+        }
         let hash = FxBuildHasher.hash_one((head, args)) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let same =
@@ -287,6 +305,12 @@ impl Types {
         if let Some(&(ty, _)) = self.interned.find(spread(hash), same) {
             return ty;
         }
+        let ty = self.push(head, args);
+        self.interned.insert_unique(spread(hash), (ty, hash), |&(_, hash)| spread(hash));
+        ty
+    }
+
+    fn push(&mut self, head: Head, args: &[Type]) -> Type {
         let inner = args.iter().map(|&arg| self.loose(arg)).max().unwrap_or(0);
         let loose = match head {
             Head::Bound(index) => index.saturating_add(1),
@@ -298,9 +322,8 @@ impl Types {
         };
         let ty = Type(self.nodes.len() as u32);
         let (first_arg, arg_count) = (self.args.len() as u32, args.len() as u32);
-        self.nodes.push(Node { head, first_arg, arg_count, loose, newest_var });
+        self.nodes.push(Node { head, first_arg, arg_count, loose, newest_var, users: [None; 2] });
         self.args.extend_from_slice(args);
-        self.interned.insert_unique(spread(hash), (ty, hash), |&(_, hash)| spread(hash));
         ty
     }
 

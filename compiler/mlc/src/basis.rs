@@ -13,6 +13,7 @@ pub(crate) fn parse<'a>(
     sources: &mut Sources,
     symbols: &mut Symbols,
     modules: &[Symbol],
+    with_code: bool,
 ) -> Result<Vec<Unit<'a>>, Vec<Diagnostic>> {
     let mut wanted = vec![false; UNITS.len()];
     wanted[0] = true;
@@ -22,7 +23,9 @@ pub(crate) fn parse<'a>(
     for (index, source) in UNITS.iter().enumerate().rev() {
         if wanted[index] {
             let path = Path::new("$(SML_LIB)").join(source.path);
-            let file = sources.add(path, source.text.into()).map_err(|error| vec![error])?;
+            let file = sources
+                .add(path, if with_code { source.text } else { source.outline }.into())
+                .map_err(|error| vec![error])?;
             let mut fixities = Fixities::standard(symbols);
             let unit = mlc_syntax::parse(arena, sources, file, symbols, &mut fixities)?;
             want(&mut wanted[..index], unit.modules, symbols);

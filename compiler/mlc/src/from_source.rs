@@ -58,7 +58,7 @@ fn elaborate<'a>(
     let project = loaded.project?;
 
     let started = Instant::now();
-    let library = basis::parse(&trees, sources, &mut symbols, &project.modules);
+    let library = basis::parse(&trees, sources, &mut symbols, &project.modules, options.whole_program);
     let library = library.map_err(|errors| found.extend(errors)).ok()?;
     result.phases.push(Phase::since(started, "basis", library.len(), "units parsed"));
 

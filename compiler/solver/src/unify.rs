@@ -4,7 +4,7 @@
 
 use crate::binder::POLYMORPHIC;
 use crate::graph::{Node, State};
-use crate::{Cause, Con, Failure, Head, Site, Solver, Ty};
+use crate::{Bound, Cause, Con, Failure, Head, Site, Solver, Ty};
 
 /// Work lists, kept to save their allocation.
 #[derive(Debug, Default)]
@@ -16,15 +16,46 @@ pub(crate) struct Unifier {
 }
 
 impl Solver {
+    #[inline]
     pub(crate) fn equate(&mut self, expected: Ty, found: Ty, site: Site) -> Result<(), Failure> {
         let (expected, found) = (self.find(expected), self.find(found));
+        if expected == found || self.bind_plainly(expected, found, site) {
+            return Ok(());
+        }
+        self.equate_fully(expected, found, site)
+    }
+
+    /// The commonest equation: a variable with no predicates takes a type that already lies within its scope.
+    #[inline(always)]
+    fn bind_plainly(&mut self, expected: Ty, found: Ty, site: Site) -> bool {
+        let (variable, ty) = match (self.state(expected), self.state(found)) {
+            (Some(State::Var(_)), Some(State::Var(_))) if found.index() > expected.index() => {
+                (found, expected)
+            }
+            (Some(State::Var(_)), _) => (expected, found),
+            (_, Some(State::Var(_))) => (found, expected),
+            _ => return false,
+        };
+        let node = self.node(variable);
+        let is_plain = matches!(node.state, State::Var(Bound::NONE)) && !self.coercions.is_enabled;
+        if is_plain && self.rank(ty) <= node.rank && self.age_of(ty) <= node.age {
+            self.node_mut(variable).state = State::Link { target: ty, site };
+            return true;
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn equate_fully(&mut self, expected: Ty, found: Ty, site: Site) -> Result<(), Failure> {
         self.unifier.merged.clear();
         let mut outcome = self.unify(expected, found, site);
         while outcome.is_ok()
             && let Some((expected, found)) = self.unifier.pending.pop()
         {
             let (expected, found) = (self.find(expected), self.find(found));
-            outcome = self.unify(expected, found, site);
+            if expected != found && !self.bind_plainly(expected, found, site) {
+                outcome = self.unify(expected, found, site);
+            }
         }
         outcome.map_err(|cause| {
             self.unifier.pending.clear();

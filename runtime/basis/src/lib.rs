@@ -10,6 +10,8 @@ pub struct Unit {
     /// The name that messages and source positions give it.
     pub path: &'static str,
     pub text: &'static str,
+    /// The same lines less the code inside its structures, which is all that checking a program needs.
+    pub outline: &'static str,
     /// Its top-level structures, signatures and functors.
     pub defines: &'static [&'static str],
 }
