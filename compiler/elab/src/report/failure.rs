@@ -134,7 +134,6 @@ impl Reporter<'_> {
         self.tell_apart(&printer, &mut diagnostic);
 
         let mut notes = Vec::new();
-        let mut printer = self.printer();
         printer.keeps_aliases = false;
         let sides =
             [("expected", expected, found), ("   found", found, expected)].map(|(title, ty, other)| {

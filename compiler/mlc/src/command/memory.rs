@@ -1,11 +1,10 @@
 //! Running out of memory is an error with a message and a status, where Rust would abort.
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::path::Path;
 use std::process;
 use std::sync::Mutex;
 
-use mimalloc::MiMalloc;
 use mlc::{Diagnostic, Place};
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 
@@ -52,7 +51,7 @@ pub fn cap() -> Option<u64> {
     limits.map(|(soft, _)| soft).filter(|&soft| soft != RLIM_INFINITY).min()
 }
 
-/// mimalloc asks for huge pages. With small ones, page faults are a third of the time on a large program.
+/// The system's allocator, with an eye on its failures.
 struct Watched;
 
 #[inline]
@@ -64,29 +63,29 @@ fn checked(block: *mut u8) -> *mut u8 {
 }
 
 #[allow(unsafe_code, reason = "stable Rust has no other way to see an allocation fail")]
-// SAFETY: each method passes its arguments to `MiMalloc`, whose contract is the same, and gives back its result.
+// SAFETY: each method passes its arguments to `System`, whose contract is the same, and gives back its result.
 unsafe impl GlobalAlloc for Watched {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { MiMalloc.alloc(layout) })
+        checked(unsafe { System.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { MiMalloc.alloc_zeroed(layout) })
+        checked(unsafe { System.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { MiMalloc.realloc(block, layout, size) })
+        checked(unsafe { System.realloc(block, layout, size) })
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: as above.
-        unsafe { MiMalloc.dealloc(block, layout) }
+        unsafe { System.dealloc(block, layout) }
     }
 }
