@@ -85,6 +85,9 @@ impl<'t> Elaborator<'t, '_> {
         }
         self.group.decs = decs;
 
+        if self.solver.has_coercions() {
+            self.constrain(Constraint::Coercion(mlc_solver::Coercion::Commit));
+        }
         let variables = self.list_constraint(span);
         let solved = if self.recovers() {
             self.solve_part_by_part(mark)

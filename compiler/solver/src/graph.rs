@@ -230,7 +230,17 @@ impl Solver {
     /// Whether the size limit is passed. From then on, copies of types come out as [`Ty::UNKNOWN`].
     #[inline]
     pub fn is_exhausted(&self) -> bool {
-        self.graph.nodes.len() + self.graph.args.len() / 4 + self.terms.size() > self.graph.size_limit
+        self.size() > self.graph.size_limit
+    }
+
+    /// Whether half of the size limit is used.
+    pub(crate) fn is_crowded(&self) -> bool {
+        self.size() > self.graph.size_limit / 2
+    }
+
+    #[inline]
+    fn size(&self) -> usize {
+        self.graph.nodes.len() + self.graph.args.len() / 4 + self.terms.size()
     }
 
     #[inline(always)]

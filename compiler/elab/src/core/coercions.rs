@@ -5,7 +5,7 @@
 
 use mlc_ir::with_stack;
 use mlc_solver::{Coercion, Constraint, Head, Instance, Let, Relation, Relations, Scheme, Ty};
-use mlc_syntax::ast::{self, Name, Predicate, SubtypeDec, TopDec};
+use mlc_syntax::ast::{self, Name, PatKind, Predicate, SubtypeDec, TopDec};
 use mlc_syntax::project::{BasDec, BasExp, Project};
 use mlc_syntax::{Diagnostic, Extension, Span};
 
@@ -96,12 +96,21 @@ impl<'t> Elaborator<'t, '_> {
         Exp::Coerce(self.arena.alloc(Coerce { exp, from, to: arrow.ty, at: span.start }))
     }
 
-    /// Whether a pattern is a variable or a wildcard.
+    /// Whether a pattern only names parts, so that it can take a value at the type that the value has.
     pub fn takes_anything(&mut self, pat: &ast::Pat<'_>) -> bool {
-        match pat.kind {
-            ast::PatKind::Name(name) => self.constructor_named(name).is_none(),
-            kind => matches!(kind, ast::PatKind::Wildcard),
-        }
+        with_stack(|| match pat.kind {
+            PatKind::Wildcard => true,
+            PatKind::Name(name) => self.constructor_named(name).is_none(),
+            PatKind::Tuple(parts) => parts.iter().all(|part| self.takes_anything(part)),
+            PatKind::Record { fields, .. } => fields.iter().all(|field| self.takes_anything(&field.value)),
+            _ => false,
+        })
+    }
+
+    /// Whether `fn` may make the expected type an arrow at once. That spares a copy of the type of each `fn` inside it.
+    pub fn is_open_to_function(&self, expected: Expected) -> bool {
+        let is_quantified = self.has_polytypes || self.has(Extension::Forall);
+        self.coerces() && !is_quantified && matches!(expected.reason, Reason::Free) && expected.ty.is_node()
     }
 
     /// Starts declarations whose constraints are simplified together.

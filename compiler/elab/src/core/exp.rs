@@ -157,6 +157,10 @@ impl<'t> Elaborator<'t, '_> {
                 let (parameter, result) = (self.solver.args(ty)[0], self.solver.args(ty)[1]);
                 self.function(rules, parameter, expected.part(result), exp.span)
             }
+            ExpKind::Fn(rules) if self.is_open_to_function(expected) => {
+                let ty = self.shaped(expected, Head::Arrow, 2, exp.span);
+                self.coerced_function(rules, expected.part(ty), exp.span)
+            }
             ExpKind::If([condition, yes, no]) => {
                 let condition = self.condition(condition);
                 let parts = [condition, self.check(yes, expected), self.check(no, expected.after(yes.span))];

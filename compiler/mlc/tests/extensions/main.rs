@@ -1,9 +1,11 @@
-//! The extensions `rows`, `forget`, `variants`, `rectypes`, `forall`, `classes` and `successor`.
+//! The extensions `rows`, `forget`, `variants`, `rectypes`, `forall`, `classes`, `coercions` and `successor`.
 //!
 //! Each file under `cases/` is a program with a snapshot: see [`harness::report`]. Those in `records_paper/` are the
 //! examples of Rémy's "Typechecking records and variants in a natural extension of ML", and those in `course/` are
-//! from his "Type systems for programming languages".
+//! from his "Type systems for programming languages". Those in `thesis/` are from Jategaonkar's "ML with
+//! extended pattern matching and subtypes".
 
+mod coercing;
 mod harness;
 mod programs;
 
@@ -25,12 +27,14 @@ macro_rules! cases {
 cases! {
     records_paper: records variants quicksort;
     course: annotations polymorphic_recursion mixed_prefix bidirectional existentials mini_haskell coherence;
-    conformance: records total forget tags rectypes annotations existentials dictionaries;
+    conformance: records total forget tags rectypes annotations existentials dictionaries atomic;
     rows: operations equality abbreviations local_types modules;
     forget: evidence;
     variants: matches recursive_types rectypes;
     forall: higher_rank constructors;
     classes: instances existentials modules;
-    together: classes_and_rows forget_and_classes;
+    coercions: declarations places schemes modules;
+    thesis: records typings;
+    together: classes_and_rows forget_and_classes coercions_and_rows coercions_and_classes coercions_and_forget;
     successor: forms;
 }

@@ -22,7 +22,8 @@ pub(super) fn variance(head: Head, index: usize) -> Option<Side> {
     }
 }
 
-/// Matching unshares types, so it could take exponential space. Past this many new variables at once, it unifies.
+/// Matching unshares types, so it could take exponential space. Past this many new variables at once, or half
+/// the solver's limit in all, it unifies instead.
 const MOST_LEAVES: usize = 10_000;
 
 /// By part of a shape: how many of its leaves may vary, or `CIRCULAR`.
@@ -204,7 +205,7 @@ impl Solver {
 
     /// Relates `ends`, which are `variable` and the structure `model` in some order.
     fn give_shape(&mut self, variable: Ty, model: Ty, ends: [Ty; 2], site: Site) -> Result<(), Cause> {
-        if !self.can_vary(model) || self.domain(variable).is_some() {
+        if !self.can_vary(model) || self.domain(variable).is_some() || self.is_crowded() {
             return self.identify(ends, site);
         }
         let members = self.component(variable, 0, &mut FxHashSet::default()).0;

@@ -2,8 +2,8 @@
 //!
 //! An *atom* is a type that the `order` relates to another: a constructor without arguments, or a rigid variable under
 //! an assumption. Related types have the same shape, so `matching` reduces every constraint to *edges* between variables
-//! and atoms. `domain` keeps the edges satisfiable as they arrive, and chooses a solution in the end. Before a `let` is
-//! generalised, `simplify` removes the variables that its scheme can do without.
+//! and atoms. `domain` keeps the edges satisfiable as they arrive. Before a `let` is generalised, `simplify` removes
+//! the variables that its `scheme` can do without. The edges that no scheme takes get their least `solution`.
 //!
 //! Nothing is ever dropped but by substitution. So each constraint that was solved follows, in the solution, from the
 //! declared order and the relations of the schemes around it, and a client can read its coercion off the two types.
@@ -14,6 +14,7 @@ mod order;
 mod polarity;
 mod scheme;
 mod simplify;
+mod solution;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -48,6 +49,8 @@ pub enum Coercion {
         rank: u32,
         site: Site,
     },
+    /// Ends an outermost declaration: later ones cannot change where it coerces.
+    Commit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +65,13 @@ impl Side {
     fn opposite(self) -> Side {
         if self == Side::Below { Side::Above } else { Side::Below }
     }
+}
+
+/// Whether a variable is the type of one literal, or has been unified with others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Literal {
+    Alone,
+    Shared,
 }
 
 /// An atomic constraint. Its ends are indexed by [`Side`].
@@ -98,12 +108,16 @@ struct Graph {
     vertices: FxHashMap<Ty, Vertex>,
     /// The vertices that no scheme has taken, oldest first.
     pool: Vec<Ty>,
+    /// Those of them that no `let` needs to look at again.
+    outermost: Vec<Ty>,
     /// Vertices that have been unified with something, and those whose domain has shrunk.
     woken: Vec<Ty>,
     narrowed: Vec<Ty>,
     /// The pairs of structures that the current constraint has met, and whether each is still under way.
     pairs: FxHashMap<[Ty; 2], bool>,
-    literals: Vec<Ty>,
+    /// How many edges there were at the last [`Coercion::Commit`].
+    committed: usize,
+    literals: FxHashMap<Ty, Literal>,
     schemes: scheme::Schemes,
     /// Some constraints were never solved, so the others need not have a solution.
     has_failed: bool,
@@ -138,7 +152,9 @@ impl Solver {
 
     /// The overloaded variable `ty` takes its default if it can, whatever its neighbours would prefer.
     pub fn prefer_default(&mut self, ty: Ty) {
-        self.coercions.graph.literals.push(ty);
+        if ty.is_node() {
+            self.coercions.graph.literals.insert(ty, Literal::Alone);
+        }
     }
 
     pub(crate) fn coercion(&mut self, constraint: Coercion) -> Result<(), Failure> {
@@ -146,6 +162,7 @@ impl Solver {
             Coercion::Subtype { expected, found, site } => return self.subtype(expected, found, site),
             Coercion::Satisfy { instance, site } => return self.satisfy(instance, site),
             Coercion::Close { rank, site } => return self.close_scope(rank, site),
+            Coercion::Commit => return self.commit(),
             Coercion::Open => self.open_scope(),
             Coercion::Assume(assumption) => self.assume(assumption),
             Coercion::Keep(binding) => self.coercions.graph.schemes.kept.push(binding),

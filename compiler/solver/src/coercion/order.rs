@@ -30,6 +30,10 @@ impl Order {
         self.next.contains_key(&ty)
     }
 
+    pub fn has_supertype(&self, ty: Ty) -> bool {
+        self.next.get(&ty).is_some_and(|sides| !sides[Side::Above as usize].is_empty())
+    }
+
     pub fn add(&mut self, [lower, upper]: [Ty; 2]) {
         self.next.entry(lower).or_default()[Side::Above as usize].push(upper);
         self.next.entry(upper).or_default()[Side::Below as usize].push(lower);

@@ -6,8 +6,8 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::Side;
 use super::simplify::Simplifier;
+use super::{Literal, Side};
 use crate::{Failure, Head, Instance, Let, Site, Solver, Ty};
 
 /// `lower <: upper`, where each is a variable or an atom.
@@ -161,29 +161,59 @@ impl Solver {
         if kept.is_empty() || graph.pool.len() <= scope.pool {
             return Ok(());
         }
-        let (mut closed, mut older) = (Vec::new(), Vec::new());
-        for variable in graph.pool.split_off(scope.pool) {
-            if !self.coercions.graph.vertices.contains_key(&variable) {
-                continue;
-            }
-            if self.rank(variable) >= rank && !seen.contains(&variable) {
+        let mut pool = graph.pool.split_off(scope.pool);
+        let young =
+            |this: &Self, at: &Ty| this.coercions.graph.vertices.contains_key(at) && this.rank(*at) >= rank;
+        if pool.iter().any(|variable| young(self, variable)) {
+            let types: Vec<Ty> = kept.iter().map(|&binding| self.let_type(binding)).collect();
+            let mut task =
+                Simplifier { polarities: self.polarities(&types, rank), is_shared: kept.len() > 1, site };
+            let is_function = types.iter().all(|&ty| self.head(self.resolve(ty)) == Some(Head::Arrow));
+            let (mut pending, mut closed): (Vec<Ty>, Vec<Vec<Ty>>) =
+                (pool.iter().rev().copied().collect(), Vec::new());
+            while let Some(variable) = pending.pop() {
+                if !young(self, &variable) || seen.contains(&variable) {
+                    continue;
+                }
                 let (members, lowest) = self.component(variable, rank, &mut seen);
+                if lowest < rank && is_function && self.release(&members, rank, &task)? {
+                    members.iter().for_each(|member| _ = seen.remove(member));
+                    pending.extend(members);
+                    continue;
+                }
                 for &member in &members {
                     self.lower(member, lowest, u32::MAX).map_err(|cause| cause.at(site))?;
                 }
                 closed.extend((lowest == rank).then_some(members));
             }
-            older.extend((self.rank(variable) < rank).then_some(variable));
-        }
-        if !closed.is_empty() {
-            let types: Vec<Ty> = kept.iter().map(|&binding| self.let_type(binding)).collect();
-            let mut task =
-                Simplifier { polarities: self.polarities(&types, rank), is_shared: kept.len() > 1, site };
             closed.into_iter().try_for_each(|members| self.simplify(members, &mut task))?;
         }
-        self.coercions.graph.pool.truncate(scope.pool);
-        self.coercions.graph.pool.extend(older);
+        pool.retain(|&at| self.coercions.graph.vertices.contains_key(&at) && self.rank(at) < rank);
+        let (outermost, inner): (Vec<Ty>, Vec<Ty>) = pool.into_iter().partition(|&at| self.rank(at) == 0);
+        let graph = &mut self.coercions.graph;
+        graph.pool.truncate(scope.pool);
+        graph.pool.extend(inner);
+        graph.outermost.extend(outermost);
         Ok(())
+    }
+
+    /// If only literals keep a component from being generalised, and a caller could choose its types, gives them their
+    /// default: `fn l => 0 :: l` works on a list of any supertype of `int`. Says whether it did.
+    fn release(&mut self, members: &[Ty], rank: u32, task: &Simplifier) -> Result<bool, Failure> {
+        let ends = members.iter().flat_map(|&at| Side::BOTH.map(|side| self.neighbours(at, side))).flatten();
+        let older: Vec<Ty> = ends.filter(|&end| self.is_variable(end) && self.rank(end) < rank).collect();
+        let is_literal = |&end: &Ty| {
+            let default = self.members(self.bound(end).class).next();
+            self.coercions.graph.literals.get(&end) == Some(&Literal::Alone)
+                && default.is_some_and(|default| self.coercions.order.has_supertype(default))
+        };
+        if !older.iter().all(is_literal)
+            || !members.iter().any(|&at| task.polarities.of(at)[Side::Below as usize])
+        {
+            return Ok(false);
+        }
+        older.iter().try_for_each(|&literal| self.default_literal(literal))?;
+        Ok(older.iter().any(|&literal| !self.is_variable(literal)))
     }
 
     /// Ends the assumptions of a scope, once the variables that depend on them have their atoms.
