@@ -278,7 +278,7 @@ impl<'t> Elaborator<'t, '_> {
 }
 
 /// The range of `ty` in words, if `literal` lies outside it.
-fn range_exceeded(literal: Literal<'_>, ty: Builtin) -> Option<String> {
+pub fn range_exceeded(literal: Literal<'_>, ty: Builtin) -> Option<String> {
     let bits = ty.bits()?;
     match literal {
         Literal::Word(value) => {

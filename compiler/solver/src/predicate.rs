@@ -155,6 +155,13 @@ impl Solver {
         self.predicates.defaults.iter().filter(move |(member, _)| member.overlaps(class)).map(|&(_, ty)| ty)
     }
 
+    /// The class of those types of `class` whose constructor passes `test`.
+    pub fn subclass(&self, class: Class, test: impl Fn(Con) -> bool) -> Class {
+        let passes = |ty| matches!(self.head(ty), Some(Head::Con(con)) if test(con));
+        let members = self.predicates.defaults.iter().filter(|&&(own, ty)| own.overlaps(class) && passes(ty));
+        members.fold(Class::EMPTY, |all, &(own, _)| all.union(own))
+    }
+
     /// Gives each overloaded variable that is still open its class's default.
     pub fn apply_defaults(&mut self) {
         if self.coercions.is_enabled {

@@ -4,13 +4,14 @@
 //! Standard ML, and its IR is the same.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Coercion, Constraint, Head, Instance, Let, Relation, Relations, Scheme, Ty};
+use mlc_solver::{Bound, Coercion, Con, Constraint, Head, Instance, Let, Relation, Relations, Scheme, Ty};
 use mlc_syntax::ast::{self, Name, PatKind, Predicate, SubtypeDec, TopDec};
 use mlc_syntax::project::{BasDec, BasExp, Project};
 use mlc_syntax::{Diagnostic, Extension, Span};
 
 use crate::elaborator::{Elaborator, Expected};
-use crate::env::{Path, Supertype, ValueId, ValueType};
+use crate::env::{Path, Rep, Supertype, ValueId, ValueType};
+use crate::group::range_exceeded;
 use crate::report::Reason;
 use crate::typed::{Coerce, Dec, Exp};
 
@@ -94,6 +95,23 @@ impl<'t> Elaborator<'t, '_> {
         let exp = self.function(rules, parameter, arrow.part(result), span);
         let from = self.solver.arrow(parameter, result);
         Exp::Coerce(self.arena.alloc(Coerce { exp, from, to: arrow.ty, at: span.start }))
+    }
+
+    /// An overloaded literal of type `ty` takes its default if it can. One that is too large for that must not take it
+    /// and then be coerced, so it ranges only over the types that hold it.
+    pub fn note_literal(&mut self, literal: ast::Literal<'_>, ty: Ty, default: Ty) {
+        let holds = |con: Con| match self.tables[con].rep {
+            Rep::Builtin(builtin) => range_exceeded(literal, builtin).is_none(),
+            _ => false,
+        };
+        if self.coerces()
+            && self.solver.is_atom(default)
+            && !matches!(self.solver.head(default), Some(Head::Con(con)) if holds(con))
+        {
+            let class = self.solver.subclass(self.solver.bound(ty).class, holds);
+            self.solver.set_bound(ty, Bound::within(class));
+        }
+        self.solver.prefer_default(ty);
     }
 
     /// Whether a pattern only names parts, so that it can take a value at the type that the value has.

@@ -244,8 +244,8 @@ impl<'t> Elaborator<'t, '_> {
         if !small {
             self.group.large_literals.push((literal, ty, span));
         }
-        if self.solver.has_coercions() && !matches!(literal, Literal::BigInt(_)) {
-            self.solver.prefer_default(ty);
+        if self.solver.has_coercions() && ty != default {
+            self.note_literal(*literal, ty, default);
         }
         ty
     }

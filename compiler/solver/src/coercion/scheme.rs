@@ -197,7 +197,7 @@ impl Solver {
         Ok(())
     }
 
-    /// If only literals keep a component from being generalised, and a caller could choose its types, gives them their
+    /// If only literals keep a component from being generalised, and they flow into a type that a caller chooses, gives them their
     /// default: `fn l => 0 :: l` works on a list of any supertype of `int`. Says whether it did.
     fn release(&mut self, members: &[Ty], rank: u32, task: &Simplifier) -> Result<bool, Failure> {
         let ends = members.iter().flat_map(|&at| Side::BOTH.map(|side| self.neighbours(at, side))).flatten();
@@ -207,9 +207,8 @@ impl Solver {
             self.coercions.graph.literals.get(&end) == Some(&Literal::Alone)
                 && default.is_some_and(|default| self.coercions.order.has_supertype(default))
         };
-        if !older.iter().all(is_literal)
-            || !members.iter().any(|&at| task.polarities.of(at)[Side::Below as usize])
-        {
+        let is_chosen = |&at: &Ty| task.polarities.of(at)[Side::Below as usize] && self.has_source(at);
+        if !older.iter().all(is_literal) || !members.iter().any(is_chosen) {
             return Ok(false);
         }
         older.iter().try_for_each(|&literal| self.default_literal(literal))?;

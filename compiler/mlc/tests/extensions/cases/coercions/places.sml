@@ -18,6 +18,9 @@ val () = show (norm (3, 4))
 fun orZero b x = if b then x else 0
 val () = show (orZero true 7 div 2 + orZero false 0.5)
 
+(* A literal that is only compared stays overloaded. *)
+val found = let fun hasZero l = hd l = 0 in hasZero [big] end
+
 (* What is not generalised is settled by the end of its declaration, but for Standard ML's own overloading. *)
 val counter = ref 0
 val numbers = [1, 2]
@@ -58,6 +61,10 @@ datatype failure = Failure
 subtype answer <: bool = fn Yes => true | No => false
 subtype failure <: exn = fn Failure => Fail "failure"
 val () = if Yes andalso not No then (raise Failure) handle Fail s => say s else ()
+
+(* A literal that its default type cannot hold is not coerced from it. *)
+subtype word <: Word64.word = Word64.fromInt o Word.toInt
+val () = app (say o Word64.toString) (map (fn w => w) [0wxFFFFFFFFFFFFFFFF, 0w1])
 
 (* Sharing is given up only as far as a limit. *)
 fun id x = x
