@@ -1,7 +1,7 @@
 //! A generated program is accepted, survives both printed forms, and does the same after each pass.
 
 use mlc::ir::Arena;
-use mlc::{Compiler, Pass};
+use mlc::{Compiler, Extension, Pass};
 use mlc_tests::generate::{Dialect, program};
 use mlc_tests::pipeline::{accepted, compile, round_trip, run};
 use mlc_vm::Outcome;
@@ -55,6 +55,26 @@ fn rows_and_variants() {
 #[test]
 fn quantifiers_and_classes() {
     programs_behave(Dialect { forall: true, classes: true, ..Dialect::PLAIN }, 3);
+}
+
+/// A program that needs no coercion does the same where it could have them.
+#[test]
+fn a_declared_subtype_changes_nothing() {
+    for seed in seeds(6) {
+        let source = program(seed, if seed % 2 == 0 { Dialect::PLAIN } else { Dialect::ALL });
+        let (arena, _case) = (Arena::new(), Case(seed, &source));
+        let behaviour = |compiler: Compiler, text: &str| {
+            run(&accepted(compile(&compiler.whole_program(true), &arena, "a.sml", text.as_bytes())), STEPS)
+        };
+        let expected = behaviour(Compiler::new(), &source);
+        // It goes after the comment that names the extensions, if there is one.
+        let start =
+            if source.starts_with("(* mlc:") { source.find("*)").map_or(0, |end| end + 2) } else { 0 };
+        let coercing = format!("{} subtype int <: real = real; {}", &source[..start], &source[start..]);
+        if !matches!(expected.0, Outcome::LimitReached { .. }) {
+            assert_eq!(behaviour(Compiler::new().extension(Extension::Coercions), &coercing), expected);
+        }
+    }
 }
 
 #[test]

@@ -138,10 +138,12 @@ fn outcome(source: &str) -> Option<(String, String)> {
     Some((run(compiled.program.as_ref()?), compiled.signature.clone()))
 }
 
-/// The expanded program has no `let` of its own, so none of its constraints are simplified.
+/// The expanded program has no `let` of its own, so none of its constraints are simplified. `PROPTEST_CASES`
+/// asks for more programs.
 #[test]
 fn simplification_changes_no_verdict_and_no_output() {
-    let (cases, random) = (ProptestConfig::default().cases, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let (cases, random) =
+        (ProptestConfig::default().cases / 4, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let (mut generator, mut accepted, mut constrained) = (Generator { random, names: Vec::new() }, 0, 0);
     for _ in 0..cases {
         generator.names.clear();

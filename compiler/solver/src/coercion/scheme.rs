@@ -197,8 +197,8 @@ impl Solver {
         Ok(())
     }
 
-    /// If only literals keep a component from being generalised, and they flow into a type that a caller chooses, gives them their
-    /// default: `fn l => 0 :: l` works on a list of any supertype of `int`. Says whether it did.
+    /// If only literals keep a component from being generalised, and they meet the caller's types in the function's own,
+    /// gives them their default: `fn l => 0 :: l` works on a list of any supertype of `int`. Says whether it did.
     fn release(&mut self, members: &[Ty], rank: u32, task: &Simplifier) -> Result<bool, Failure> {
         let ends = members.iter().flat_map(|&at| Side::BOTH.map(|side| self.neighbours(at, side))).flatten();
         let older: Vec<Ty> = ends.filter(|&end| self.is_variable(end) && self.rank(end) < rank).collect();
@@ -207,8 +207,12 @@ impl Solver {
             self.coercions.graph.literals.get(&end) == Some(&Literal::Alone)
                 && default.is_some_and(|default| self.coercions.order.has_supertype(default))
         };
-        let is_chosen = |&at: &Ty| task.polarities.of(at)[Side::Below as usize] && self.has_source(at);
-        if !older.iter().all(is_literal) || !members.iter().any(is_chosen) {
+        let is_chosen = |&at: &Ty| task.polarities.of(at)[Side::Below as usize];
+        let shows_literal = |&at: &Ty| task.polarities.of(at).contains(&true) && self.has_source(at);
+        if !(older.iter().all(is_literal)
+            && members.iter().any(is_chosen)
+            && members.iter().any(shows_literal))
+        {
             return Ok(false);
         }
         older.iter().try_for_each(|&literal| self.default_literal(literal))?;
