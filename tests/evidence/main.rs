@@ -6,6 +6,7 @@ mod ir_mutants;
 mod programs;
 mod regressions;
 mod saved_files;
+mod subtyping;
 mod text_mutants;
 
 use std::fmt::Display;

@@ -63,6 +63,7 @@ impl<'a> Checker<'_, 'a> {
                 this.tag_payload(tag, ty)?;
                 this.bind(tag)
             }),
+            Binding::Exists { types } => self.exists(types),
             Binding::Unpack { types, var, package } => self.at(var, |this| this.unpack(types, var, package)),
             _ => refuse!(Feature, "this checker does not know this form of binding"),
         }
@@ -73,6 +74,7 @@ impl<'a> Checker<'_, 'a> {
         let expected = Some(self.program[var].ty);
         if let Term::TypeLambda { params, body } = *value {
             let found = self.type_lambda(params, body, expected);
+            self.owe_instance(var, body);
             self.conclude(value, found, expected)?;
         } else {
             self.term(value, expected)?;
@@ -99,6 +101,7 @@ impl<'a> Checker<'_, 'a> {
     fn is_function(&self, var: Var, value: &Term<'a>) -> Checked<'a, ()> {
         match value {
             Term::Lambda { .. } | Term::TypeLambda { body: Term::Lambda { .. }, .. } => Ok(()),
+            Term::Subsume { term: Term::Lambda { .. }, witness: None, .. } => Ok(()),
             _ => {
                 refuse!(Recursion, "`{}` is recursive, but not a function", self.name(self.program[var].name))
             }

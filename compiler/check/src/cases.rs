@@ -33,6 +33,9 @@ impl<'a> Checker<'_, 'a> {
         if self.head(ty) != Head::Data(info.data) {
             refuse!(WrongData, "`{}` is not a constructor of `{}`", name(), self.show(ty));
         }
+        if self.subtyping.is_on && self.args(ty).iter().any(|&arg| self.head(arg) == Head::Range) {
+            refuse!(Constraint, "`{}` is built or matched at the inexact type `{}`", name(), self.show(ty));
+        }
         Ok(())
     }
 

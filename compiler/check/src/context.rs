@@ -14,6 +14,7 @@ use crate::equality::Equality;
 use crate::equivalence::Equivalence;
 use crate::error::{Checked, refuse};
 use crate::sorts::Sorted;
+use crate::subtyping::Subtyping;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum VarState {
@@ -51,6 +52,7 @@ pub(crate) struct Checker<'p, 'a> {
     pub has_sorts: bool,
     pub sorted: Sorted,
     pub equivalence: Equivalence,
+    pub subtyping: Subtyping,
     /// An expansive form met since the nearest abstraction began.
     pub expansive: Option<&'static str>,
     /// For each constructor, the number of the last `case` with an arm for it.
@@ -74,11 +76,12 @@ impl<'p, 'a> Checker<'p, 'a> {
             data_binders: vec![Binder::default(); program.data_count()],
             type_binders: Vec::new(),
             equality: Equality::new(program.data_count()),
-            has_sorts: [Feature::Rows, Feature::Variants, Feature::RecursiveTypes]
+            has_sorts: [Feature::Rows, Feature::Variants, Feature::RecursiveTypes, Feature::Subtyping]
                 .iter()
                 .any(|&feature| program.features.contains(feature)),
             sorted: Sorted::default(),
             equivalence: Equivalence::default(),
+            subtyping: Subtyping::new(program.features),
             expansive: None,
             last_case: vec![0; program.constructor_count()],
             case_count: 0,

@@ -8,6 +8,7 @@ use crate::error::{Checked, refuse};
 impl<'a> Checker<'_, 'a> {
     /// Brings the predefined entries into scope. Primitives rely on them, and a program's tables can be edited.
     pub fn predefined(&mut self) -> Checked<'a, ()> {
+        self.compatible_features()?;
         let types = &mut self.program.types;
         let tag = types.builtin(Builtin::Tag, &[Type::UNIT]);
         let element = types.make(Head::Bound(0), &[]);
@@ -57,6 +58,7 @@ impl<'a> Checker<'_, 'a> {
             }
         }
         self.equality.declare(group);
+        self.subtyping.declare(group);
         group.iter().try_for_each(|&data| {
             self.constructors(data).map_err(|fault| fault.near(self.program[data].position))
         })

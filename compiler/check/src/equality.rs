@@ -76,7 +76,7 @@ impl Checker<'_, '_> {
     }
 
     /// Whether the head of `ty` allows equality. If so, `need` is told the arguments that must admit it too.
-    fn compared_parts(&mut self, ty: Type, need: &mut dyn FnMut(Type)) -> bool {
+    pub fn compared_parts(&mut self, ty: Type, need: &mut dyn FnMut(Type)) -> bool {
         use Builtin::*;
         if let Head::Data(data) = self.head(ty)
             && let Verdict::Pending(group) = self.equality.datas[data.index()]
@@ -94,7 +94,9 @@ impl Checker<'_, '_> {
             }
             Head::Recursive(_) => need(unfolded),
             Head::Uniform => return types.is_empty_row(ty),
-            Head::Optional => need(types.args(ty)[1]),
+            Head::Bottom => {}
+            Head::Either => need(types.args(ty)[0]),
+            Head::Optional | Head::Range => need(types.args(ty)[1]),
             Head::Absent | Head::Present | Head::Row(_) | Head::OpenRecord | Head::Variant => {
                 types.args(ty).iter().copied().for_each(need)
             }

@@ -1,4 +1,5 @@
-//! The type checker of mlc's IR. It shares no code with inference, and uses only substitution and equality.
+//! The type checker of mlc's IR. It shares no code with inference, and uses only substitution and equality,
+//! except under the feature `subtyping`, where it computes a closure of its own.
 //!
 //! # What it proves
 //!
@@ -12,6 +13,7 @@
 //! - the body of a type abstraction is non-expansive, and recursion is through functions only;
 //! - every `case` is exhaustive and tests for nothing twice;
 //! - no hidden type escapes from the `let` that unpacks it;
+//! - under the feature `subtyping`, each subsumption follows from the constraints in scope;
 //! - the program stays within xML but for the features that its header declares;
 //! - under the feature `closed_code`, every function stands at top level, and so is closed.
 //!
@@ -50,6 +52,7 @@ mod primitives;
 mod records;
 mod rule;
 mod sorts;
+mod subtyping;
 mod terms;
 mod types;
 mod variants;
@@ -73,5 +76,6 @@ pub fn check(program: &mut Program<'_>) -> Result<(), Error> {
         let decl = checker.program.decls[index];
         checker.decl(decl).map_err(|fault| fault.into_error(index, Some(decl)))?;
     }
-    Ok(())
+    let last = checker.program.decls.len().saturating_sub(1);
+    checker.end_constraints().map_err(|fault| fault.into_error(last, None))
 }

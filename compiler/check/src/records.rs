@@ -24,6 +24,7 @@ impl<'a> Checker<'_, 'a> {
                 )?
             }
             Term::Total { value } => {
+                self.note_total_record()?;
                 let ty = self.term(value, None)?;
                 let field = self.make(Head::Present, &[ty]);
                 self.make(Head::Uniform, &[field])

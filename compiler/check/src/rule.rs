@@ -59,7 +59,7 @@ rules! {
     HiddenField "hidden_field" "An operation on a record or a variant names no label that a row variable hides."
     NotPresence "not_presence" "A field is kept or dropped on evidence of a `%presence` type."
     ValueRestriction "value_restriction" "The body of a type abstraction is non-expansive."
-    Recursion "recursion" "A recursive definition is a function, possibly under one type abstraction."
+    Recursion "recursion" "A recursive definition is a function, possibly under one type abstraction or subsumption."
     NestedFunction "nested_function" "Under `closed_code`, a function is the whole value of a top-level binding, possibly under one type abstraction."
 
     WrongData "wrong_data" "A constructor builds and matches values of its own data type."
@@ -76,4 +76,10 @@ rules! {
     NotTag "not_tag" "An exception is declared, built and matched with a variable of a `tag` type."
     NotExistential "not_existential" "`pack` builds, and `unpack` opens, a value of an `exists` type."
     Escape "escape" "A type that `unpack` binds does not occur in the type of its `let`."
+
+    Subtype "subtype" "Each subsumption, and each constraint of an instance, follows from the constraints in scope at some choice of the `%exists` variables."
+    Constraint "constraint" "Constraints stand only directly under the `forall` of a `let` or an `extern`, a condition only as the upper side of one, and a `%range` only as an argument of a type that is not built or matched."
+    Witness "witness" "The witness of a conditional subsumption is a variable."
+    Unsatisfied "unsatisfied" "A definition with constraints is made of functions and variables, or has an instance under the same type abstraction as itself."
+    Concatenation "concatenation" "A program that concatenates records makes no total record."
 }

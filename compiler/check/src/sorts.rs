@@ -18,7 +18,7 @@ type Focus = Option<(Kinds, u32)>;
 #[derive(Default)]
 pub(crate) struct Sorted(FxHashSet<(Type, Kind, Focus)>);
 
-fn sort_of(kind: Kind) -> Kind {
+pub(crate) fn sort_of(kind: Kind) -> Kind {
     match kind {
         Kind::Eq => Kind::Type,
         Kind::EqField => Kind::Field,
@@ -96,6 +96,15 @@ impl<'a> Checker<'_, 'a> {
             }
             (Head::Recursive(place), Kind::Type) => return self.system_sort(self.args(ty)[0], place, focus),
             (Head::Builtin(Builtin::Presence), Kind::Type) => (Kind::Flag, sort),
+            (Head::Data(_) | Head::Builtin(Builtin::Ref | Builtin::Array), Kind::Type)
+                if self.subtyping.is_on =>
+            {
+                let sides: Vec<Type> = self.args(ty).iter().flat_map(|&arg| self.range(arg)).collect();
+                return sides.into_iter().try_for_each(|side| self.sort_under(side, Kind::Type, focus));
+            }
+            (Head::Range, _) => refuse!(Constraint, "`{}` is not an argument of a data type", self.show(ty)),
+            (Head::Top | Head::Bottom, _) if sort != Kind::Flag => (sort, sort),
+            (Head::Either, Kind::Field) => (Kind::Type, sort),
             (Head::Builtin(_) | Head::Data(_) | Head::Arrow | Head::Record(_), Kind::Type) => (sort, sort),
             (Head::OpenRecord | Head::Variant, Kind::Type) => {
                 (Kind::Row { of: Element::Field, lacks: types.shape(&[]) }, sort)
@@ -103,7 +112,7 @@ impl<'a> Checker<'_, 'a> {
             (Head::Absent | Head::Present | Head::Optional, Kind::Field) => (Kind::Type, Kind::Flag),
             (Head::Flag(_), Kind::Flag) => (sort, sort),
             (Head::Uniform, Kind::Row { of, .. }) => (of.kind(), sort),
-            (Head::LiftedPresent, Kind::Row { of: Element::Field, lacks }) => {
+            (Head::LiftedPresent | Head::Either, Kind::Row { of: Element::Field, lacks }) => {
                 (Kind::Row { of: Element::Type, lacks }, sort)
             }
             (Head::LiftedArrow | Head::LiftedClosure, Kind::Row { of: Element::Type, .. }) => (sort, sort),

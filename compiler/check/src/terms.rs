@@ -70,7 +70,8 @@ impl<'a> Checker<'_, 'a> {
                 let Head::Forall(kinds) = self.head(ty) else {
                     refuse!(NotPolymorphic, "a term of type `{}` is applied to types", self.show(ty));
                 };
-                self.instance(ty, kinds, arguments)
+                let body = self.instance(ty, kinds, arguments)?;
+                if self.subtyping.is_on { self.discharge(term, ty, body) } else { Ok(body) }
             }
             Term::Let { bindings, body } => self.let_in(bindings, body, expected),
             Term::Record { fields } => self.record(fields, expected),
@@ -113,6 +114,8 @@ impl<'a> Checker<'_, 'a> {
                 Ok(ty)
             }
             Term::Inject { label, payload, ty } => self.inject(label, payload, ty),
+            Term::Subsume { term, ty, witness } => self.subsume(term, ty, witness),
+            Term::RowCall { function, types, arguments } => self.row_call(function, types, arguments),
             _ => self.record_operation(term),
         }
     }
@@ -146,8 +149,12 @@ impl<'a> Checker<'_, 'a> {
             Head::Forall(kinds) if self.have_kinds(params, kinds) => Some(self.open(ty, params)),
             _ => None,
         });
+        let expected_body = if self.subtyping.is_on { self.assume(expected_body) } else { expected_body };
         let outside = self.expansive.take();
         let ty = self.term(body, expected_body)?;
+        if self.subtyping.is_on {
+            self.end_constraints()?;
+        }
         if let Some(form) = self.expansive {
             refuse!(ValueRestriction, "the body of a type abstraction is expansive: it holds {form}");
         }

@@ -39,6 +39,9 @@ impl<'a> Checker<'_, 'a> {
             && let (Head::Forall(kinds), &[body]) = (self.head(ty), self.args(ty))
         {
             let count = self.parameter_count(kinds)?;
+            if self.head(body) == Head::Constrained {
+                return self.constrained_scheme(ty, kinds, count);
+            }
             self.type_under(body, count)?;
             return self.sort(ty, Kind::Type);
         }
@@ -131,6 +134,14 @@ impl<'a> Checker<'_, 'a> {
             }
             Head::Row(shape) => self.require_rows().and_then(|()| self.label_count(shape))? + 1,
             Head::OpenRecord => self.require(Feature::Rows, "an open record type").map(|()| 1)?,
+            Head::Top | Head::Bottom => {
+                self.require(Feature::Subtyping, "a bound of all types").map(|()| 0)?
+            }
+            Head::Either => self.require(Feature::Subtyping, "`%either`").map(|()| 1)?,
+            Head::Range => self.require(Feature::Subtyping, "`%range`").map(|()| 2)?,
+            Head::IfPresent | Head::IfAbsent | Head::Constrained => {
+                refuse!(Constraint, "a constraint or a condition stands where a type is expected")
+            }
             Head::Variant => self.require(Feature::Variants, "a variant type").map(|()| 1)?,
             Head::System(count) => {
                 self.require(Feature::RecursiveTypes, "a recursive type").map(|()| count as usize)?

@@ -49,6 +49,7 @@ pub struct Elaborator<'t, 'ir> {
     pub matcher: Matcher<'t>,
     pub modules: Modules<'t>,
     pub emitter: Emitter<'ir>,
+    pub subtyping: crate::core::Subtyping,
     pub mode: Mode,
     /// The structure being declared.
     pub path: Path,
@@ -88,6 +89,7 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
             matcher: Matcher::default(),
             modules: Modules::default(),
             emitter: Emitter::new(ir_arena),
+            subtyping: Default::default(),
             mode: Mode {
                 emits: true,
                 warns: true,
@@ -192,7 +194,10 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
     pub fn equate(&mut self, expected: Expected, found: Ty, span: Span) {
         if expected.ty != found && !(self.has_polytypes && self.fill_hole(expected.ty, found)) {
             let site = self.site(span, expected.reason);
-            self.constrain(Constraint::Equal { expected: expected.ty, found, site });
+            self.constrain(match self.solver.is_subtyping() {
+                false => Constraint::Equal { expected: expected.ty, found, site },
+                true => self.inequality(expected.ty, found, site),
+            });
         }
     }
 

@@ -135,6 +135,9 @@ impl<'t> Elaborator<'t, '_> {
 
     /// Solves the constraints generated since the last call.
     pub fn solve(&mut self) -> Result<(), Failure> {
+        if self.solver.is_subtyping() {
+            return self.solve_inequalities();
+        }
         let outcome = self.solver.solve(&self.group.constraints);
         self.group.constraints.clear();
         outcome
@@ -155,7 +158,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn finish_if_determined(&mut self) {
-        if self.solver.is_determined() {
+        if !self.solver.is_subtyping() && self.solver.is_determined() {
             self.finish_group();
         }
     }
@@ -188,6 +191,9 @@ impl<'t> Elaborator<'t, '_> {
             for fault in self.emitter.take_faults() {
                 self.report(self.reporter().fault(fault));
             }
+        }
+        if self.solver.is_subtyping() {
+            self.summarise(self.group.visible.iter().map(|visible| visible.0).collect());
         }
         for (value, _) in self.group.visible.drain(..) {
             let scheme = match self.tables[value].ty {
@@ -259,7 +265,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn warn_of_undetermined_types(&mut self) {
-        if self.errors > 0 || self.solver.is_determined() {
+        if self.errors > 0 || self.solver.is_subtyping() || self.solver.is_determined() {
             return;
         }
         let type_of = |&(value, warns): &(ValueId, bool)| match self.tables[value].ty {

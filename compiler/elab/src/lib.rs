@@ -124,6 +124,7 @@ fn run<'ir>(
     elaborator.library(input.library, input.whole_program && !explains);
     let library_end = elaborator.emitter.program.decls.len();
     (elaborator.group.trace, elaborator.group.haste, elaborator.mode.emits) = (trace, haste, !explains);
+    elaborator.subtyping.summarises = input.signature;
     let declared = elaborator.project(input.project);
     let succeeded = elaborator.errors == 0 && !explains;
     let signature =

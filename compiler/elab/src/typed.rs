@@ -53,6 +53,7 @@ pub enum Exp<'t> {
     /// Makes a value of a polytype, and uses one.
     Generalize(&'t Abstraction<'t>),
     Instantiate(&'t Instantiation<'t>),
+    Subsume(&'t Subsumption<'t>),
     Coerce(&'t Coerce<'t>),
 }
 
@@ -63,6 +64,22 @@ pub struct Coerce<'t> {
     pub from: Ty,
     pub to: Ty,
     pub at: u32,
+}
+
+/// An expression at a supertype, which with a witness need only be one if that variable's type has a value.
+#[derive(Clone, Copy, Debug)]
+pub struct Subsumption<'t> {
+    pub exp: Exp<'t>,
+    pub ty: Ty,
+    pub witness: Option<ValueId>,
+}
+
+/// A definition whose scheme may have constraints, and an instance to show that they can hold.
+#[derive(Clone, Copy, Debug)]
+pub struct Generalized<'t> {
+    pub value: ValueId,
+    pub exp: Exp<'t>,
+    pub witness: Option<Use>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -188,6 +205,7 @@ pub enum Dec<'t> {
         upper: Ty,
         coercion: ValueId,
     },
+    Generalized(&'t Generalized<'t>),
 }
 
 #[derive(Clone, Copy, Debug)]

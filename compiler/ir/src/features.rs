@@ -45,6 +45,10 @@ impl Used<'_, '_> {
             Binding::Value(definition) => self.definition(definition),
             Binding::Recursive(group) => group.iter().for_each(|&definition| self.definition(definition)),
             Binding::Exception { tag, .. } => self.binder(tag),
+            Binding::Exists { types } => {
+                self.features.insert(Feature::Subtyping);
+                self.type_vars(types);
+            }
             Binding::Unpack { types, var, package } => {
                 self.features.insert(Feature::Existentials);
                 self.type_vars(types);
@@ -101,6 +105,7 @@ impl Used<'_, '_> {
             | Term::Presence(_)
             | Term::Pointwise { .. }
             | Term::Dispatch { .. } => self.features.insert(Feature::Rows),
+            Term::Subsume { .. } | Term::RowCall { .. } => self.features.insert(Feature::Subtyping),
             _ => {}
         }
         with_stack(|| term.for_each_child(|child| self.term(child)));
@@ -147,6 +152,13 @@ impl Used<'_, '_> {
                 self.has_rows = true;
             }
             Head::Variant => self.features.insert(Feature::Variants),
+            Head::Top
+            | Head::Bottom
+            | Head::Either
+            | Head::Range
+            | Head::IfPresent
+            | Head::IfAbsent
+            | Head::Constrained => self.features.insert(Feature::Subtyping),
             Head::System(_) | Head::Recursive(_) => self.features.insert(Feature::RecursiveTypes),
             Head::Var(_)
             | Head::Bound(_)

@@ -150,6 +150,8 @@ pub enum Feature {
     Variants,
     /// Equi-recursive types.
     RecursiveTypes,
+    /// Subsumption, constrained quantifiers, and variables that stand for whatever satisfies the subsumptions.
+    Subtyping,
 }
 
 impl Feature {
@@ -160,6 +162,7 @@ impl Feature {
         Feature::Rows,
         Feature::Variants,
         Feature::RecursiveTypes,
+        Feature::Subtyping,
     ];
 
     pub fn name(self) -> &'static str {
@@ -170,6 +173,7 @@ impl Feature {
             Feature::Rows => "rows",
             Feature::Variants => "variants",
             Feature::RecursiveTypes => "recursive_types",
+            Feature::Subtyping => "subtyping",
         }
     }
 }

@@ -133,6 +133,46 @@ pub enum Term<'a> {
         row: Type,
         ty: Type,
     },
+
+    /// `term` at a supertype. With a `witness`, which is a variable, it need only be one if the witness's type has a
+    /// value.
+    Subsume {
+        term: &'a Term<'a>,
+        ty: Type,
+        witness: Option<&'a Term<'a>>,
+    },
+    RowCall {
+        function: RowFunction,
+        types: &'a [Type],
+        arguments: &'a [Term<'a>; 2],
+    },
+}
+
+/// The operations whose types have conditional constraints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RowFunction {
+    /// The fields of the second record, and the other fields of the first.
+    Override,
+    /// The fields of two records that share none.
+    Union,
+    /// Applies the record's field that the variant's tag names to its payload.
+    Send,
+}
+
+impl RowFunction {
+    pub const ALL: [RowFunction; 3] = [RowFunction::Override, RowFunction::Union, RowFunction::Send];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            RowFunction::Override => "override",
+            RowFunction::Union => "union",
+            RowFunction::Send => "send",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<RowFunction> {
+        RowFunction::ALL.into_iter().find(|function| function.name() == name)
+    }
 }
 
 impl Term<'_> {
@@ -203,6 +243,10 @@ pub enum Binding<'a> {
         types: &'a [TypeVar],
         var: Var,
         package: &'a Term<'a>,
+    },
+    /// Names some types for which all the subsumptions in their scope hold. The checker confirms that there are such.
+    Exists {
+        types: &'a [TypeVar],
     },
 }
 

@@ -116,6 +116,20 @@ pub enum Head {
     System(u32),
     /// The type at this place in a `System`, over that system. It equals its [unfolding](Types::unfold).
     Recursive(u32),
+
+    /// The greatest and the least type, field or row.
+    Top,
+    Bottom,
+    /// A field that may be absent, over the type that it has otherwise; or a row of those, over a row of types.
+    Either,
+    /// An argument that is only known to lie between two types, over the lower and the upper one.
+    Range,
+    /// Only as the upper side of a constraint, over two sides of another, which holds if the lower side of this one
+    /// may be present (or, for a type, has a value); or may be absent.
+    IfPresent,
+    IfAbsent,
+    /// Only as the body of a `Forall`: over the lower and upper side of each constraint, and then a type.
+    Constrained,
 }
 
 /// The type constructors that the primitives work on.

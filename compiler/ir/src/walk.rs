@@ -48,6 +48,8 @@ impl<'a> Term<'a> {
                 arms.iter().for_each(|arm| visit(&arm.body));
             }
             Term::Prim { arguments, .. } => arguments.iter().for_each(visit),
+            Term::Subsume { term, witness, .. } => [term].into_iter().chain(witness).for_each(visit),
+            Term::RowCall { arguments, .. } => arguments.iter().for_each(visit),
         }
     }
 
@@ -59,6 +61,8 @@ impl<'a> Term<'a> {
             Term::TypeApply { arguments: types, .. } | Term::Prim { types, .. } => {
                 types.iter().copied().for_each(visit)
             }
+            Term::Subsume { ty, .. } => visit(ty),
+            Term::RowCall { types, .. } => types.iter().copied().for_each(visit),
             Term::Pack { witnesses, ty, .. } => witnesses.iter().copied().chain([ty]).for_each(visit),
             Term::Pointwise { rows, .. } => rows.iter().copied().for_each(visit),
             Term::Dispatch { row, ty, .. } => [row, ty].into_iter().for_each(visit),
@@ -83,6 +87,7 @@ impl<'a> Binding<'a> {
             Binding::Value(Definition { var, .. })
             | Binding::Exception { tag: var, .. }
             | Binding::Unpack { var, .. } => visit(var),
+            Binding::Exists { .. } => {}
             Binding::Recursive(definitions) => {
                 definitions.iter().for_each(|definition| visit(definition.var))
             }
@@ -97,7 +102,7 @@ impl<'a> Binding<'a> {
             Binding::Recursive(definitions) => {
                 definitions.iter().for_each(|definition| visit(definition.value));
             }
-            Binding::Exception { .. } => {}
+            Binding::Exception { .. } | Binding::Exists { .. } => {}
             Binding::Unpack { package, .. } => visit(package),
         }
     }

@@ -7,7 +7,7 @@
 use crate::{Class, Coercion, Con, Equality, Instance, Label, Let, Solver, Ty};
 
 /// The client's number for the place that a constraint comes from. Later constraints should have higher ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Site(pub u32);
 
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +40,8 @@ pub enum Constraint {
         field: Ty,
         site: Site,
     },
+    /// Only after [`Solver::begin_subtyping`].
+    Inequality(crate::Inequality),
     /// From here on `con` admits equality in this way.
     SetEquality {
         con: Con,
@@ -91,6 +93,20 @@ pub enum Cause {
     Cycle {
         variable: Ty,
         structure: Ty,
+    },
+    /// A value of type `lower` reaches a use at type `upper`. They are fields if there is a label.
+    NotBelow {
+        lower: Ty,
+        upper: Ty,
+        made: Site,
+        used: Site,
+        label: Option<Label>,
+    },
+    /// A value of this type reaches a comparison, which it or its join with the others there does not admit.
+    Incomparable {
+        ty: Ty,
+        made: Site,
+        used: Site,
     },
     /// The types have outgrown [`Solver::set_size_limit`].
     TooLarge,
@@ -150,6 +166,7 @@ impl Solver {
         match constraint {
             Constraint::Equal { expected, found, site } => self.equate(expected, found, site),
             Constraint::Generalize(binding) => self.generalize(binding),
+            Constraint::Inequality(inequality) => self.inequality(inequality),
             Constraint::Restrict { binding, site } => self.restrict(binding).map_err(|cause| cause.at(site)),
             Constraint::Instantiate(instance) => {
                 self.instantiate_let(instance);

@@ -63,6 +63,13 @@ impl Solver {
         binding
     }
 
+    pub(crate) fn set_scheme(&mut self, binding: Let, ty: Ty, quantifiers: &[Ty]) {
+        let start = self.lets.quantifiers.len() as u32;
+        self.lets.quantifiers.extend_from_slice(quantifiers);
+        let info = &mut self.lets.table[binding.0 as usize];
+        (info.ty, info.quantifiers) = (ty, start..self.lets.quantifiers.len() as u32);
+    }
+
     pub fn let_type(&self, binding: Let) -> Ty {
         self.lets.get(binding).ty
     }

@@ -227,6 +227,10 @@ impl Solver {
         self.graph.size_limit = types.min(1 << 30);
     }
 
+    pub(crate) fn size_limit(&self) -> usize {
+        self.graph.size_limit
+    }
+
     /// Whether the size limit is passed. From then on, copies of types come out as [`Ty::UNKNOWN`].
     #[inline]
     pub fn is_exhausted(&self) -> bool {

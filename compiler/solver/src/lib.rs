@@ -50,6 +50,7 @@ mod predicate;
 mod record;
 mod row;
 mod settle;
+mod subtyping;
 mod term;
 mod traits;
 mod unify;
@@ -61,6 +62,7 @@ pub use generalize::Let;
 pub use graph::View;
 pub use instantiate::{Bounds, Instance, Scheme};
 pub use predicate::{Bound, Class, Equality, Sort};
+pub use subtyping::Inequality;
 pub use term::{Con, Head, Label, Realization, Shape, Ty};
 pub use traits::{Trait, Traits};
 
@@ -76,6 +78,7 @@ pub struct Solver {
     traits: traits::TraitTable,
     coercions: coercion::Coercions,
     unifier: unify::Unifier,
+    subtyping: subtyping::Subtyping,
     aliases: alias::Aliases,
     cycles: Cycles,
     /// Whether the graph may hold cycles that the occurs check lets pass.

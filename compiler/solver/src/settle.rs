@@ -87,6 +87,7 @@ impl Solver {
         self.instances.clear();
         self.records = Default::default();
         self.watched.clear();
+        self.end_subtyping();
         self.aliases.clear();
         self.cycles_possible = false;
     }

@@ -93,6 +93,20 @@ pub enum Head {
     LiftedPresent,
     LiftedArrow,
 
+    /// The greatest and the least type, field or row.
+    Top,
+    Bottom,
+    /// A field that may be absent, over its type; or a row of those, over a row of types.
+    Either,
+    /// An invariant argument that is known only to lie between two types.
+    Range,
+    /// Upper bounds that hold of anything, but demand that their first argument is below their second if what they
+    /// bound may be present (for a type, may have a value), or may be absent.
+    IfPresent,
+    IfAbsent,
+    /// The body of a scheme: over the lower and upper side of each constraint, and then a type.
+    Constrained,
+
     /// Over a body.
     Forall(Bounds),
     Exists(Bounds),

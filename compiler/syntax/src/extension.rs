@@ -73,8 +73,12 @@ impl fmt::Display for Extension {
     }
 }
 
-const EXCLUDED: [Conflict; 2] =
-    [Conflict(Extension::Subtyping, Extension::Coercions), Conflict(Extension::Subtyping, Extension::Forget)];
+const EXCLUDED: [Conflict; 4] = [
+    Conflict(Extension::Subtyping, Extension::Coercions),
+    Conflict(Extension::Subtyping, Extension::Forget),
+    Conflict(Extension::Subtyping, Extension::Classes),
+    Conflict(Extension::Subtyping, Extension::Forall),
+];
 
 /// Two extensions that exclude each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -39,6 +39,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             }
             Dec::Instances(instances) => self.instances(instances),
             Dec::Subtype { lower, upper, coercion } => self.declare_subtype(lower, upper, coercion),
+            Dec::Generalized(definition) => self.generalized(definition),
         }
     }
 
@@ -49,7 +50,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     }
 
     /// Declares `value` at its scheme, and enters the type abstraction that its definition will stand under.
-    fn binder(&mut self, value: ValueId) -> (&'ir [TypeVar], Var) {
+    pub(super) fn binder(&mut self, value: ValueId) -> (&'ir [TypeVar], Var) {
         let (params, ty) = match self.tables[value].ty {
             ValueType::Let(binding) => self.let_scheme(binding),
             _ => (&[][..], self.type_of(value)),
@@ -127,7 +128,11 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 Definition { var, value: self.alloc(body) }
             },
         ));
-        if functions.iter().any(|function| self.out.calls_itself.get(function.0.0 as usize) == Some(&true)) {
+        if self.solver.is_subtyping()
+            || functions
+                .iter()
+                .any(|function| self.out.calls_itself.get(function.0.0 as usize) == Some(&true))
+        {
             self.out.bindings.push(Binding::Recursive(definitions));
         } else {
             self.out.bindings.extend(definitions.iter().copied().map(Binding::Value));
@@ -140,9 +145,11 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let (term, ty) = (self.exp(&binding.subjects[0]), self.ty(rules.subjects[0]));
         let position = self.position(rules.at);
         if let Tree::Rule(_) = rules.tree {
+            let (term, ty) = self.with_own_type((term, ty));
             let whole = if let Term::Var(_) = term { term } else { self.anonymous(term, ty, position) };
             for &(value, place) in variables {
                 let (part, ty) = self.project(place, (whole, ty), position, false);
+                let ty = if self.solver.is_subtyping() { self.type_of(value) } else { ty };
                 let var = self.declare(value, ty);
                 self.define(var, part);
             }

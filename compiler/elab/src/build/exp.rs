@@ -82,6 +82,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Exp::Handle(case) => self.handle(case),
             Exp::Coerce(coerce) => self.coercion(coerce),
             Exp::Row(op) => self.row_op(op),
+            Exp::Subsume(subsumption) => self.subsumption(subsumption),
             Exp::Generalize(abstraction) => self.generalize(abstraction),
             Exp::Instantiate(&Instantiation { ref exp, forall, args, at }) => {
                 let (term, types) =

@@ -10,6 +10,8 @@ mod exp;
 mod instances;
 mod rows;
 mod rules;
+mod subsume;
+mod subtyping;
 mod types;
 mod value;
 
@@ -43,6 +45,7 @@ pub struct Emitter<'ir> {
     /// The bindings of the `let`s under construction.
     bindings: Vec<Binding<'ir>>,
     subjects: rules::Subjects<'ir>,
+    pub subsumptions: subtyping::Subsumptions,
 }
 
 impl<'ir> Emitter<'ir> {
@@ -61,6 +64,7 @@ impl<'ir> Emitter<'ir> {
             decoder: types::Decoder::default(),
             bindings: Vec::new(),
             subjects: rules::Subjects::default(),
+            subsumptions: Default::default(),
         }
     }
 
@@ -118,6 +122,9 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         self.out.decoder.start_group(crate::group::type_limit(self.sources));
         for dec in decs {
             self.dec(dec);
+            if self.solver.is_subtyping() {
+                self.subsume_outermost();
+            }
             self.out.program.decls.extend(self.out.bindings.drain(..).map(Decl::Binding));
         }
         if !self.out.evidence.recent.is_empty() {

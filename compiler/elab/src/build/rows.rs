@@ -103,8 +103,15 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     }
 
     /// A record without some fields, or a variant at a type without the tags that it is known not to have.
-    pub(super) fn derived(&mut self, (whole, _): Subject<'ir>, derivation: &Derivation) -> Subject<'ir> {
+    pub(super) fn derived(
+        &mut self,
+        (mut whole, own): Subject<'ir>,
+        derivation: &Derivation,
+    ) -> Subject<'ir> {
         let (ty, labels) = (self.ty(derivation.ty), self.labels(&derivation.without));
+        if self.solver.is_subtyping() {
+            whole = self.before_removal((whole, own), ty, labels);
+        }
         if labels.is_empty() {
             return (whole, ty);
         }

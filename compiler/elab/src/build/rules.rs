@@ -121,6 +121,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             && rules.subjects.len() == 1
             && binder.is_none()
             && !rules.rules.iter().flat_map(|rule| rule.variables).any(is_derived_from_root);
+        let (term, ty) = self.with_own_type((term, ty));
         if used_once || matches!(term, Term::Var(_)) {
             return (term, ty);
         }
@@ -194,8 +195,9 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    fn field(&mut self, (record, ty): Subject<'ir>, label: mlc_solver::Label) -> Subject<'ir> {
+    fn field(&mut self, record: Subject<'ir>, label: mlc_solver::Label) -> Subject<'ir> {
         let label = self.label(label);
+        let (record, ty) = if self.solver.is_subtyping() { self.with_field(record, label) } else { record };
         let field = self.out.program.types.present_field(&self.out.program.names, ty, label);
         (self.select(record, label), field.unwrap_or(Type::UNIT))
     }
@@ -360,9 +362,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     }
 
     fn bind(&mut self, id: u32, value: ValueId, place: Place) {
-        match self.place(id, place) {
-            (Term::Var(var), _) => self.assign(value, var),
-            (term, ty) => {
+        let (term, own) = self.place(id, place);
+        // Under `subtyping`, the schemes of inner functions speak of the variable's own type.
+        let ty = if self.solver.is_subtyping() { self.type_of(value) } else { own };
+        match term {
+            Term::Var(var) if ty == own => self.assign(value, var),
+            _ => {
                 let var = self.declare(value, ty);
                 self.define(var, term);
             }
@@ -399,6 +404,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             }
             (Tree::Switch { place, branches: [only], .. }, _) if matches!(only.key, Key::Ref | Key::Name) => {
                 let subject = self.place(id, place);
+                let subject = self.scrutinee(subject, std::slice::from_ref(only), false);
                 let (term, ty) = if only.key == Key::Ref { self.contents(subject) } else { subject };
                 let var = self.named_after(only.binder, ty);
                 let term = self.define(var, term);
@@ -406,7 +412,8 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 with_stack(|| self.tree(matching, &only.tree))
             }
             (Tree::Switch { place, branches, default }, _) => {
-                let (scrutinee, ty) = self.place(id, place);
+                let subject = self.place(id, place);
+                let (scrutinee, ty) = self.scrutinee(subject, branches, default.is_some());
                 let arms =
                     arena.alloc_slice_fill_with(branches.len() + usize::from(default.is_some()), |index| {
                         with_stack(|| match branches.get(index) {

@@ -115,6 +115,11 @@ impl<'ir> Builder<'_, '_, 'ir> {
         if self.types_exhausted() {
             return Type::UNIT;
         }
+        if self.solver.is_subtyping()
+            && let Some(decoded) = self.decode_bounded(ty)
+        {
+            return self.remember(ty, decoded);
+        }
         let Some(head) = self.solver.head(ty) else {
             let default = self.solver.default_for(self.solver.bound(ty).sort);
             return self.ty(default);
@@ -127,6 +132,11 @@ impl<'ir> Builder<'_, '_, 'ir> {
                 (0..self.solver.args(ty).len()).map(|index| self.ty(self.solver.args(ty)[index])).collect();
             self.construct(head, &args)
         });
+        self.remember(ty, decoded)
+    }
+
+    #[inline]
+    fn remember(&mut self, ty: Ty, decoded: Type) -> Type {
         let decoder = &mut self.out.decoder;
         if ty.is_node() {
             *entry(&mut decoder.nodes, ty.index()) = Some((decoder.stamp(self.solver.rank(ty)), decoded));
@@ -158,6 +168,14 @@ impl<'ir> Builder<'_, '_, 'ir> {
             Head::Uniform => ir::Head::Uniform,
             Head::LiftedPresent => ir::Head::LiftedPresent,
             Head::LiftedArrow => ir::Head::LiftedArrow,
+            Head::Top => ir::Head::Top,
+            Head::Bottom => ir::Head::Bottom,
+            Head::Either => ir::Head::Either,
+            Head::Range if args[0] == args[1] => return args[0],
+            Head::Range => ir::Head::Range,
+            Head::IfPresent => ir::Head::IfPresent,
+            Head::IfAbsent => ir::Head::IfAbsent,
+            Head::Constrained => ir::Head::Constrained,
             Head::Recursive(index) => ir::Head::Recursive(index),
             Head::Hole(index) => ir::Head::Var(self.out.decoder.holes[index as usize]),
             Head::Con(con) => match self.tables[con].rep {

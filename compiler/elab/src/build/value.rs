@@ -39,6 +39,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 let (ty, arguments) = (self.ty(used.ty), self.type_arguments(used));
                 self.row_function(function, ty, arguments)
             }
+            Def::RowCall(function) => {
+                let types = self.type_arguments(used);
+                self.row_call(function, types)
+            }
             Def::Exception { tag, carries: false } => {
                 Term::Exception { tag: self.var(tag), argument: &Term::UNIT }
             }
@@ -115,7 +119,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// An identifier applied to an expression.
     pub(super) fn application(&mut self, used: Use, argument: &Exp<'t>) -> Term<'ir> {
         match (self.tables[used.value].def, argument) {
-            (Def::Variable(_) | Def::Method { .. } | Def::Row(_), _) => {
+            (Def::Variable(_) | Def::Method { .. } | Def::Row(_) | Def::RowCall(_), _) => {
                 let (function, argument) = (self.value(used), self.exp(argument));
                 self.apply(function, argument)
             }

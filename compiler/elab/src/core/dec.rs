@@ -14,6 +14,9 @@ impl<'t> Elaborator<'t, '_> {
     pub fn dec(&mut self, dec: &'t ast::Dec<'t>, out: &mut Vec<Dec<'t>>) {
         match dec.kind {
             DecKind::Val { .. } | DecKind::Fun { .. } if self.mode.interface_only => {}
+            DecKind::Val { .. } | DecKind::Fun { .. } if self.solver.is_subtyping() => {
+                self.constrained_dec(dec, out)
+            }
             DecKind::Val { tyvars, plain, recursive } => {
                 self.val_dec(tyvars, plain, recursive, dec.span, out)
             }

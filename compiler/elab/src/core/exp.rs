@@ -21,12 +21,13 @@ impl<'t> Elaborator<'t, '_> {
     pub fn infer(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
         let inferred = match exp.kind {
             ExpKind::Name(symbol) => self.value(Name { symbol, span: exp.span }),
+            _ if self.solver.is_subtyping() => self.infer_with_origin(exp),
             _ => with_stack(|| self.infer_compound(exp)),
         };
         if self.has_polytypes { self.instantiate_outer(inferred, exp.span) } else { inferred }
     }
 
-    fn infer_compound(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
+    pub fn infer_compound(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
         let arena = self.arena;
         match exp.kind {
             ExpKind::Literal(literal) => {
@@ -208,6 +209,12 @@ impl<'t> Elaborator<'t, '_> {
 
     #[inline]
     pub fn use_value(&mut self, value: ValueId, span: Span) -> Use {
+        if self.solver.is_subtyping()
+            && let Some(used) = self.constrained_use(value, span)
+        {
+            self.note(|| Event::Use { value, ty: used.ty, span });
+            return used;
+        }
         let (instance, ty) = match self.tables[value].ty {
             ValueType::Mono(ty) => (None, ty),
             ValueType::Closed(scheme) if scheme.is_monomorphic() && self.solver.is_ground(scheme.body) => {
@@ -269,6 +276,9 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     pub fn field_of(&mut self, record: Ty, label: mlc_solver::Label, span: Span) -> Ty {
+        if self.solver.is_subtyping() {
+            return self.field_below(record, label, span);
+        }
         if let Some(field) = self.polytype_field(record, label) {
             return field;
         }

@@ -39,6 +39,9 @@ impl<'t> Elaborator<'t, '_> {
 
     /// Binds a quantifier's variables, and puts its predicates into their bounds.
     pub fn quantifier<T>(&mut self, quantified: &Quantified<'_, T>, rigid: bool, scope: Span) -> Vec<Ty> {
+        if self.solver.is_subtyping() {
+            self.refuse_quantifier(scope);
+        }
         let variables: Vec<Ty> =
             quantified.vars.iter().map(|&name| self.explicit_variable(name, rigid, scope)).collect();
         self.predicates(quantified.predicates, &variables);

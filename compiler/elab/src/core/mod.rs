@@ -11,7 +11,9 @@ mod row_parameters;
 mod row_types;
 mod rows;
 mod rules;
+mod subtyping;
 mod ty;
 mod val;
 
 pub use row_types::Sorting;
+pub use subtyping::Subtyping;

@@ -39,6 +39,7 @@ impl<'t> Elaborator<'t, '_> {
             PatKind::Literal(literal) => {
                 let ty = self.literal(literal, Some(expected.ty), pat.span);
                 self.equate(expected, ty, pat.span);
+                let literal = self.typed_literal(literal, ty);
                 self.matcher.test(place, Key::Literal(literal));
             }
             PatKind::Tuple(parts) => {
@@ -210,6 +211,8 @@ impl<'t> Elaborator<'t, '_> {
         }
         let ty = self.use_value(value, name.span).ty;
         let (payload, result) = self.function_parts(ty, name.span, Reason::Free);
+        let expected =
+            if self.solver.is_subtyping() { self.as_first_tested(place, expected, result) } else { expected };
         self.equate(expected, result, span);
         if let PatKind::Wildcard = argument.kind {
             self.matcher.test(place, key);
@@ -263,6 +266,7 @@ impl<'t> Elaborator<'t, '_> {
     #[inline]
     fn variable_pattern(&mut self, name: Name, ty: Ty, place: Place, start: Mark) {
         let (place, ty) = self.narrow(place, ty, name.span);
+        let ty = if self.solver.is_subtyping() { self.lasting(ty, name.span) } else { ty };
         let value = self.bind_variable(name, ValueType::Mono(ty), start);
         self.matcher.variable(place, value);
     }

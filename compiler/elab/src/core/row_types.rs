@@ -7,7 +7,7 @@
 use mlc_ir::with_stack;
 use mlc_solver::{Bound, Head, Label, Shape, Sort, Ty};
 use mlc_syntax::ast::{self, Field, Name, RowTail, TyKind};
-use mlc_syntax::{Diagnostic, Span, Symbol};
+use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use rustc_hash::FxHashSet;
 
 use crate::elaborator::{Elaborator, solver_label};
@@ -33,7 +33,7 @@ fn describe(sort: Sort) -> &'static str {
 
 impl<'t> Elaborator<'t, '_> {
     /// The arguments of `ty`, if it applies the special word `word` to this many.
-    fn special<'a>(&self, ty: &ast::Ty<'a>, word: &str, arity: usize) -> Option<&'a [ast::Ty<'a>]> {
+    pub fn special<'a>(&self, ty: &ast::Ty<'a>, word: &str, arity: usize) -> Option<&'a [ast::Ty<'a>]> {
         let TyKind::Apply(name, args) = ty.kind else { return None };
         let is_special = self.text(name.symbol) == word && args.len() == arity;
         (is_special && self.scope.peek(&self.tables, Space::Type, name.symbol).is_none()).then_some(args)
@@ -41,9 +41,10 @@ impl<'t> Elaborator<'t, '_> {
 
     pub fn has_special_field(&self, fields: &[Field<ast::Ty<'_>>]) -> bool {
         let words = [("absent", 0), ("field", 1), ("optional", 2)];
-        fields
-            .iter()
-            .any(|field| words.iter().any(|&(word, arity)| self.special(&field.value, word, arity).is_some()))
+        fields.iter().any(|field| {
+            self.is_either(&field.value)
+                || words.iter().any(|&(word, arity)| self.special(&field.value, word, arity).is_some())
+        })
     }
 
     /// The variable `name`, which must be of this sort.
@@ -103,6 +104,8 @@ impl<'t> Elaborator<'t, '_> {
     fn field_template(&mut self, ty: &ast::Ty<'_>) -> Ty {
         if self.special(ty, "absent", 0).is_some() {
             self.solver.term(Head::Absent, &[])
+        } else if let Some(field) = self.either_field(ty) {
+            field
         } else if let Some([field]) = self.special(ty, "field", 1) {
             self.variable_argument(field, Sort::Field, Shape::EMPTY)
         } else if let Some([flag, ty]) = self.special(ty, "optional", 2) {
@@ -159,6 +162,7 @@ impl<'t> Elaborator<'t, '_> {
         let absent = self.solver.term(Head::Absent, &[]);
         let tail = match tail {
             RowTail::Closed => self.solver.term(Head::Uniform, &[absent]),
+            RowTail::Open(None) if self.has(Extension::Subtyping) => self.solver.term(Head::Top, &[]),
             RowTail::Open(None) => self.anonymous_row(written, span),
             RowTail::Open(Some(name)) => {
                 let lacks = self.labels_beside(*name, written);
@@ -172,6 +176,7 @@ impl<'t> Elaborator<'t, '_> {
                 );
                 self.sorted_variable(*name, Sort::FieldRow, lacks)
             }
+            RowTail::Total(ty) if let Some(row) = self.either_row(ty, written) => row,
             RowTail::Total(ty) => {
                 let types = self.row_of_types(ty, written);
                 match self.solver.head(types) {
@@ -217,7 +222,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// What follows `_ :`. It is one type for all labels, but for its parts marked `each`.
-    fn row_of_types(&mut self, ty: &ast::Ty<'_>, lacks: Shape) -> Ty {
+    pub fn row_of_types(&mut self, ty: &ast::Ty<'_>, lacks: Shape) -> Ty {
         if let Some([each]) = self.special(ty, "each", 1) {
             let TyKind::Row(ast::RowTy { fields, tail: RowTail::Total(others), variant: false }) = each.kind
             else {

@@ -95,7 +95,9 @@ impl<'t> Elaborator<'t, '_> {
     fn operand(&mut self, record: &'t ast::Exp<'t>, fields: Fields) -> (Exp<'t>, Ty) {
         let tail = self.row_variable(&fields.iter().map(|field| field.0).collect::<Vec<_>>());
         let ty = self.over_row(Head::Open, fields, tail);
-        (self.check(record, Expected::new(ty, Reason::Extended)), tail)
+        let expected = Expected::new(ty, Reason::Extended);
+        let record = self.check(record, expected);
+        (self.exactly(record, expected), tail)
     }
 
     pub fn record_op(&mut self, op: &'t RecordOp<'t>) -> (Exp<'t>, Ty) {
@@ -125,6 +127,7 @@ impl<'t> Elaborator<'t, '_> {
                 (self.row_exp(RowOp::Swap { record, labels }), self.over_row(Head::Open, after, tail))
             }
             RecordOp::Total { fields, default } => {
+                self.note_total_record(default.span);
                 let (fields, inferred) = (self.field_values(fields), self.infer(default));
                 let (default, ty) = self.widen(inferred, default.span);
                 let others = self.present(ty);
@@ -141,7 +144,9 @@ impl<'t> Elaborator<'t, '_> {
 
     /// The variants that have this tag, with a payload of this type.
     fn variant_with(&mut self, label: Label, payload: Ty) -> Ty {
-        let (field, tail) = (self.present(payload), self.row_variable(&[label]));
+        let tail =
+            if self.solver.is_subtyping() { self.solver.empty_row() } else { self.row_variable(&[label]) };
+        let field = self.present(payload);
         self.over_row(Head::Variant, vec![(label, field)], tail)
     }
 
@@ -163,6 +168,9 @@ impl<'t> Elaborator<'t, '_> {
         place: Place,
         start: Mark,
     ) {
+        if self.solver.is_subtyping() {
+            return self.accurate_tag_pattern((tag_label(tag), payload), span, expected, place, start);
+        }
         let (label, ty) = (tag_label(tag), payload.map_or(Ty::UNIT, |_| self.solver.fresh()));
         let variant = self.variant_with(label, ty);
         self.equate(expected, variant, span);

@@ -119,10 +119,12 @@ impl<'t> Elaborator<'t, '_> {
         let (start, mut rows) = (self.scope.mark(), Rows::new());
         loop {
             self.matcher.start_row(started, rows.len());
+            self.subtyping.start_patterns();
             for (index, (pat, &subject)) in patterns.iter().zip(subjects).enumerate() {
                 let place = self.matcher.root(index);
                 self.pattern(pat, subject, place, start);
             }
+            self.subtyping.in_pattern = false;
             rows.push(self.matcher.finish_row(self.arena, span));
             if !self.matcher.next_alternative() || self.halted {
                 break;
@@ -182,7 +184,7 @@ impl<'t> Elaborator<'t, '_> {
         let started = self.matcher.start();
         for clause in clauses {
             let start = self.scope.mark();
-            let rows = self.rows(clause.patterns, subjects, clause.span, started);
+            let mut rows = self.rows(clause.patterns, subjects, clause.span, started);
             let expected = clause.result.map_or(result, |annotation| {
                 let ty = self.annotation(annotation);
                 self.equate(result, ty, annotation.span);
@@ -196,7 +198,10 @@ impl<'t> Elaborator<'t, '_> {
             {
                 self.group.trailing_rules.push(rules);
             }
-            let body = self.check(clause.body, expected);
+            let body = match self.solver.is_subtyping() {
+                false => self.check(clause.body, expected),
+                true => self.guarded_body(&mut rows, clause.body, expected),
+            };
             self.scope.restore(start);
             self.matcher.add_rows(rows, body, started);
             result = result.after(clause.body.span);

@@ -44,6 +44,12 @@ impl Elaborator<'_, '_> {
                 let (head, types) = self.record_parts(fields);
                 self.solver.term(head, &types)
             }
+            TyKind::Apply(..)
+                if self.has(Extension::Subtyping)
+                    && let Some(bounded) = self.bounded_type(ty) =>
+            {
+                bounded
+            }
             TyKind::Apply(name, args) => {
                 let args = self.arguments_with_rows(name, args).unwrap_or_else(|| self.templates(args));
                 let Some(def) = self.lookup_type(name) else { return Ty::UNKNOWN };
@@ -147,6 +153,9 @@ impl Elaborator<'_, '_> {
     /// A type closed over all its variables, as in a `val` specification (rule 79).
     pub fn closed_scheme(&mut self, ty: &ast::Ty<'_>) -> Scheme {
         if self.has_extensions() {
+            if let Some(scheme) = self.constrained_specification(ty) {
+                return scheme;
+            }
             let mut relations = Vec::new();
             let (variables, body) = self.open_scheme(ty, |this, predicates, variables| {
                 relations.extend(this.written_relations(predicates, variables));

@@ -146,7 +146,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Section 4.6: a type variable that is not in scope yet is bound at the outermost declaration it is unguarded in.
-    fn bind_type_variables(&mut self, tyvars: TyVars<'t>, scope: Span) {
+    pub fn bind_type_variables(&mut self, tyvars: TyVars<'t>, scope: Span) {
         for (index, name) in tyvars.explicit.iter().chain(tyvars.unguarded).enumerate() {
             if self.probe(Space::Type, name.symbol).is_none() {
                 self.solver.enter();
@@ -167,7 +167,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn make_polymorphic(&mut self, value: ValueId, bound: &mut Bound) {
-        if let ValueType::Mono(ty) = self.tables[value].ty {
+        if let (ValueType::Mono(ty), false) = (self.tables[value].ty, self.solver.is_subtyping()) {
             let binding = self.solver.new_let(ty);
             self.tables[value].ty = ValueType::Let(binding);
             bound.schemes.push(binding);
@@ -219,7 +219,9 @@ impl<'t> Elaborator<'t, '_> {
             PatKind::Typed(pat, annotation) => (pat, Some(annotation)),
             _ => (pat, None),
         };
-        let (is_value, scheme) = (self.is_nonexpansive(source), annotation.and_then(scheme_of));
+        // Under `subtyping`, the caller generalises.
+        let is_value = !self.solver.is_subtyping() && self.is_nonexpansive(source);
+        let scheme = annotation.and_then(scheme_of);
         let is_deeper = is_value || bound.has_type_variables || scheme.is_some() || self.explains();
         if is_deeper {
             self.solver.enter();

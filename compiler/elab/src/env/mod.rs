@@ -317,6 +317,7 @@ pub enum Def {
     Prim(Prim),
     Method { class: Trait, index: u32 },
     Row(RowFunction),
+    RowCall(mlc_ir::RowFunction),
 }
 
 /// The components of the structure `Row`.

@@ -101,6 +101,8 @@ pub struct Matcher<'t> {
     /// For each or-pattern on the current row's way: the alternative taken, and how many there are.
     choices: Vec<(usize, usize)>,
     choices_made: usize,
+    /// Under `subtyping`, the type at which the current match first took each place apart.
+    pub tested: rustc_hash::FxHashMap<Place, Ty>,
     /// The steps taken so far to build trees.
     work: usize,
 }
@@ -122,6 +124,9 @@ impl<'t> Matcher<'t> {
         self.tagged.truncate(started.tagged);
         self.narrowed.truncate(started.narrowed);
         self.packages.truncate(started.packages);
+        if !self.tested.is_empty() {
+            self.tested = Default::default();
+        }
     }
 
     #[inline]

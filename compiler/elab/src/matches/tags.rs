@@ -81,7 +81,11 @@ impl<'t> Elaborator<'t, '_> {
         }
         let (ty, slots, site) =
             (self.solver.fresh(), self.group.constraints.len(), self.site(span, Reason::Free));
-        self.group.constraints.extend([Constraint::Equal { expected: whole, found: ty, site }; 2]);
+        let same = match self.solver.is_subtyping() {
+            false => Constraint::Equal { expected: whole, found: ty, site },
+            true => self.inequality(whole, ty, site),
+        };
+        self.group.constraints.extend([same; 2]);
         let place =
             self.matcher.places.derive(place, Derivation { of_variant: true, without: Vec::new(), ty });
         let row = self.matcher.rows.len() + self.matcher.alternatives - self.matcher.current.rows;
@@ -134,7 +138,15 @@ impl<'t> Elaborator<'t, '_> {
         search.tree(tree);
         for (variable, labels) in variables.into_iter().zip(search.excluded) {
             let Some(labels) = labels.filter(|labels| !labels.is_empty()) else { continue };
-            let (tail, own) = (self.row_variable(&labels), self.matcher.places.derivation(variable.place).ty);
+            let own = self.matcher.places.derivation(variable.place).ty;
+            if self.solver.is_subtyping() {
+                let (ty, constraints) = self.without_tags([variable.whole, own], &labels, variable.site);
+                self.group.constraints[variable.slots..][..2].copy_from_slice(&constraints);
+                *self.matcher.places.derivation_mut(variable.place) =
+                    Derivation { of_variant: true, without: labels, ty };
+                continue;
+            }
+            let tail = self.row_variable(&labels);
             for (slot, found) in [variable.whole, own].into_iter().enumerate() {
                 let fields = self.unknown_fields(&labels);
                 let expected = self.over_row(Head::Variant, fields, tail);

@@ -98,6 +98,7 @@ impl<'t> Elaborator<'t, '_> {
             ..self.mode
         };
         let (own, outer) = (cycles(mode.extensions), cycles(self.mode.extensions));
+        let outer = if self.solver.is_subtyping() { mlc_solver::Cycles::Any } else { outer };
         self.solver.allow_cycles(own.max(outer));
         let result = self.in_mode(mode, |this| {
             let result = this.functor_body(functor.bind, argument);

@@ -190,6 +190,20 @@ impl Elaborator<'_, '_> {
         if matches!(has.ty, ValueType::Closed(own) if own == scheme) {
             return seen;
         }
+        if self.solver.is_subtyping() && wanted.status == Status::Variable {
+            match self.at_specification(actual, scheme, matching.span) {
+                Ok(value) => (self.tables[seen].def, self.tables[seen].view) = (self.tables[value].def, None),
+                Err(failure) => {
+                    let (name, cause) =
+                        (self.component(name, matching), self.reporter().failure(failure).message);
+                    let specified = self.reporter().value_type(ValueType::Closed(scheme));
+                    let message =
+                        format!("the signature gives `{name}` the type `{specified}`, but then {cause}");
+                    self.mismatch(message, None, [wanted.span, has.span], matching);
+                }
+            }
+            return seen;
+        }
         let may_coerce = self.coerces() && wanted.status == Status::Variable;
         let source =
             if may_coerce { self.coerced_value(actual, scheme, matching.span) } else { Some(actual) };

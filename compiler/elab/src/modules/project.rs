@@ -84,6 +84,9 @@ impl<'t> Elaborator<'t, '_> {
         match dec {
             _ if self.halted => {}
             BasDec::Source(unit) => {
+                if !unit.decs.is_empty() {
+                    self.choose_subtyping(unit.extensions, unit.start);
+                }
                 self.use_extensions(unit.extensions);
                 if !unit.open_rows.is_empty() {
                     self.open_rows.extend(unit.open_rows);
@@ -144,12 +147,12 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn use_extensions(&mut self, extensions: Extensions) {
-        if cycles(extensions) < cycles(self.mode.extensions) {
+        if cycles(extensions) < cycles(self.mode.extensions) && !self.solver.is_subtyping() {
             self.finish_group();
         }
         self.mode.extensions = extensions;
         self.emitter.is_extended |= self.has_extensions();
-        self.solver.allow_cycles(cycles(extensions));
+        self.solver.allow_cycles(if self.solver.is_subtyping() { Cycles::Any } else { cycles(extensions) });
     }
 
     fn bas_exp(&mut self, exp: &'t BasExp<'t>, files: &mut Files<'t>) -> EnvId {

@@ -263,6 +263,9 @@ impl<'l> Listing<'l> {
             Constraint::Coercion(Coercion::Subtype { expected, found, .. }) => {
                 self.equation(found, "<:", expected)
             }
+            Constraint::Inequality(mlc_solver::Inequality::Below { lower, upper, .. }) => {
+                self.equation(lower, "<:", upper)
+            }
             // The events tell of the others.
             _ => {}
         }

@@ -25,7 +25,11 @@ impl Reporter<'_> {
         };
         let (span, reason) =
             self.group.sites.get(site.0 as usize).copied().unwrap_or((self.group.span, Reason::Free));
+        if let Some(diagnostic) = self.flow_failure(failure.cause, span) {
+            return diagnostic;
+        }
         match (failure.cause, failure.sides) {
+            (Cause::TooLarge, _) => self.too_large(),
             (Cause::NoEquality(culprit), _) => self.no_equality(culprit, failure.sides, span, reason),
             (Cause::MissingField { record, label }, _) => self.missing_field(record, label, span),
             (Cause::Presence { label, has, lacks }, _) => {

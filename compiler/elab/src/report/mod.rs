@@ -8,6 +8,7 @@ mod hints;
 mod picture;
 mod show;
 mod signature;
+mod subtyping;
 mod trace;
 mod unbound;
 

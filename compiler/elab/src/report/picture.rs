@@ -8,6 +8,10 @@ use super::Reporter;
 
 pub type Id = usize;
 
+const TOP: Form = Form::Word("top");
+const BOTTOM: Form = Form::Word("bottom");
+pub const EITHER: Form = Form::Word("either");
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
     Unknown,
@@ -40,6 +44,10 @@ pub enum Form {
     Present,
     Optional,
     Flag(bool),
+    /// One of the words of `subtyping`, over its arguments.
+    Word(&'static str),
+    /// Over the two sides of each constraint, then the body.
+    Constrained,
     /// Another type for each label, from the row beneath.
     Each,
 }
@@ -53,7 +61,7 @@ pub enum RowKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Tail {
     Closed,
-    /// A flexible record of Standard ML's.
+    /// A flexible record of Standard ML's, or under `subtyping` any other fields.
     Unsettled,
     Variable,
     /// Every other label has the type of the last child.
@@ -129,6 +137,7 @@ impl<'r> Picture<'r> {
         let ty = solver.resolve(ty);
         let (view, args) = (solver.view(ty), solver.args(ty));
         match view {
+            View::App(Head::Range) if args[0] == args[1] => return with_stack(|| self.draw(args[0], frame)),
             View::App(Head::Bound(index)) => return self.bound(index as usize, frame),
             View::App(Head::Alias(_)) if !self.keeps_aliases => {
                 return with_stack(|| self.draw(args[0], frame));
@@ -183,6 +192,13 @@ impl<'r> Picture<'r> {
             View::Var(bound) => over(Form::Var { ty, bound, rigid: false }, &[]),
             View::Rigid(bound) => over(Form::Var { ty, bound, rigid: true }, &[]),
             View::App(Head::Param(index)) => over(Form::Param(index), &[]),
+            View::App(Head::Top) => over(TOP, args),
+            View::App(Head::Bottom) => over(BOTTOM, args),
+            View::App(Head::Either) => over(EITHER, args),
+            View::App(Head::Range) => over(Form::Word("range"), args),
+            View::App(Head::IfPresent) => over(Form::Word("ifPresent"), args),
+            View::App(Head::IfAbsent) => over(Form::Word("ifAbsent"), args),
+            View::App(Head::Constrained) => over(Form::Constrained, args),
             View::App(Head::Arrow) => over(Form::Arrow, args),
             View::App(Head::Con(con)) => {
                 over(Form::Con(con), &args[..args.len().min(tables[con].arity as usize)])
@@ -227,8 +243,21 @@ impl<'r> Picture<'r> {
 
     fn container(&mut self, kind: RowKind, row: Ty, frame: Option<usize>) -> Part {
         let mut row = self.row(row, frame);
+        let is_open = self.parts[row.others].form == TOP;
+        row.is_uniform |= self.parts[row.others].form == BOTTOM;
+        row.elements.retain(|element| !(is_open && self.parts[element.1].form == TOP));
+        for field in row.elements.iter_mut().map(|element| &mut element.1).chain([&mut row.others]) {
+            *field = match self.parts[*field].form {
+                TOP => self.add(EITHER, vec![*field]),
+                BOTTOM if kind == RowKind::Variant => self.add(Form::Absent, Vec::new()),
+                BOTTOM => self.add(Form::Present, vec![*field]),
+                _ => *field,
+            };
+        }
         let others = self.parts[row.others].clone();
         let (tail, last) = match others.form {
+            _ if is_open => (Tail::Unsettled, None),
+            EITHER => (Tail::Total, Some(row.others)),
             Form::Absent => (Tail::Closed, None),
             Form::Present => (Tail::Total, Some(others.children[0])),
             _ => (Tail::Variable, Some(row.others)),
@@ -254,6 +283,7 @@ impl<'r> Picture<'r> {
                 Row { elements: Vec::new(), others: self.draw(solver.args(tail)[0], frame), is_uniform: true }
             }
             Some(Head::LiftedPresent) => self.lifted(Form::Present, solver.args(tail), frame),
+            Some(Head::Either) => self.lifted(EITHER, solver.args(tail), frame),
             Some(Head::LiftedArrow) => self.lifted(Form::Arrow, solver.args(tail), frame),
             _ => Row { elements: Vec::new(), others: self.draw(tail, frame), is_uniform: false },
         };
@@ -282,7 +312,8 @@ impl<'r> Picture<'r> {
         let is_uniform = rows.iter().all(|row| row.is_uniform);
         let mut children = Vec::new();
         for mut row in rows {
-            let is_variable = !row.is_uniform && self.parts[row.others].form != Form::Arrow;
+            let is_variable =
+                !row.is_uniform && !matches!(self.parts[row.others].form, Form::Arrow | Form::Word(_));
             let mut others = if is_variable { self.add(Form::Each, vec![row.others]) } else { row.others };
             row.elements.retain(|own| elements.iter().all(|element| element.0 != own.0));
             if !row.elements.is_empty() {

@@ -510,6 +510,11 @@ impl Writing<'_, '_> {
                     group.trace.as_ref().map_or("_", |trace| symbols.text(trace.aliases[*alias as usize]));
                 self.applied(id, other, |_| name.to_string());
             }
+            Form::Word(word) => self.applied(id, other, |_| word.to_string()),
+            Form::Constrained => {
+                self.constrained_scheme(id);
+                return Level::Arrow;
+            }
             Form::Each => self.applied(id, other, |_| "each".to_string()),
             Form::Optional => self.applied(id, other, |_| "optional".to_string()),
             Form::Quantifier { universal } => {
@@ -546,6 +551,29 @@ impl Writing<'_, '_> {
             Form::Unknown => self.out.push('_'),
         }
         Level::Operand
+    }
+
+    /// `forall 'a [lower <: upper]. body`, with the variables named in the order of the body.
+    fn constrained_scheme(&mut self, id: Id) {
+        let (start, count) = (self.out.len(), self.parts[id].children.len() - 1);
+        self.child(id, None, count, Level::Arrow);
+        let body = self.out.split_off(start);
+        self.list((0..count).step_by(2), ", ", |this, index| {
+            this.child(id, None, index, Level::Arrow);
+            this.out.push_str(" <: ");
+            this.child(id, None, index + 1, Level::Arrow);
+        });
+        let constraints = self.out.split_off(start);
+        let is_quantified = |name: &(&Form, &String)| {
+            self.parts.iter().any(|part| match (&part.form, name.0) {
+                (Form::Var { ty, .. }, Form::Var { ty: named, .. }) => ty == named,
+                (form, named) => form == named,
+            })
+        };
+        let mut names: Vec<&str> =
+            self.printer.variables.names.iter().filter(is_quantified).map(|name| name.1.as_str()).collect();
+        names.sort_by_key(|name| (name.trim_start_matches('\'').len(), name.trim_start_matches('\'')));
+        self.out += &format!("forall {} [{constraints}]. {body}", names.join(" "));
     }
 
     fn applied(&mut self, id: Id, other: Option<Id>, name: impl FnOnce(&mut Self) -> String) {
@@ -641,7 +669,10 @@ impl Writing<'_, '_> {
             );
         }
         self.ty(field, None, level);
-        if !matches!(self.parts[field].form, Form::Absent | Form::Optional | Form::Cut) {
+        if !matches!(
+            self.parts[field].form,
+            Form::Absent | Form::Optional | Form::Cut | super::picture::EITHER
+        ) {
             self.out.push_str(" field");
         }
     }

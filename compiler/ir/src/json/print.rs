@@ -233,6 +233,13 @@ impl<'p, 'a> Printer<'p, 'a> {
             Head::Uniform => wire::Type::Uniform { args },
             Head::LiftedPresent => wire::Type::LiftedPresent { args },
             Head::LiftedArrow => wire::Type::LiftedArrow { args },
+            Head::Top => wire::Type::Top { args },
+            Head::Bottom => wire::Type::Bottom { args },
+            Head::Either => wire::Type::Either { args },
+            Head::Range => wire::Type::Range { args },
+            Head::IfPresent => wire::Type::IfPresent { args },
+            Head::IfAbsent => wire::Type::IfAbsent { args },
+            Head::Constrained => wire::Type::Constrained { args },
             Head::LiftedClosure => wire::Type::LiftedClosure { args },
             Head::OpenRecord => wire::Type::OpenRecord { args },
             Head::Variant => wire::Type::Variant { args },
@@ -283,6 +290,7 @@ impl<'p, 'a> Printer<'p, 'a> {
             Binding::Exception { tag, name } => {
                 wire::Binding::Exception { tag: self.var(tag), name: self.name(name) }
             }
+            Binding::Exists { types } => wire::Binding::Exists { type_vars: self.type_vars(types) },
             Binding::Unpack { types, var, package } => wire::Binding::Unpack {
                 type_vars: self.type_vars(types),
                 var: self.var(var),
@@ -380,6 +388,16 @@ impl<'p, 'a> Printer<'p, 'a> {
                 functions: self.term(functions)?,
                 arguments: self.term(arguments)?,
                 rows: [self.ty(rows[0])?, self.ty(rows[1])?],
+            },
+            Term::Subsume { term, ty, witness } => Entry::Subsume {
+                term: self.term(term)?,
+                r#type: self.ty(ty)?,
+                witness: witness.map(|witness| self.term(witness)).transpose()?,
+            },
+            Term::RowCall { function, types, arguments: [first, second] } => Entry::RowCall {
+                name: function.name().into(),
+                types: self.types(types)?,
+                arguments: [self.term(first)?, self.term(second)?],
             },
             Term::Dispatch { handlers, variant, row, ty } => Entry::Dispatch {
                 handlers: self.term(handlers)?,

@@ -241,6 +241,16 @@ impl<'a> Reader<'a> {
             wire::Type::OpenRecord { args } => (Head::OpenRecord, args, Some(1)),
             wire::Type::Variant { args } => (Head::Variant, args, Some(1)),
             wire::Type::Flag { value, args } => (Head::Flag(value), args, Some(0)),
+            wire::Type::Top { args } => (Head::Top, args, Some(0)),
+            wire::Type::Bottom { args } => (Head::Bottom, args, Some(0)),
+            wire::Type::Either { args } => (Head::Either, args, Some(1)),
+            wire::Type::Range { args } => (Head::Range, args, Some(2)),
+            wire::Type::IfPresent { args } => (Head::IfPresent, args, Some(2)),
+            wire::Type::IfAbsent { args } => (Head::IfAbsent, args, Some(2)),
+            wire::Type::Constrained { args } if args.len() < 3 || args.len() % 2 == 0 => {
+                return Err("this type needs two `args` for each of its constraints, and one more".into());
+            }
+            wire::Type::Constrained { args } => (Head::Constrained, args, None),
             wire::Type::System { args } => (Head::System(args.len() as u32), args, None),
             wire::Type::Recursive { index, args } => (Head::Recursive(index), args, Some(1)),
         };
@@ -384,6 +394,7 @@ impl<'a> Reader<'a> {
             wire::Binding::Exception { tag, name } => {
                 Binding::Exception { tag: self.var(tag)?, name: self.program.names.intern(&name) }
             }
+            wire::Binding::Exists { type_vars } => Binding::Exists { types: self.type_vars(type_vars)? },
             wire::Binding::Unpack { type_vars, var, package } => Binding::Unpack {
                 types: self.type_vars(type_vars)?,
                 var: self.var(var)?,
@@ -472,6 +483,16 @@ impl<'a> Reader<'a> {
                 functions: self.term(functions)?,
                 arguments: self.term(arguments)?,
                 rows: self.arena.alloc([self.ty(rows[0])?, self.ty(rows[1])?]),
+            },
+            Wire::Subsume { term, r#type, witness } => Term::Subsume {
+                term: self.term(term)?,
+                ty: self.ty(r#type)?,
+                witness: witness.map(|witness| self.term(witness)).transpose()?,
+            },
+            Wire::RowCall { name, types, arguments: [first, second] } => Term::RowCall {
+                function: crate::RowFunction::from_name(&name).ok_or("there is no such function on rows")?,
+                types: self.types(types)?,
+                arguments: self.arena.alloc([*self.term(first)?, *self.term(second)?]),
             },
             Wire::Dispatch { handlers, variant, row, r#type } => Term::Dispatch {
                 handlers: self.term(handlers)?,

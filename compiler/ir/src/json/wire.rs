@@ -68,6 +68,13 @@ pub(super) enum Type<'p> {
     Variant { args: Vec<u32> },
     System { args: Vec<u32> },
     Recursive { index: u32, args: Vec<u32> },
+    Top { args: Vec<u32> },
+    Bottom { args: Vec<u32> },
+    Either { args: Vec<u32> },
+    Range { args: Vec<u32> },
+    IfPresent { args: Vec<u32> },
+    IfAbsent { args: Vec<u32> },
+    Constrained { args: Vec<u32> },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -112,6 +119,7 @@ pub(super) enum Binding<'p> {
     Recursive { definitions: Vec<Definition> },
     Exception { tag: u32, name: Cow<'p, str> },
     Unpack { type_vars: Vec<u32>, var: u32, package: u32 },
+    Exists { type_vars: Vec<u32> },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -234,6 +242,17 @@ pub(super) enum Term<'p> {
         variant: u32,
         row: u32,
         r#type: u32,
+    },
+    Subsume {
+        term: u32,
+        r#type: u32,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        witness: Option<u32>,
+    },
+    RowCall {
+        name: Cow<'p, str>,
+        types: Vec<u32>,
+        arguments: [u32; 2],
     },
 }
 

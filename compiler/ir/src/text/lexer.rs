@@ -31,6 +31,8 @@ pub(super) enum Kind {
     #[token("`")] Backquote,
     #[token(",")] Comma,
     #[token(":")] Colon,
+    #[token("<:")] Below,
+    #[token(":>")] Above,
     #[token(".")] Dot,
     #[token("=")] Equals,
     #[token("=>")] FatArrow,

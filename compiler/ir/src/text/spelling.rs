@@ -17,6 +17,12 @@ pub(super) const HEADS: &[(&str, Head)] = &[
     ("%presents", Head::LiftedPresent),
     ("%arrows", Head::LiftedArrow),
     ("%closures", Head::LiftedClosure),
+    ("%top", Head::Top),
+    ("%bottom", Head::Bottom),
+    ("%either", Head::Either),
+    ("%range", Head::Range),
+    ("%if_present", Head::IfPresent),
+    ("%if_absent", Head::IfAbsent),
 ];
 
 pub(super) const KINDS: &[(&str, Kind)] = &[

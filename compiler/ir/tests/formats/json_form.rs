@@ -4,6 +4,7 @@ use serde_json::Value;
 use crate::{JSON_FIXTURE, TEXT_FIXTURE, generate, nesting, read};
 
 const SCHEMA: &str = include_str!("../../../../docs/ir.schema.json");
+const SUBTYPING: &str = include_str!("../../../check/tests/accepted/subtyping.ir");
 
 fn parse(json: &str) -> Value {
     serde_json::from_str(json).expect("it is JSON")
@@ -36,6 +37,7 @@ fn the_fixture_and_the_generator_have_every_form_of_the_schema() {
     let [mut used, mut allowed] = [(); 2].map(|()| Default::default());
     forms(&parse(JSON_FIXTURE), &mut used);
     forms(&parse(&json::to_string(&generated(&Arena::new()))), &mut used);
+    forms(&parse(&json::to_string(&text::read(&Arena::new(), SUBTYPING).unwrap())), &mut used);
     forms(&parse(SCHEMA), &mut allowed);
     assert_eq!(used, allowed);
 }
@@ -43,7 +45,8 @@ fn the_fixture_and_the_generator_have_every_form_of_the_schema() {
 #[test]
 fn output_fits_the_schema() {
     let (arena, validator) = (Arena::new(), jsonschema::validator_for(&parse(SCHEMA)).unwrap());
-    for program in [text::read(&arena, TEXT_FIXTURE).unwrap(), generated(&arena)] {
+    let [fixture, subtyping] = [TEXT_FIXTURE, SUBTYPING].map(|file| text::read(&arena, file).unwrap());
+    for program in [fixture, subtyping, generated(&arena)] {
         let output = parse(&json::to_string(&program));
         validator.validate(&output).unwrap();
         assert!(nesting(&output) <= 7);

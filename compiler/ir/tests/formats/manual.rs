@@ -2,8 +2,11 @@
 
 use mlc_ir::{Arena, Effect, Feature, Head, Prim, Program, json, text};
 
-const MANUAL: &str =
-    concat!(include_str!("../../../../docs/ir-rows.md"), include_str!("../../../../docs/ir.md"));
+const MANUAL: &str = concat!(
+    include_str!("../../../../docs/ir-rows.md"),
+    include_str!("../../../../docs/ir-subtyping.md"),
+    include_str!("../../../../docs/ir.md")
+);
 
 fn examples(language: &str) -> Vec<&'static str> {
     let blocks = MANUAL.split("```").filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'));

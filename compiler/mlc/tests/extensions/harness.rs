@@ -126,6 +126,11 @@ fn check_printed_forms_and_passes(original: &Program<'_>, output: &str) -> Strin
     }
     let after =
         |passes: &[Pass]| compile(&arena, Compiler::new().passes(passes.to_vec()), &[("a.ir", &printed)]);
+    if original.features.contains(mlc::ir::Feature::Subtyping) {
+        let refusal = |&pass| after(&[pass]).diagnostics.first().map(|error| error.code);
+        assert!(Pass::ALL.iter().all(|pass| refusal(pass) == Some("pass::feature")));
+        return String::new();
+    }
     assert_eq!(run(program(&after(&[Pass::Closures, Pass::Prune]))), output);
     let specialised = after(&[Pass::Mono, Pass::Closures]);
     if let Some(refusal) = specialised.diagnostics.first().filter(|error| error.code.starts_with("mono::")) {

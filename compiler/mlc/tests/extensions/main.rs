@@ -3,7 +3,8 @@
 //! Each file under `cases/` is a program with a snapshot: see [`harness::report`]. Those in `records_paper/` are the
 //! examples of Rémy's "Typechecking records and variants in a natural extension of ML", and those in `course/` are
 //! from his "Type systems for programming languages". Those in `thesis/` are from Jategaonkar's "ML with
-//! extended pattern matching and subtypes".
+//! extended pattern matching and subtypes", and those in `pottier/` from Pottier's "A versatile constraint-based type
+//! inference system".
 
 mod coercing;
 mod harness;
@@ -25,9 +26,10 @@ macro_rules! cases {
 }
 
 cases! {
-    records_paper: records variants quicksort;
+    records_paper: records variants quicksort stronger_subtyping;
+    pottier: car extract messages;
     course: annotations polymorphic_recursion mixed_prefix bidirectional existentials mini_haskell coherence;
-    conformance: records total forget tags rectypes annotations existentials dictionaries atomic;
+    conformance: records total forget tags rectypes annotations existentials dictionaries atomic conditional;
     rows: operations equality abbreviations local_types modules;
     forget: evidence;
     variants: matches recursive_types rectypes;
@@ -36,5 +38,6 @@ cases! {
     coercions: declarations places schemes modules;
     thesis: records typings;
     together: classes_and_rows forget_and_classes coercions_and_rows coercions_and_classes coercions_and_forget;
+    subtyping: schemes rows concatenation matches variance equality modules annotations;
     successor: forms;
 }

@@ -48,6 +48,23 @@ fn an_extension_ends_with_its_file() {
 }
 
 #[test]
+fn subtyping_may_follow_a_plain_file_but_not_come_before_one() {
+    let plain = "datatype 'a box = Box of 'a fun unbox (Box x) = x val cell = ref 1
+        functor Pair (type t val x : t) = struct fun pair y = (x, y) end";
+    let extended = r#"(* mlc: subtyping *)
+        structure P = Pair (type t = {a : int, ...} val x = {a = 2, b = ()})
+        val () = print (Int.toString (#a (unbox (if true then Box (#1 (P.pair 0)) else Box {a = !cell}))))"#;
+    let (arena, compiler) = (Arena::new(), || Compiler::new().whole_program(true));
+    assert_eq!(run(program(&compile(&arena, compiler(), &[("a.sml", plain), ("b.sml", extended)]))), "2");
+    for files in
+        [["(* mlc: subtyping *) val x = 1", "val y = x"], [LIBRARY, "(* mlc: subtyping *) val x = 1"]]
+    {
+        let compiled = compile(&arena, compiler(), &[("a.sml", files[0]), ("b.sml", files[1])]);
+        assert_eq!(compiled.diagnostics.first().map(|error| error.code), Some("type::extensions"));
+    }
+}
+
+#[test]
 fn a_forgetful_record_stays_so_in_a_plain_file() {
     let files = [
         ("a.sml", "(* mlc: forget *) val point = {x = 1, y = 2}"),

@@ -11,6 +11,8 @@ pub struct Unit<'a> {
     /// identifier, the first part. They say which parts of the Basis Library to load.
     pub modules: &'a [Symbol],
     pub extensions: Extensions,
+    /// That of its first token.
+    pub start: Span,
     /// Every row type that ends in `... : 'r`, in the order of those variables in the source.
     pub open_rows: &'a [&'a RowTy<'a>],
 }

@@ -44,7 +44,7 @@ impl Feature {
             Feature::OpenRecordType => ("an open record type", &[Rows]),
             Feature::Tag => ("a tag", &[Variants]),
             Feature::RecursiveType => ("a recursive type", &[RecTypes, Rows, Variants]),
-            Feature::Quantifier => ("a quantifier", &[Forall, Coercions]),
+            Feature::Quantifier => ("a quantifier", &[Forall, Coercions, Subtyping]),
             Feature::Class => ("a class", &[Classes]),
             Feature::Instance => ("an instance", &[Classes]),
             Feature::ClassPredicate => ("a class constraint", &[Classes]),

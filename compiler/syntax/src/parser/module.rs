@@ -42,6 +42,7 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
             decs: input.store_all(&decs),
             modules: input.store_all(&modules),
             extensions: input.state().tokens.extensions,
+            start: input.state().tokens.span(0),
             open_rows: input.store_all(&open_rows),
         })
     })

@@ -102,6 +102,8 @@ fn erase<'t>(mut term: &'t Term<'t>) -> &'t Term<'t> {
         match *term {
             Term::TypeLambda { body: inner, .. }
             | Term::TypeApply { term: inner, .. }
+            | Term::Subsume { term: inner, .. }
+            | Term::Let { bindings: [Binding::Exists { .. }], body: inner }
             | Term::Pack { value: inner, .. } => term = inner,
             _ => return term,
         }
@@ -164,6 +166,7 @@ impl<'a, 'p> Lowerer<'a, 'p> {
             Binding::Value(definition) => self.values[definition.var.index()] = self.value(definition.value),
             Binding::Unpack { var, package, .. } => self.values[var.index()] = self.value(package),
             Binding::Recursive(definitions) => self.functions(definitions),
+            Binding::Exists { .. } => {}
             Binding::Exception { tag, name } => {
                 let fields = self.tag_fields(tag, name).map(Atom::Const);
                 self.values[tag.index()] = self.emit(Op::New(Kind::Mutable, 0), &fields);

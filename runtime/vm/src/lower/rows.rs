@@ -1,6 +1,6 @@
 //! The operations on open records, total records and variants.
 
-use mlc_ir::{Feature, Label, Term};
+use mlc_ir::{Feature, Label, RowFunction, Term};
 
 use super::{Destination, Lowerer};
 use crate::flow::{Atom, Function, Op, Role, Test};
@@ -43,7 +43,12 @@ impl<'p> Lowerer<'_, 'p> {
                 let results = self.call_all(calls);
                 self.row_operation(RowOperation::Gather, &[functions, arguments, results])
             }
-            Term::Dispatch { handlers, variant, .. } => {
+            Term::RowCall { function: RowFunction::Override | RowFunction::Union, arguments, .. } => {
+                let records = arguments.each_ref().map(|record| self.value(record));
+                self.row_operation(RowOperation::Override, &records)
+            }
+            Term::Dispatch { handlers, variant, .. }
+            | Term::RowCall { arguments: [handlers, variant], .. } => {
                 let (handlers, value) = (self.value(handlers), self.value(variant));
                 let [tag, payload] = self.parts(value, [variant::TAG, variant::PAYLOAD]);
                 let handler = self.row_operation(RowOperation::Handler, &[handlers, tag]);

@@ -21,7 +21,7 @@ fn type_of<'p>(program: &'p Program, term: &'p Term<'p>, depth: u32) -> Option<I
         Term::Var(var) => (program[var].ty, &[]),
         Term::Let { body, .. } | Term::Handle { body, .. } => type_of(program, body, depth)?,
         Term::Case { arms, .. } => type_of(program, &arms.first()?.body, depth)?,
-        Term::Raise { ty, .. } => (ty, &[]),
+        Term::Raise { ty, .. } | Term::Subsume { ty, .. } => (ty, &[]),
         Term::Prim { prim: Prim::RefGet | Prim::ArrayGet | Prim::VectorGet, types: &[element], .. } => {
             (element, &[])
         }

@@ -19,7 +19,7 @@ impl<'a> Printer<'_, 'a> {
             }
             Decl::Binding(binding) => {
                 binding.for_each_var(|var| self.declare_global(var));
-                if let Binding::Unpack { types, .. } = binding {
+                if let Binding::Unpack { types, .. } | Binding::Exists { types } = binding {
                     self.names.free_global_letter += types.len();
                 }
                 self.binding(binding, true);
@@ -86,6 +86,7 @@ impl<'a> Printer<'_, 'a> {
                 });
             }
             Binding::Exception { tag, name } => self.exception(tag, name, is_global),
+            Binding::Exists { types } => self.exists(types),
             Binding::Unpack { types, var, package } => self.definition(package, |this| {
                 this.out.push("let unpack ");
                 this.type_binders(types);

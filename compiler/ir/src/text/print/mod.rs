@@ -4,6 +4,7 @@ mod decls;
 mod layout;
 mod names;
 mod rows;
+mod subtyping;
 mod sugar;
 mod survey;
 mod terms;

@@ -124,9 +124,9 @@ impl<'a> Printer<'_, 'a> {
     }
 
     /// Prints `name [type, type] (term, term)`.
-    pub(super) fn row_operation(&mut self, name: &str, types: [Type; 2], arguments: [&'a Term<'a>; 2]) {
+    pub(super) fn row_operation(&mut self, name: &str, types: &[Type], arguments: [&'a Term<'a>; 2]) {
         self.out.text.extend([name, " "]);
-        self.type_arguments(&types);
+        self.type_arguments(types);
         self.item(|this| this.paragraph("(", arguments, ",", ")", |this, term| this.term(term, Level::Any)));
     }
 

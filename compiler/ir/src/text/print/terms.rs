@@ -40,7 +40,8 @@ impl<'a> Printer<'_, 'a> {
             | Term::Restrict { .. }
             | Term::Swap { .. }
             | Term::Total { .. }
-            | Term::Keep { .. } => Level::Atom,
+            | Term::Keep { .. }
+            | Term::Subsume { .. } => Level::Atom,
             Term::Construct { constructor, ty, argument: None }
                 if self.data_arguments(constructor, ty) == Some(&[]) =>
             {
@@ -65,6 +66,7 @@ impl<'a> Printer<'_, 'a> {
             Term::Let { .. } => self.run(Run::of(term), tail),
             Term::Lambda { .. } | Term::TypeLambda { .. } => self.abstraction(term, tail),
             Term::Record { fields } => self.record(fields),
+            Term::Subsume { term, ty, witness } => self.subsumption(term, ty, witness),
             Term::Extend { .. }
             | Term::Restrict { .. }
             | Term::Swap { .. }
@@ -299,10 +301,13 @@ impl<'a> Printer<'_, 'a> {
             }
             Term::Presence(is_present) => self.out.push(if is_present { "%true" } else { "%false" }),
             Term::Pointwise { functions, arguments, rows } => {
-                self.row_operation("%pointwise", *rows, [functions, arguments])
+                self.row_operation("%pointwise", rows, [functions, arguments])
+            }
+            Term::RowCall { function, types, arguments: [first, second] } => {
+                self.row_operation(&format!("%{}", function.name()), types, [first, second])
             }
             Term::Dispatch { handlers, variant, row, ty } => {
-                self.row_operation("%dispatch", [row, ty], [handlers, variant])
+                self.row_operation("%dispatch", &[row, ty], [handlers, variant])
             }
             _ => self.operand(term),
         }

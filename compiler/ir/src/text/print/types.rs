@@ -104,6 +104,9 @@ impl Printer<'_, '_> {
                     this.quantifier(word, types.kinds(kinds), body)
                 });
             }
+            (Head::Constrained, [sides @ .., body]) => {
+                self.parenthesized(level < Level::Any, |this| this.constrained(sides, *body))
+            }
             (Head::OpenRecord, &[row]) => self.row("{", row, "}"),
             (Head::Variant, &[row]) => self.row("[", row, "]"),
             (Head::Row(shape), _) if args.len() == types.labels(shape).len() + 1 => {
@@ -178,6 +181,11 @@ impl Printer<'_, '_> {
 
     /// Prints `a (b : eq) c.`
     pub(super) fn type_binders(&mut self, vars: &[TypeVar]) {
+        self.type_variables(vars);
+        self.out.push(".");
+    }
+
+    pub(super) fn type_variables(&mut self, vars: &[TypeVar]) {
         for (index, &var) in vars.iter().enumerate() {
             if self.names.has_letter(var) {
                 // A second binder of one variable reads back as another variable, with named types of its own.
@@ -188,7 +196,6 @@ impl Printer<'_, '_> {
             self.out.push(if index > 0 { " " } else { "" });
             self.kinded(self.program.types.var_kind(var), |this| this.type_name(Head::Var(var)));
         }
-        self.out.push(".");
     }
 
     fn kinded(&mut self, kind: Kind, name: impl FnOnce(&mut Self)) {

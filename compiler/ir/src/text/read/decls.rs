@@ -121,6 +121,8 @@ impl<'a> Reader<'a, '_> {
             self.exception_binding()
         } else if self.eat(Kind::Unpack) {
             self.unpack()
+        } else if let Some(binding) = self.exists()? {
+            Ok(binding)
         } else {
             let (token, var) = self.typed_binder()?;
             self.values.announce(self.slice(token), ValueName::Var(var));

@@ -4,6 +4,7 @@ mod decls;
 mod patterns;
 mod rows;
 mod scope;
+mod subtyping;
 mod terms;
 mod types;
 

@@ -156,6 +156,9 @@ impl<'a> Reader<'a, '_> {
             "%false" => return Ok(Term::Presence(false)),
             "%pointwise" => true,
             "%dispatch" => false,
+            text if let Some(function) = crate::RowFunction::from_name(&text[1..]) => {
+                return self.row_call(name, function);
+            }
             _ => return Err(self.unbound(name, "primitive")),
         };
         let types = self.type_arguments()?;

@@ -264,7 +264,7 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn atom(&mut self) -> Result<Term<'a>> {
         let start = self.at;
         let mut term = if self.eat(Kind::OpenParen) {
-            match self.sequence(Kind::CloseParen, Self::term)?[..] {
+            match self.sequence(Kind::CloseParen, Self::subsumed_term)?[..] {
                 [term] => term,
                 ref values => self.tuple(start, values),
             }

@@ -41,6 +41,8 @@ impl<'a, 't> Reader<'a, 't> {
                 return self.quantifier(Head::Exists);
             } else if self.peek() == Token::Rec && self.tokens[self.at + 1].kind == Token::Name {
                 return self.recursive_type();
+            } else if self.eat(Token::If) {
+                return self.constrained();
             }
             let mut ty = self.applied_type()?;
             if self.peek() == Token::Star {

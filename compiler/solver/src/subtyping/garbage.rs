@@ -1,0 +1,96 @@
+//! Garbage collection (Pottier, A.6): of the inequalities between variables, only those from a negative state to a
+//! positive one are kept. So are only the comparisons and conditions that an instance could still affect.
+
+use rustc_hash::FxHashMap;
+
+use super::Role;
+use super::automaton::{Automaton, Edge, Id, State, Symbol};
+use crate::{Failure, Solver, Ty};
+
+impl Solver {
+    /// Finds the flows, and says which states are still needed.
+    pub(super) fn collect_garbage(&mut self, automaton: &mut Automaton) -> Result<Vec<bool>, Failure> {
+        automaton.find_flows();
+        let mut settled = Vec::new();
+        for comparison in std::mem::take(&mut automaton.comparisons) {
+            settled.push((comparison, self.compared_states(automaton, comparison)?));
+        }
+        let mut live = vec![false; automaton.states.len()];
+        automaton.reach(&automaton.roots, &mut live);
+        loop {
+            let (fed, before) = (automaton.fed(&live), settled.len());
+            let is_outer = |edge: &Edge| matches!(edge.symbol, Symbol::Atom(atom) if self.role(self.resolve(atom)) == Role::Outer);
+            let is_open = |&id: &Id| fed[id] || automaton.states[id].edges.iter().any(is_outer);
+            let open: Vec<_> = settled.extract_if(.., |it| it.1.iter().any(is_open)).map(|it| it.0).collect();
+            automaton.reach(&open.iter().map(|comparison| comparison.1).collect::<Vec<_>>(), &mut live);
+            automaton.comparisons.extend(open);
+            if settled.len() == before {
+                break;
+            }
+        }
+        while automaton.drop_idle_conditions(&live) {
+            live.fill(false);
+            automaton.reach(&automaton.roots, &mut live);
+            automaton.reach(&automaton.comparisons.iter().map(|it| it.1).collect::<Vec<_>>(), &mut live);
+        }
+        Ok(live)
+    }
+}
+
+impl Automaton {
+    fn find_flows(&mut self) {
+        let mut holders: FxHashMap<Ty, Vec<Id>> = FxHashMap::default();
+        let mut owners = FxHashMap::default();
+        for (id, state) in self.states.iter().enumerate().filter(|state| state.1.is_positive) {
+            state.variables.iter().for_each(|&variable| holders.entry(variable).or_default().push(id));
+            let uses = state.edges.iter().filter(|edge| edge.symbol == Symbol::Uses);
+            owners.extend(uses.map(|edge| (edge.children[0], id)));
+        }
+        for (id, state) in self.states.iter_mut().enumerate().filter(|state| !state.1.is_positive) {
+            state.flows = state
+                .variables
+                .iter()
+                .filter_map(|variable| holders.get(variable))
+                .flatten()
+                .copied()
+                .collect();
+            state.flows.retain(|target| owners.get(&id) != Some(target));
+            state.flows.sort_unstable();
+            state.flows.dedup();
+        }
+    }
+
+    /// Which states a live one flows into.
+    fn fed(&self, live: &[bool]) -> Vec<bool> {
+        let mut fed = vec![false; self.states.len()];
+        let sources = self.states.iter().zip(live).filter(|state| *state.1);
+        sources.flat_map(|state| &state.0.flows).for_each(|&target| fed[target] = true);
+        fed
+    }
+
+    /// Drops the flows into dead states, and the conditions that conclude nothing. Says whether there was such a one.
+    fn drop_idle_conditions(&mut self, live: &[bool]) -> bool {
+        self.states.iter_mut().for_each(|state| state.flows.retain(|&target| live[target]));
+        let fed = self.fed(live);
+        let is_blank =
+            |(state, fed): (&State, bool)| state.edges.is_empty() && state.flows.is_empty() && !fed;
+        let blank: Vec<bool> = self.states.iter().zip(fed.iter().copied()).map(is_blank).collect();
+        let only = |state: &State| match &state.edges[..] {
+            [edge] if edge.children.is_empty() && state.flows.is_empty() => Some(edge.symbol),
+            _ => None,
+        };
+        let bases: Vec<Option<Symbol>> =
+            self.states.iter().zip(&fed).map(|(state, &fed)| only(state).filter(|_| !fed)).collect();
+        let holds = |sides: &[Id]| {
+            sides.iter().any(|&side| blank[side])
+                || bases[sides[0]].is_some_and(|it| bases[sides[1]] == Some(it))
+        };
+        let mut dropped = false;
+        for (state, _) in self.states.iter_mut().zip(live).filter(|state| *state.1) {
+            let before = state.edges.len();
+            state.edges.retain(|edge| !(edge.is_condition() && holds(&edge.children)));
+            dropped |= state.edges.len() < before;
+        }
+        dropped
+    }
+}

@@ -1,0 +1,123 @@
+//! The types of a finished program's values, in the form in which they can be written back as annotations.
+
+use super::scheme::{Purpose, Writer};
+use super::{End, Inequality};
+use crate::graph::State;
+use crate::{Bound, Failure, Head, Label, Let, Site, Solver, Sort, Ty};
+
+impl Solver {
+    /// The scheme of a binding outside all others, in which its environment has no part any more.
+    pub fn summarise_let(&mut self, binding: Let) -> Result<Let, Failure> {
+        let ((instance, ty), first) = (self.new_instance(binding), self.subtyping.scope.comparable.len());
+        self.inequality(Inequality::Use { instance, ty, site: Site(0) })?;
+        self.summary(ty, first, true)
+    }
+
+    /// A type that a monomorphic value of type `ty` has, given how the program uses it.
+    pub fn summarise(&mut self, ty: Ty) -> Result<Let, Failure> {
+        self.summary(ty, self.subtyping.scope.comparable.len(), false)
+    }
+
+    /// Makes the summaries fit for [`Solver::export`].
+    pub fn finish_summaries(&mut self) {
+        self.tie_knots();
+    }
+
+    fn summary(&mut self, ty: Ty, first_comparison: usize, is_polymorphic: bool) -> Result<Let, Failure> {
+        let automaton = self.automaton(&[(End::new(ty, Site(0)), true)], first_comparison, Site(0))?;
+        let root = automaton.roots[0];
+        let mut writer = Writer::new(self, automaton, 1, Purpose::Summary)?;
+        let body = writer.ty(root);
+        writer.finish();
+        let Writer { mut variables, mut constraints, structures, .. } = writer;
+        // A range whose upper end is below its lower one is just one type.
+        for (_, ends, _) in structures.keys().filter(|structure| structure.0 == Head::Range) {
+            if self.head(ends[0]).is_none() && constraints.contains(&(ends[1], ends[0])) {
+                self.take_as(ends[1], ends[0]);
+            }
+        }
+        self.merge_comparable(&variables, &constraints);
+        if !is_polymorphic {
+            self.choose_bounds(&variables, std::mem::take(&mut constraints));
+        }
+        variables.retain(|&variable| self.link(variable).is_none());
+        constraints.retain(|&(lower, upper)| self.resolve(lower) != self.resolve(upper));
+        constraints.iter_mut().for_each(|constraint| *constraint = self.wrap_constraint(*constraint));
+        let body = self.constrained(&constraints, body);
+        Ok(self.new_let_over(body, &variables))
+    }
+
+    /// What is alone below an equality variable might as well be that variable, and so might what is only above the two.
+    fn merge_comparable(&mut self, variables: &[Ty], constraints: &[(Ty, Ty)]) {
+        let below = |this: &Self, variable| -> Vec<Ty> {
+            constraints.iter().filter(|it| it.1 == variable).map(|it| this.resolve(it.0)).collect()
+        };
+        let (comparable, others): (Vec<Ty>, Vec<Ty>) =
+            variables.iter().partition(|&&it| self.bound(it).equality);
+        for variable in comparable {
+            let [only] = below(self, variable)[..] else { continue };
+            self.take_as(only, variable);
+            for &other in &others {
+                let lower = below(self, other);
+                if lower.len() == 2 && lower.iter().all(|&lower| lower == variable) {
+                    self.take_as(other, variable);
+                }
+            }
+        }
+    }
+
+    /// Lets `variable` stand for `target`, unless it stands for something already.
+    fn take_as(&mut self, variable: Ty, target: Ty) {
+        let (variable, target) = (self.resolve(variable), self.resolve(target));
+        if self.head(variable).is_none() && variable != target {
+            self.node_mut(variable).state = State::Link { target, site: Site(0) };
+        }
+    }
+
+    /// Replaces the variables that flow into one another by one of their lower bounds, or else by an upper one.
+    fn choose_bounds(&mut self, variables: &[Ty], mut constraints: Vec<(Ty, Ty)>) {
+        constraints.retain(|&(_, upper)| !matches!(self.head(upper), Some(Head::IfPresent | Head::IfAbsent)));
+        let is_flow = |&(lower, upper): &(Ty, Ty)| self.head(lower).is_none() && self.head(upper).is_none();
+        let (flows, bounds): (Vec<_>, Vec<_>) = constraints.into_iter().partition(is_flow);
+        let (lower, bottom) =
+            (bounds.iter().map(|&(lower, upper)| (upper, lower)), self.term(Head::Bottom, &[]));
+        let rest = bounds.iter().copied().chain(variables.iter().map(|&variable| (variable, bottom)));
+        flows
+            .into_iter()
+            .chain(lower)
+            .chain(rest)
+            .for_each(|(variable, target)| self.take_as(variable, target));
+    }
+
+    fn wrap_constraint(&mut self, (lower, upper): (Ty, Ty)) -> (Ty, Ty) {
+        let (lower, upper) = (self.resolve(lower), self.resolve(upper));
+        if let (Some(head @ (Head::IfPresent | Head::IfAbsent)), &[from, to]) =
+            (self.head(upper), self.args(upper))
+        {
+            let subject = self.bound(lower);
+            let sort = match subject.sort {
+                Sort::Type => self.bound(from),
+                Sort::TypeRow => Bound::of_sort(Sort::FieldRow, subject.lacks),
+                _ => subject,
+            };
+            let conclusion = [from, to].map(|side| self.wrap(side, sort));
+            return (self.wrap(lower, subject), self.app(head, &conclusion));
+        }
+        let sort = self.bound(if self.head(lower).is_none() { lower } else { upper });
+        (self.wrap(lower, sort), self.wrap(upper, sort))
+    }
+
+    /// Only types can be written, so a field or a row is put into a record. [`Solver::unwrap_sides`] takes it out.
+    fn wrap(&mut self, ty: Ty, sort: Bound) -> Ty {
+        let absent = self.term(Head::Absent, &[]);
+        let lacking = self.labels(sort.lacks).iter().map(|&label| (label, absent)).collect();
+        let (elements, tail) = match sort.sort {
+            Sort::Field => (vec![(Label(1), ty)], self.empty_row()),
+            Sort::FieldRow => (lacking, ty),
+            Sort::TypeRow => (lacking, self.app(Head::LiftedPresent, &[ty])),
+            _ => return ty,
+        };
+        let row = self.row(elements, tail);
+        self.app(Head::Open, &[row])
+    }
+}
