@@ -26,7 +26,7 @@ impl Elaborator<'_, '_> {
 
     /// Whether to go on after a failure. Under subtyping, constraints cannot be left out piecemeal.
     pub fn recovers(&self) -> bool {
-        self.explains() && !self.solver.has_coercions()
+        self.explains() && !self.solver.has_coercions() && !self.solver.is_subtyping()
     }
 
     /// Solves the constraints of a declaration that binds the names since `mark`, and says whether all of them hold.

@@ -278,6 +278,8 @@ impl<'l> Listing<'l> {
                 self.line(&text, false);
             }
             Event::Use { ty: Ty::UNKNOWN, .. } => {}
+            // `subtyping` gathers what a declaration has just bound, to generalise it. That is no use in the source.
+            Event::Use { span, .. } if self.from.solver.is_subtyping() && span == self.from.group.span => {}
             Event::Use { value, ty, span } => {
                 let written = self.from.sources.slice(span).rsplit(' ').next().unwrap_or_default();
                 let name = self.name_as(value, written.trim_matches(['(', ')']));

@@ -2,6 +2,7 @@
 
 mod coercions;
 mod constraints;
+mod difference;
 mod extensions;
 mod failure;
 mod hints;

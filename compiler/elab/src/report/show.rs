@@ -448,7 +448,8 @@ impl Writing<'_, '_> {
     fn ty(&mut self, id: Id, other: Option<Id>, level: Level) {
         let is_too_deep = self.open.len() >= self.depth && !self.parts[id].children.is_empty();
         if self.out.len() > self.printer.width
-            || is_too_deep && !other.is_some_and(|other| self.differs_within(id, other))
+            || is_too_deep
+                && !other.is_some_and(|other| self.printer.from.differs_within(self.parts, id, other))
         {
             return self.out.push_str("...");
         }
@@ -456,7 +457,8 @@ impl Writing<'_, '_> {
             return self.out.push_str(name.get_or_insert_with(|| self.printer.bound_name(false)));
         }
         let (start, marked) = (self.out.len(), self.printer.differences.len());
-        let differs = other.is_some_and(|other| other != id && self.clashes(id, other));
+        let differs =
+            other.is_some_and(|other| other != id && self.printer.from.clashes(self.parts, id, other));
         let other = other.filter(|&other| !differs && self.parts[other].form == self.parts[id].form);
         self.open.insert(id, None);
         let binds = with_stack(|| self.form(id, other));
@@ -591,40 +593,6 @@ impl Writing<'_, '_> {
         }
         let name = name(self);
         self.out += &name;
-    }
-
-    /// Whether two parts cannot be equal whatever their children are.
-    fn clashes(&self, left: Id, right: Id) -> bool {
-        let solver = self.printer.from.solver;
-        let admits = |bound: Bound, form: &Form| match *form {
-            _ if bound.class == Class::ANY => true,
-            Form::Var { bound: other, rigid: false, .. } => other.class.overlaps(bound.class),
-            Form::Con(con) => {
-                solver.members(bound.class).any(|member| solver.head(member) == Some(Head::Con(con)))
-            }
-            _ => false,
-        };
-        match (&self.parts[left].form, &self.parts[right].form) {
-            (Form::Unknown | Form::Cut, _)
-            | (_, Form::Unknown | Form::Cut)
-            | (Form::Quantified(..), Form::Quantified(..)) => false,
-            (&Form::Var { bound, rigid: false, .. }, other)
-            | (other, &Form::Var { bound, rigid: false, .. }) => !admits(bound, other),
-            (left, right) => left != right,
-        }
-    }
-
-    fn differs_within(&self, left: Id, right: Id) -> bool {
-        let (mut pending, mut seen) = (vec![(left, right)], FxHashSet::default());
-        while let Some((left, right)) = pending.pop() {
-            if self.clashes(left, right) {
-                return true;
-            }
-            let pairs =
-                self.parts[left].children.iter().copied().zip(self.parts[right].children.iter().copied());
-            pending.extend(pairs.filter(|&pair| seen.insert(pair)));
-        }
-        false
     }
 
     fn child(&mut self, id: Id, other: Option<Id>, index: usize, level: Level) {

@@ -1,0 +1,3 @@
+(* mlc: subtyping *)
+fun name r = #name r
+val text = name {name = "Ann", age = true}
