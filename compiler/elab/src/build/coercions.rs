@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use mlc_ir::{self as ir, Position, Term, Type, Var, with_stack};
-use mlc_solver::{Head, Label, Let, Relation, Relations, Ty};
+use mlc_solver::{Head, Let, Relation, Relations, Ty};
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Fault};
@@ -176,14 +176,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     parameter: self.ty(offered),
                 })
             }
-            head @ (Head::Record(_) | Head::Open) => {
-                let ([had, wanted], is_plain) =
-                    (ends.map(|end| self.present_fields(end)), head != Head::Open);
-                let mut fields = Vec::new();
-                for &(label, ty) in &had {
-                    let Ok(at) = wanted.binary_search_by_key(&label, |field| field.0) else { continue };
-                    fields.push((label, self.plan([ty, wanted[at].1], planning)));
-                }
+            head @ (Head::Record(_) | Head::Open)
+                if matches!(self.solver.head(upper), Some(Head::Record(_) | Head::Open)) =>
+            {
+                let (related, is_plain) = (self.solver.related_fields(ends), head != Head::Open);
+                let fields: Vec<_> =
+                    related.into_iter().map(|(label, ends)| (label, self.plan(ends, planning))).collect();
                 fields.iter().find(|field| field.1.is_some())?;
                 let listed = fields.into_iter().filter(|field| is_plain || field.1.is_some());
                 Some(Action::Record {
@@ -192,27 +190,6 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 })
             }
             _ => None,
-        }
-    }
-
-    /// The fields that a record type names and is known to have, by label.
-    fn present_fields(&self, record: Ty) -> Vec<(Label, Ty)> {
-        let (solver, args) = (&*self.solver, self.solver.args(record));
-        match solver.head(record) {
-            Some(Head::Record(shape)) => {
-                solver.labels(shape).iter().copied().zip(args.iter().copied()).collect()
-            }
-            Some(Head::Open) => {
-                let present = solver
-                    .flatten(args[0])
-                    .0
-                    .into_iter()
-                    .filter(|field| solver.presence(field.1) == Some(true));
-                present
-                    .filter_map(|(label, field)| Some((label, *solver.args(solver.resolve(field)).last()?)))
-                    .collect()
-            }
-            _ => Vec::new(),
         }
     }
 

@@ -178,6 +178,17 @@ fn without_a_subtype_the_ir_is_that_of_standard_ml() {
 }
 
 #[test]
+fn two_cycles_may_meet_beneath_a_function() {
+    let source = format!("{} subtype int <: real = real", include_str!("cases/conformance/rectypes.sml"));
+    let (arena, compiler) =
+        (Arena::new(), Compiler::new().extension(Extension::Coercions).whole_program(true));
+    assert_eq!(
+        run(program(&compiler.compile(&arena, source))),
+        include_str!("cases/conformance/rectypes.out")
+    );
+}
+
+#[test]
 fn an_identity_leaves_no_trace() {
     let source = "fun compose f g x = f (g x) fun swap {a, b = (c, d)} = ((d, c), a)
         fun count [] = 0 | count (_ :: rest) = 1 + count rest

@@ -133,8 +133,9 @@ impl Solver {
         let [lower, upper] = ends;
         match ends.map(|end| self.head(end)) {
             [Some(head @ (Head::Arrow | Record(_))), Some(other)] if head == other => {
-                (0..self.args(lower).len()).try_for_each(|index| {
-                    let [left, right] = ends.map(|end| self.args(end)[index]);
+                // A cycle beneath may merge these very nodes.
+                let [lefts, rights] = ends.map(|end| SmallVec::<[Ty; 8]>::from_slice(self.args(end)));
+                lefts.into_iter().zip(rights).enumerate().try_for_each(|(index, (left, right))| {
                     let is_covariant = variance(head, index) == Some(Side::Below);
                     self.relate(if is_covariant { [left, right] } else { [right, left] }, site)
                 })
@@ -184,10 +185,7 @@ impl Solver {
 
     /// Where two rows cannot have the same labels, unifying the types that they are `within` says why.
     fn relate_rows(&mut self, rows: [Ty; 2], within: [Ty; 2], site: Site) -> Result<(), Cause> {
-        let mut labels: Vec<Label> =
-            rows.iter().flat_map(|&row| self.flatten(row).0).map(|element| element.0).collect();
-        labels.sort();
-        labels.dedup();
+        let labels = self.named_labels(rows);
         let [Ok((left, left_rest)), Ok((right, right_rest))] = rows.map(|row| self.take(row, &labels, site))
         else {
             return self.identify(within, site);
@@ -201,6 +199,33 @@ impl Solver {
         }
         fields.try_for_each(|(left, right)| self.relate([left, right], site))?;
         self.relate([left_rest, right_rest], site)
+    }
+
+    fn named_labels(&self, rows: [Ty; 2]) -> Vec<Label> {
+        let mut labels: Vec<Label> =
+            rows.iter().flat_map(|&row| self.flatten(row).0).map(|element| element.0).collect();
+        labels.sort();
+        labels.dedup();
+        labels
+    }
+
+    /// The fields in which two related record types, both resolved, may differ: those that either names and both have.
+    pub fn related_fields(&mut self, records: [Ty; 2]) -> Vec<(Label, [Ty; 2])> {
+        if let [Some(Head::Record(shape)), Some(Head::Record(_))] = records.map(|record| self.head(record)) {
+            let types =
+                self.args(records[0]).iter().zip(self.args(records[1])).map(|(&left, &right)| [left, right]);
+            return self.labels(shape).iter().copied().zip(types).collect();
+        }
+        let rows = records.map(|record| self.row_of(record));
+        let labels = self.named_labels(rows);
+        let [Ok((left, _)), Ok((right, _))] = rows.map(|row| self.take(row, &labels, Site(0))) else {
+            return Vec::new();
+        };
+        let type_of = |field| {
+            self.args(self.resolve(field)).last().copied().filter(|_| self.presence(field) == Some(true))
+        };
+        let fields = labels.into_iter().zip(left.into_iter().zip(right));
+        fields.filter_map(|(label, (left, right))| Some((label, [type_of(left)?, type_of(right)?]))).collect()
     }
 
     /// Relates `ends`, which are `variable` and the structure `model` in some order.

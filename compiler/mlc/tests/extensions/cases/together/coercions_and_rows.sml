@@ -16,7 +16,9 @@ val () =
 
 (* A total record's named fields are coerced. *)
 val total : {a : real, _ : int} = {a = one, _ = one}
-val () = show (#a total + #z total)
+val uniform : {a : real, _ : int} = {_ = one} : {_ : int}
+fun applied functions = Row.apply functions {a = one, _ = "s"}
+val () = show (#a total + #z total + #a uniform + #a (applied {a = Math.sqrt, _ = size}))
 
 (* A variant is invariant, but its payload is coerced on the way in. *)
 fun area (`Square side) = side * side / 1.0 | area `Point = 0
@@ -29,4 +31,6 @@ fun second s = #head (#tail s ()) / 1.0
 val () = show (second (from 1))
 val outer : {head : real, tail : unit -> ({head : int, tail : unit -> 's} as 's)} = from 3
 val () = show (#head outer)
+fun forever () : ({head : int, tail : unit -> 's} as 's) = {head = one, tail = forever}
+val () = show (second (if true then from 1 else forever ()))
 (*! val _ : ({head : real, tail : unit -> 's} as 's) = from 1 *)
