@@ -40,8 +40,8 @@ pub fn accepted(compiled: Compilation<'_>) -> Program<'_> {
 /// Asserts that each printed form reads back, verifies and prints the same, and gives the programs read.
 #[track_caller]
 pub fn round_trip<'a>(arena: &'a Arena, program: &Program<'_>) -> [Program<'a>; 2] {
-    let forms: [(_, fn(&Program<'_>) -> String); 2] =
-        [("a.ir", text::to_string), ("a.json", json::to_string)];
+    type Printer = fn(&Program<'_>) -> String;
+    let forms: [(_, Printer); 2] = [("a.ir", text::to_string), ("a.json", json::to_string)];
     forms.map(|(name, print)| {
         let printed = print(program);
         let read = accepted(compile(&Compiler::new(), arena, name, printed.as_bytes()));

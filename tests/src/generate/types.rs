@@ -169,7 +169,13 @@ impl Generator {
     }
 
     pub(super) fn fields(&mut self, labels: &[&'static str], depth: usize) -> Fields {
-        labels.iter().filter_map(|&label| self.rng.bool().then(|| (label, self.ty(depth)))).collect()
+        let mut fields = Vec::new();
+        for &label in labels {
+            if self.rng.bool() {
+                fields.push((label, self.ty(depth)));
+            }
+        }
+        fields
     }
 
     pub(super) fn ty_where(&mut self, depth: usize, fits: impl Fn(&Self, &Ty) -> bool) -> Ty {
