@@ -11,6 +11,7 @@ use crate::initial::Builtins;
 use crate::matches::Matcher;
 use crate::modules::Modules;
 use crate::report::Reason;
+use crate::trees::Trees;
 
 /// Elaboration stops after this many errors.
 pub const MOST_ERRORS: usize = 100;
@@ -35,8 +36,9 @@ pub struct Mode {
 }
 
 pub struct Elaborator<'t, 'ir> {
-    /// Holds the typed trees.
+    /// Holds the typed trees. Only `group.decs` may keep one past its declaration: see [`Elaborator::recycle_trees`].
     pub arena: &'t Bump,
+    pub trees: &'t Trees,
     pub sources: &'t Sources,
     pub symbols: &'t mut Symbols,
     /// The names of all the modules of the Basis Library, for suggestions.
@@ -67,7 +69,12 @@ pub struct Elaborator<'t, 'ir> {
 }
 
 impl<'t, 'ir> Elaborator<'t, 'ir> {
-    pub fn new(arena: &'t Bump, ir_arena: &'ir Bump, sources: &'t Sources, symbols: &'t mut Symbols) -> Self {
+    pub fn new(
+        trees: &'t Trees,
+        ir_arena: &'ir Bump,
+        sources: &'t Sources,
+        symbols: &'t mut Symbols,
+    ) -> Self {
         let mut solver = Solver::default();
         let mut tables = Tables::default();
         let builtins = Builtins::new(&mut solver, &mut tables, symbols);
@@ -77,7 +84,8 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
         tables.reserve_values(size / 6);
         solver.set_size_limit(crate::group::type_limit(sources));
         Elaborator {
-            arena,
+            arena: trees.arena(),
+            trees,
             sources,
             symbols,
             library_modules: &[],

@@ -23,7 +23,7 @@ pub fn type_limit(sources: &Sources) -> usize {
 }
 
 /// With this many nodes a group no longer fits the processor's caches.
-pub const LARGE_GROUP: usize = 16_000;
+pub const LARGE_GROUP: usize = 6_000;
 
 /// Whether overloading may be resolved before its context ends, to keep groups small. If the program is then accepted,
 /// it has the types that it would have had anyway.

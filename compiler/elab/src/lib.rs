@@ -21,6 +21,7 @@ mod matches;
 mod modules;
 mod recovery;
 mod report;
+mod trees;
 mod typed;
 
 use mlc_ir::{Arena, Program};
@@ -117,7 +118,7 @@ fn run<'ir>(
     trace: Option<Trace>,
     haste: Haste,
 ) -> (Output<'ir>, Haste, Vec<Diagnostic>) {
-    let trees = Arena::new();
+    let trees = trees::Trees::default();
     let mut elaborator = Elaborator::new(&trees, arena, input.sources, input.symbols);
     elaborator.library_modules = input.library_modules;
     let explains = trace.as_ref().is_some_and(|trace| trace.explains);

@@ -118,6 +118,11 @@ impl<'t> Matcher<'t> {
         }
     }
 
+    /// Whether no match is being checked.
+    pub fn is_idle(&self) -> bool {
+        self.rows.is_empty() && self.packages.is_empty()
+    }
+
     pub fn abandon(&mut self, started: Started) {
         self.rows.truncate(started.rows);
         self.tuples.truncate(started.tuples);

@@ -81,6 +81,13 @@ impl<'t> Places<'t> {
         self.roots[index]
     }
 
+    /// Forgets all places once they are many: each new constructor adds some, and few are met again.
+    pub fn trim(&mut self) {
+        if self.entries.len() > 2000 {
+            *self = Places::default();
+        }
+    }
+
     /// The roots that exist so far.
     pub fn roots(&self) -> &[Place] {
         &self.roots

@@ -39,7 +39,10 @@ impl<'t> Elaborator<'t, '_> {
     fn str_dec(&mut self, dec: &'t StrDec<'t>) {
         match *dec {
             _ if self.halted => {}
-            StrDec::Core(dec) => self.outer_dec(dec.span, |this, out| this.dec(dec, out)),
+            StrDec::Core(dec) => {
+                self.recycle_trees();
+                self.outer_dec(dec.span, |this, out| this.dec(dec, out));
+            }
             StrDec::Local(hidden, visible) => {
                 self.local(|this| this.str_decs(hidden), |this| this.str_decs(visible))
             }

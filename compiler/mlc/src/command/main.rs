@@ -29,7 +29,7 @@ const USAGE_OR_IO: i32 = 2;
 const BUG: i32 = 3;
 
 fn main() {
-    heap::reserve(reserved_bytes());
+    heap::reserve(reserved_bytes(512 << 20));
     let options = Options::parse();
     let format = options.message_format;
     panic::set_hook(Box::new(move |panic| {
@@ -46,14 +46,14 @@ fn main() {
         }
         report::diagnostics(format, &[diagnostic]);
     }));
-    let status = panic::catch_unwind(|| stacker::grow(reserved_bytes(), || drive(&options)));
+    let status = panic::catch_unwind(|| stacker::grow(reserved_bytes(256 << 20), || drive(&options)));
     process::exit(status.unwrap_or(BUG));
 }
 
 /// How much to set aside for the heap, and for the first stack segment; both go on elsewhere when that is used up.
 /// Only the pages that are touched cost memory, but all count against a cap on it.
-fn reserved_bytes() -> usize {
-    (memory::cap().unwrap_or(u64::MAX) / 16).min(256 << 20) as usize
+fn reserved_bytes(most: u64) -> usize {
+    (memory::cap().unwrap_or(u64::MAX) / 16).min(most) as usize
 }
 
 /// Does all that the options ask for, and gives the exit status.
