@@ -26,6 +26,10 @@ pub struct Subsumptions {
 }
 
 impl Subsumptions {
+    pub fn literal_type(&self, literal: &Literal<'_>) -> Ty {
+        self.literals.get(&std::ptr::from_ref(literal).addr()).copied().unwrap_or(Ty::UNKNOWN)
+    }
+
     pub fn note_literal(&mut self, literal: &Literal<'_>, ty: Ty) {
         self.literals.insert(std::ptr::from_ref(literal).addr(), ty);
     }
@@ -170,8 +174,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Some(Key::Ref) => self.with_head(subject, ir::Head::Builtin(Builtin::Ref), 1),
             Some(Key::Exception(_)) => self.seen_at(subject, Type::EXN),
             Some(Key::Literal(literal)) => {
-                let ty = self.out.subsumptions.literals.get(&std::ptr::from_ref(literal).addr());
-                let ty = self.ty(ty.copied().unwrap_or(Ty::UNKNOWN));
+                let ty = self.ty(self.out.subsumptions.literal_type(literal));
                 self.seen_at(subject, ty)
             }
             Some(Key::Tag(_)) => {

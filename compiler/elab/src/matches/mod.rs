@@ -13,6 +13,7 @@
 //! to the branch of its key, or to every branch if it does not test that place. A first row with no test left is a
 //! leaf. A rule at no leaf is redundant, and a branch with no row is a value that no rule matches.
 
+mod alike;
 mod place;
 mod tags;
 mod tree;
@@ -240,6 +241,9 @@ impl<'t> Elaborator<'t, '_> {
         kind: MatchKind,
         span: Span,
     ) -> Match<'t> {
+        if self.solver.is_subtyping() {
+            self.require_like_tests(started);
+        }
         // A handler passes on what it does not match, as a catch-all would.
         let closed = if kind == MatchKind::Handle { Default::default() } else { self.close_tags(started) };
         let rows = &self.matcher.rows[started.rows..];

@@ -74,7 +74,10 @@ impl Reporter<'_> {
             (Head::Absent, Head::Present) => {
                 (format!("a record without the field `{label}`"), "that field is needed")
             }
-            (Head::Either | Head::Top, Head::Present) => {
+            (Head::Top, Head::Present) => {
+                (format!("a value whose type says nothing of `{label}`"), "that label is needed")
+            }
+            (Head::Either, Head::Present) => {
                 (format!("a record that may lack the field `{label}`"), "that field is needed")
             }
             (Head::Present, Head::Absent) => {

@@ -60,10 +60,10 @@ impl Solver {
         found
     }
 
-    /// A rigid variable that admits equality, and is known to be above `ty`.
+    /// The highest rigid variable that admits equality and is known to be above `ty`.
     pub(super) fn comparable_above(&self, ty: Ty) -> Option<Ty> {
         let above = (self.role(ty) == Role::Rigid).then(|| self.assumed(ty, true))?;
-        above.into_iter().find(|&ty| self.role(ty) == Role::Rigid && self.bound(ty).equality)
+        above.into_iter().rfind(|&ty| self.role(ty) == Role::Rigid && self.bound(ty).equality)
     }
 
     /// Replaces a rigid side by one of its assumed bounds, chosen by its head. Says whether one will do.

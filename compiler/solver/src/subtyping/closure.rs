@@ -78,6 +78,8 @@ impl Solver {
                 true
             }
             (Role::Structure(below), Role::Structure(above)) => {
+                // The rows under one lifted constructor must come to name the same labels.
+                self.watch_rows(lower, upper);
                 self.decompose_below((lower, below), (upper, above))
             }
             _ => self.same_base(lower.ty, upper.ty, site),

@@ -313,6 +313,16 @@ impl<'w> Writer<'w> {
         }
     }
 
+    /// The variables that stand for some of the first `count` nodes.
+    pub fn variables_among(&self, count: usize) -> Vec<Ty> {
+        let is_among = |&id: &Id| {
+            self.live[id] && self.automaton.states[id].variables.iter().any(|it| it.index() < count)
+        };
+        let types =
+            (0..self.live.len()).filter(is_among).filter_map(|id| self.types[self.aliases[self.classes[id]]]);
+        types.filter(|&ty| self.solver.head(ty).is_none()).collect()
+    }
+
     /// Makes the scope's own comparisons and conclusions the very variables of the scheme, so that the IR's checker can
     /// find them among the assumptions without search.
     fn pin(&mut self) {

@@ -1,5 +1,7 @@
 //! The types of a finished program's values, in the form in which they can be written back as annotations.
 
+use indexmap::IndexSet;
+
 use super::scheme::{Purpose, Writer};
 use super::{End, Inequality};
 use crate::graph::State;
@@ -8,14 +10,15 @@ use crate::{Bound, Failure, Head, Label, Let, Site, Solver, Sort, Ty};
 impl Solver {
     /// The scheme of a binding outside all others, in which its environment has no part any more.
     pub fn summarise_let(&mut self, binding: Let) -> Result<Let, Failure> {
+        let older = self.node_count();
         let ((instance, ty), first) = (self.new_instance(binding), self.subtyping.scope.comparable.len());
         self.inequality(Inequality::Use { instance, ty, site: Site(0) })?;
-        self.summary(ty, first, true)
+        self.summary(ty, first, older)
     }
 
     /// A type that a monomorphic value of type `ty` has, given how the program uses it.
     pub fn summarise(&mut self, ty: Ty) -> Result<Let, Failure> {
-        self.summary(ty, self.subtyping.scope.comparable.len(), false)
+        self.summary(ty, self.subtyping.scope.comparable.len(), usize::MAX)
     }
 
     /// Makes the summaries fit for [`Solver::export`].
@@ -23,12 +26,15 @@ impl Solver {
         self.tie_knots();
     }
 
-    fn summary(&mut self, ty: Ty, first_comparison: usize, is_polymorphic: bool) -> Result<Let, Failure> {
+    /// The first `older` nodes belong to the program, which has chosen their types; only the others are generalised.
+    fn summary(&mut self, ty: Ty, first_comparison: usize, older: usize) -> Result<Let, Failure> {
         let automaton = self.automaton(&[(End::new(ty, Site(0)), true)], first_comparison, Site(0))?;
         let root = automaton.roots[0];
         let mut writer = Writer::new(self, automaton, 1, Purpose::Summary)?;
         let body = writer.ty(root);
         writer.finish();
+        let chosen =
+            if older == usize::MAX { writer.variables.clone() } else { writer.variables_among(older) };
         let Writer { mut variables, mut constraints, structures, .. } = writer;
         // A range whose upper end is below its lower one is just one type.
         for (_, ends, _) in structures.keys().filter(|structure| structure.0 == Head::Range) {
@@ -37,9 +43,7 @@ impl Solver {
             }
         }
         self.merge_comparable(&variables, &constraints);
-        if !is_polymorphic {
-            self.choose_bounds(&variables, std::mem::take(&mut constraints));
-        }
+        self.choose_bounds(chosen, &mut constraints);
         variables.retain(|&variable| self.link(variable).is_none());
         constraints.retain(|&(lower, upper)| self.resolve(lower) != self.resolve(upper));
         constraints.iter_mut().for_each(|constraint| *constraint = self.wrap_constraint(*constraint));
@@ -74,14 +78,25 @@ impl Solver {
         }
     }
 
-    /// Replaces the variables that flow into one another by one of their lower bounds, or else by an upper one.
-    fn choose_bounds(&mut self, variables: &[Ty], mut constraints: Vec<(Ty, Ty)>) {
-        constraints.retain(|&(_, upper)| !matches!(self.head(upper), Some(Head::IfPresent | Head::IfAbsent)));
+    /// Replaces some variables, and those that flow to or from them, by a lower bound of theirs or else an upper one.
+    fn choose_bounds(&mut self, chosen: Vec<Ty>, constraints: &mut Vec<(Ty, Ty)>) {
+        let (mut chosen, mut taken): (IndexSet<Ty>, _) = (chosen.into_iter().collect(), Vec::new());
+        loop {
+            let count = taken.len();
+            taken.extend(constraints.extract_if(.., |it| chosen.contains(&it.0) || chosen.contains(&it.1)));
+            chosen.extend(
+                taken[count..].iter().flat_map(|it| [it.0, it.1]).filter(|&side| self.head(side).is_none()),
+            );
+            if taken.len() == count {
+                break;
+            }
+        }
+        taken.retain(|&(_, upper)| !matches!(self.head(upper), Some(Head::IfPresent | Head::IfAbsent)));
         let is_flow = |&(lower, upper): &(Ty, Ty)| self.head(lower).is_none() && self.head(upper).is_none();
-        let (flows, bounds): (Vec<_>, Vec<_>) = constraints.into_iter().partition(is_flow);
+        let (flows, bounds): (Vec<_>, Vec<_>) = taken.into_iter().partition(is_flow);
         let (lower, bottom) =
             (bounds.iter().map(|&(lower, upper)| (upper, lower)), self.term(Head::Bottom, &[]));
-        let rest = bounds.iter().copied().chain(variables.iter().map(|&variable| (variable, bottom)));
+        let rest = bounds.iter().copied().chain(chosen.into_iter().map(|variable| (variable, bottom)));
         flows
             .into_iter()
             .chain(lower)

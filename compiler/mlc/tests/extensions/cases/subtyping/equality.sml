@@ -7,6 +7,7 @@ val () = say (member [1] [[], [1]] andalso isEmpty [] andalso same "a" "b" = "b"
 (* Records with different fields have a join that admits equality, and are unequal. *)
 val () = app say [{a = 1} = {b = 1}, {a = 1} = {a = 1, b = 2}, (1, 2) = (1, 2, 3), {} = {a = 0}, `A 1 = `B 1]
 val () = say (member {a = 1} [{b = "b"}, {a = 1}])
+fun safe x l = List.all (fn y => x <> y andalso x - y <> 1) l
 val cell = ref (fn x => x)
 val () = say (cell = cell)
 (*! val _ = 1 = "one" *)

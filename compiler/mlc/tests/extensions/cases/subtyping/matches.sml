@@ -22,3 +22,5 @@ val () = show (small `Two)
 fun digit 0 = "zero" | digit (_ : Int64.int) = "other"
 val () = print (digit 0 ^ digit 1 ^ "\n")
 (*! val _ = digit "0" *)
+(*! fun clash 0 = 1 | clash "0" = 2 *)
+(*! fun clash (`A []) = 1 | clash (`A true) = 2 *)

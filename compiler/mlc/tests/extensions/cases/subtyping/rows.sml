@@ -22,5 +22,6 @@ val () = show (seven + #new (add others))
 val defaults = {one = 1, _ = 0} handle Match => {_ = 0}
 val () = show (#one defaults + #other defaults)
 val () = show (#a (Row.apply {a = fn n => n + 1, _ = fn x => x} {a = 8, _ = "s"}))
+val () = show (#other (Row.apply {_ = fn n => n + 1} {one = 1, _ = 0}))
 val () = show (Row.dispatch {A = fn n => n, _ = fn _ => 0} (`A 10))
 (*! val _ = Row.union ({}, {}) *)

@@ -14,6 +14,11 @@ val empty = ref []
 val () = empty := [1]
 (*! val _ = hd (!empty) ^ "" *)
 
+(* What passes through a monomorphic reference is not polymorphic. *)
+val last = ref {a = 0}
+fun remember x = !last before last := x
+val previous = remember {a = 1, b = 2}
+
 datatype 'a source = Source of unit -> 'a
 datatype 'a sink = Sink of 'a -> unit
 datatype 'a pipe = Pipe of 'a source * 'a sink
