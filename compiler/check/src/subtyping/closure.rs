@@ -137,6 +137,9 @@ impl<'a> Checker<'_, 'a> {
         if matches!(self.head(element), Head::Top | Head::Bottom | Head::Absent) {
             return pending.push(ordered(element, other, is_below));
         }
+        if let Some(&unlifted) = self.subtyping.scope.unlifted.get(&(other, is_below)) {
+            return pending.push(ordered(element, unlifted, is_below));
+        }
         let (head, mut parts) = (self.head(other), Vec::new());
         for (place, row) in self.args(other).to_vec().into_iter().enumerate() {
             let part = self.program.types.new_var(Kind::Type);
@@ -146,7 +149,9 @@ impl<'a> Checker<'_, 'a> {
             pending.push(ordered(uniform, row, is_below == (self.variance(head, place) == COVARIANT)));
             parts.push(part);
         }
-        pending.push(ordered(element, self.make(rows::unlifted(head), &parts), is_below));
+        let unlifted = self.make(rows::unlifted(head), &parts);
+        self.subtyping.scope.unlifted.insert((other, is_below), unlifted);
+        pending.push(ordered(element, unlifted, is_below));
     }
 
     /// The least and the greatest type that an argument may be.

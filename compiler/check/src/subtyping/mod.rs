@@ -40,6 +40,9 @@ struct Scope {
     assumed: FxHashMap<Type, Bounds>,
     /// The inequalities that have been met, and so hold if all the pending ones do.
     seen: FxHashSet<(Type, Type)>,
+    /// For a lifted constructor, what stands between it and the elements of the uniform rows below or above it. There is
+    /// one for each side, so the closure makes finitely many variables.
+    unlifted: FxHashMap<(Type, bool), Type>,
     /// The definitions whose constraints are not yet known to have a solution.
     owed: IndexSet<Var, FxBuildHasher>,
 }

@@ -214,6 +214,10 @@ impl Solver {
         if matches!(self.head(self.resolve(element.ty)), Some(Head::Top | Head::Bottom | Head::Absent)) {
             return self.subtyping.pending.push(ordered(element, other, is_below));
         }
+        // All uniform rows on one side of `other` share their parts, or a row that bounds itself would make new ones forever.
+        if let Some(&unlifted) = self.subtyping.scope.unlifted.get(&(other.ty, is_below)) {
+            return self.subtyping.pending.push(ordered(element, other.with(unlifted), is_below));
+        }
         let mut parts = Vec::new();
         for (place, row) in self.args(other.ty).to_vec().into_iter().enumerate() {
             let part = self.local(Bound::NONE);
@@ -223,6 +227,7 @@ impl Solver {
             parts.push(part);
         }
         let unlifted = self.app(unlifted(head), &parts);
+        self.subtyping.scope.unlifted.insert((other.ty, is_below), unlifted);
         self.subtyping.pending.push(ordered(element, other.with(unlifted), is_below));
     }
 

@@ -91,6 +91,8 @@ struct Scope {
     rank: u32,
     variables: FxHashMap<Ty, Variable>,
     seen: FxHashSet<(Ty, Ty)>,
+    /// For a lifted constructor, what stands between it and the elements of the uniform rows below or above it.
+    unlifted: FxHashMap<(Ty, bool), Ty>,
     sources: IndexMap<Ty, Ty, FxBuildHasher>,
     sinks: IndexMap<Ty, Ty, FxBuildHasher>,
     /// The variables that must admit equality, and how many of them have been checked.

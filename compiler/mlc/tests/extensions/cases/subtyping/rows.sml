@@ -24,4 +24,5 @@ val () = show (#one defaults + #other defaults)
 val () = show (#a (Row.apply {a = fn n => n + 1, _ = fn x => x} {a = 8, _ = "s"}))
 val () = show (#other (Row.apply {_ = fn n => n + 1} {one = 1, _ = 0}))
 val () = show (Row.dispatch {A = fn n => n, _ = fn _ => 0} (`A 10))
+fun forever () = let fun again r = again (Row.apply r r) in again {_ = fn x => x} end
 (*! val _ = Row.union ({}, {}) *)
