@@ -112,6 +112,13 @@ impl Elaborator<'_, '_> {
         for (name, binding) in self.scope.bound_since(mark) {
             let Binding::Value(value) = binding else { continue };
             let scheme = match self.tables[value].ty {
+                // A scheme with subtyping constraints shows its own quantifier.
+                ValueType::Let(binding)
+                    if !self.solver.constraints_of(self.solver.let_type(binding)).0.is_empty() =>
+                {
+                    quantified.extend(self.solver.quantifiers(binding));
+                    printer.show(self.solver.let_type(binding))
+                }
                 ValueType::Let(binding) => {
                     quantified.extend(self.solver.quantifiers(binding));
                     from.scheme(&mut printer, binding)

@@ -136,8 +136,14 @@ impl<'r> Picture<'r> {
         let solver = self.from.solver;
         let ty = solver.resolve(ty);
         let (view, args) = (solver.view(ty), solver.args(ty));
+        let is_base =
+            |ty| matches!(solver.view(ty), View::App(_)) && solver.args(solver.resolve(ty)).is_empty();
         match view {
-            View::App(Head::Range) if args[0] == args[1] => return with_stack(|| self.draw(args[0], frame)),
+            View::App(Head::Range)
+                if args[0] == args[1] || is_base(args[0]) && solver.view(args[0]) == solver.view(args[1]) =>
+            {
+                return with_stack(|| self.draw(args[0], frame));
+            }
             View::App(Head::Bound(index)) => return self.bound(index as usize, frame),
             View::App(Head::Alias(_)) if !self.keeps_aliases => {
                 return with_stack(|| self.draw(args[0], frame));

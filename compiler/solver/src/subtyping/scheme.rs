@@ -32,7 +32,6 @@ pub(super) struct Writer<'w> {
     classes: Vec<Id>,
     rank: u32,
     purpose: Purpose,
-    by_origin: bool,
     /// By class: the one that it is written as, whether it must be a variable, and what it has been written as.
     aliases: Vec<Id>,
     is_variable: Vec<bool>,
@@ -125,7 +124,6 @@ impl<'w> Writer<'w> {
             classes,
             rank,
             purpose,
-            by_origin,
             aliases: (0..count).collect(),
             is_variable: vec![false; count],
             types: vec![None; count],
@@ -256,7 +254,8 @@ impl<'w> Writer<'w> {
     }
 
     fn structure(&mut self, head: Head, args: SmallVec<[Ty; 2]>, origin: Site) -> Ty {
-        let known = self.structures.entry((head, args.clone(), self.by_origin.then_some(origin)));
+        let known =
+            self.structures.entry((head, args.clone(), (self.purpose != Purpose::Summary).then_some(origin)));
         *known.or_insert_with(|| self.solver.located_structure(head, &args, origin))
     }
 

@@ -45,7 +45,11 @@ impl Solver {
         self.merge_comparable(&variables, &constraints);
         self.choose_bounds(chosen, &mut constraints);
         variables.retain(|&variable| self.link(variable).is_none());
-        constraints.retain(|&(lower, upper)| self.resolve(lower) != self.resolve(upper));
+        let mut seen = IndexSet::new();
+        constraints.retain(|&(lower, upper)| {
+            let sides = (self.resolve(lower), self.resolve(upper));
+            sides.0 != sides.1 && seen.insert(sides)
+        });
         constraints.iter_mut().for_each(|constraint| *constraint = self.wrap_constraint(*constraint));
         let body = self.constrained(&constraints, body);
         Ok(self.new_let_over(body, &variables))
