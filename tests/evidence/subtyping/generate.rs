@@ -106,8 +106,8 @@ impl Generator {
             .collect();
         let (variable, callee) = (self.rng.choice(variables), self.rng.choice(callees));
         match (if depth == 0 { self.rng.u32(..4) } else { self.rng.u32(..18) }, variable, callee) {
-            (0..3, Some(variable), _) => Term::Variable(variable),
-            (4..9, _, Some((callee, parameter))) => {
+            (0..=2, Some(variable), _) => Term::Variable(variable),
+            (4..=8, _, Some((callee, parameter))) => {
                 Term::Binary(Binary::Apply, Box::new([Term::Variable(callee), self.term(parameter, inner)]))
             }
             (9, ..) => self.definition(shape, inner),
@@ -154,7 +154,7 @@ impl Generator {
                 )
             }
             (Shape::Int, _) => Term::Int(self.rng.i64(0..3)),
-            (Shape::Record, 0..3) => self.pair(Binary::Override, [Shape::Record; 2], inner),
+            (Shape::Record, 0..=2) => self.pair(Binary::Override, [Shape::Record; 2], inner),
             (Shape::Record, 3) => self.pair(Binary::Union, [Shape::Record; 2], inner),
             (Shape::Record, 4) => {
                 Term::With(label, Box::new([self.term(shape, inner), self.term(content, inner)]))
