@@ -157,7 +157,7 @@ impl<'t> Places<'t> {
         used: impl Iterator<Item = (Place, Option<ValueId>)>,
         is_whole: impl Fn(Place) -> bool,
     ) -> SmallVec<[(Place, Option<ValueId>); 8]> {
-        let mut fields: SmallVec<[(Place, Label, Place, Option<ValueId>); 8]> = SmallVec::new();
+        let mut fields = SmallVec::<[_; 8]>::new();
         for (mut place, mut value) in used {
             while let (parent, Step::Field(label)) = self.last_step(place) {
                 if is_whole(parent) {
