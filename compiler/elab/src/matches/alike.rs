@@ -23,8 +23,9 @@ impl Elaborator<'_, '_> {
                             [earlier, own].map(|it| self.emitter.subsumptions.literal_type(it));
                         self.equate(Expected::new(earlier, Reason::Branch(span)), own, row.span);
                     }
+                    // Sharing may have made two datatypes one in a functor's body, which is checked again when applied.
                     (Key::Constructor { family, .. }, Key::Constructor { family: own, .. })
-                        if family == own => {}
+                        if family == own || !self.mode.emits => {}
                     (_, own)
                         if !matches!(key, Key::Constructor { .. })
                             && discriminant(&key) == discriminant(&own) => {}

@@ -38,5 +38,8 @@ val () = print (Int.toString (#a (replace (stack, {a = 3}))) ^ "\n")
 (*! fun widen (s : int Stack.t) : top Stack.t = s *)
 
 functor Twice (type t val step : t -> t) = struct fun run r = step (step (#start r)) end
+functor Shared (datatype t = A | B structure S : sig datatype u = A | B end sharing type t = S.u) = struct
+  fun isA A = true | isA S.B = false
+end
 structure Add = Twice (type t = int fun step n = n + 1)
 val () = print (Int.toString (Add.run {start = 1, note = ()}) ^ "\n")
