@@ -3,7 +3,7 @@
 //! A compilation touches each page of its memory about once, so with small pages the faults take a quarter of its time.
 //! Linux mostly grants huge pages only on request, and glibc makes the request only if the environment tells it to.
 
-/// Grows the heap by `bytes` at once, and asks for huge pages there. Only what is touched costs memory.
+/// Grows the heap by `bytes` at once, and asks for huge pages at its start. Only what is touched costs memory.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
 pub fn reserve(bytes: usize) {
@@ -11,6 +11,8 @@ pub fn reserve(bytes: usize) {
 
     const DEFAULT_PAD: i32 = 128 << 10;
     const HUGE_PAGE: usize = 2 << 20;
+    /// A virtual machine hands idle huge pages back to its host, and such a page costs twice its small pages to touch.
+    const MOST_IN_HUGE_PAGES: usize = 48 << 20;
     let Ok(pad) = i32::try_from(bytes) else { return };
     // SAFETY: no other thread exists yet. These calls only tune the allocator and give advice on memory that it owns:
     // none reads or writes that memory, each block is freed once, and a failure changes nothing but speed.
@@ -24,7 +26,7 @@ pub fn reserve(bytes: usize) {
         let end = libc::sbrk(0);
         let start = before.next_multiple_of(HUGE_PAGE);
         if end.addr() > start {
-            libc::madvise(end.with_addr(start), end.addr() - start, MADV_HUGEPAGE);
+            libc::madvise(end.with_addr(start), (end.addr() - start).min(MOST_IN_HUGE_PAGES), MADV_HUGEPAGE);
         }
         blocks.into_iter().rev().for_each(|block| libc::free(block));
     }
