@@ -26,7 +26,7 @@ impl<'t> Elaborator<'t, '_> {
             DecKind::Replication { name, original } => self.replicate(name, original),
             DecKind::Abstype(datatypes, body) => self.abstype(datatypes, body, out),
             DecKind::Exception(binds) => {
-                let values: Vec<_> = binds.iter().filter_map(|bind| self.exception_bind(bind, out)).collect();
+                let values: Vec<_> = binds.iter().map(|bind| self.exception_bind(bind, out)).collect();
                 values.into_iter().for_each(|(name, value)| self.scope.bind(name, Binding::Value(value)));
             }
             DecKind::Local(hidden, visible) => {
@@ -75,24 +75,28 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Rules 30 and 31.
-    fn exception_bind(
-        &mut self,
-        bind: &ExceptionBind<'_>,
-        out: &mut Vec<Dec<'t>>,
-    ) -> Option<(Symbol, ValueId)> {
+    fn exception_bind(&mut self, bind: &ExceptionBind<'_>, out: &mut Vec<Dec<'t>>) -> (Symbol, ValueId) {
         match *bind {
             ExceptionBind::New(bind) => {
                 let (tag, payload) = self.new_exception(bind);
                 out.push(Dec::Exception { tag, payload: self.solver.apply(payload, &[]) });
-                Some((bind.name.symbol, tag))
+                (bind.name.symbol, tag)
             }
             ExceptionBind::Alias { name, original } => {
-                let value = self.lookup_value(original)?;
-                if self.tables[value].status != Status::Exception {
-                    let message = format!("`{}` is not an exception", self.text(original.symbol));
-                    self.error("type::not_an_exception", original.span, message);
+                match self.lookup_value(original) {
+                    Some(value) if self.tables[value].status == Status::Exception => {
+                        return (name.symbol, value);
+                    }
+                    Some(_) => {
+                        let message = format!("`{}` is not an exception", self.text(original.symbol));
+                        self.error("type::not_an_exception", original.span, message);
+                    }
+                    None => {}
                 }
-                Some((name.symbol, value))
+                // With an unknown type it fits every use, so the error is not reported again.
+                let (unknown, _) = self.new_exception(ConstructorBind { name, payload: None });
+                self.tables[unknown].ty = ValueType::Closed(Scheme::monomorphic(Ty::UNKNOWN));
+                (name.symbol, unknown)
             }
         }
     }

@@ -189,6 +189,9 @@ impl<'t> Elaborator<'t, '_> {
         };
         let (key, carries) = self.constructor_key(value);
         if !carries {
+            if matches!(self.tables[value].ty, ValueType::Closed(scheme) if scheme.body == Ty::UNKNOWN) {
+                return (place, Ty::UNKNOWN);
+            }
             let message = format!("the constructor `{}` takes no argument", self.text(name.symbol));
             self.error("pattern::extra_argument", span, message);
             return (place, Ty::UNKNOWN);

@@ -115,3 +115,14 @@ fn a_program_may_replace_a_structure_of_the_basis() {
     assert_eq!(output(source), "b");
     rejected("name::unbound_module", &["val _ = Prim.add (1, 2)"]);
 }
+
+#[test]
+fn a_failed_exception_replication_does_not_blame_its_uses() {
+    let uses = "val a = (raise E) handle E => 1  val b = (raise E 1) handle E n => n";
+    rejected("name::unbound_value", &[&format!("exception E = Missing {uses}")]);
+    rejected("type::not_an_exception", &[&format!("exception E = SOME {uses}")]);
+    rejected(
+        "name::unbound_module",
+        &["structure S : sig exception E exception F of int end = struct exception E = M.E and F = M.F end"],
+    );
+}
