@@ -178,11 +178,11 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
     }
 
     /// `local hidden in visible end`
-    pub fn local(&mut self, hidden: impl FnOnce(&mut Self), visible: impl FnOnce(&mut Self)) {
+    pub fn local<D>(&mut self, hidden: D, visible: D, mut elaborate: impl FnMut(&mut Self, D)) {
         let start = self.scope.mark();
-        hidden(self);
+        elaborate(self, hidden);
         let middle = self.scope.mark();
-        visible(self);
+        elaborate(self, visible);
         self.scope.hide(start, middle);
     }
 

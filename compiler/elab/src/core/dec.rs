@@ -29,13 +29,7 @@ impl<'t> Elaborator<'t, '_> {
                 let values: Vec<_> = binds.iter().map(|bind| self.exception_bind(bind, out)).collect();
                 values.into_iter().for_each(|(name, value)| self.scope.bind(name, Binding::Value(value)));
             }
-            DecKind::Local(hidden, visible) => {
-                let start = self.scope.mark();
-                self.decs(hidden, out);
-                let middle = self.scope.mark();
-                self.decs(visible, out);
-                self.scope.hide(start, middle);
-            }
+            DecKind::Local(hidden, visible) => self.local(hidden, visible, |this, decs| this.decs(decs, out)),
             DecKind::Open(names) => {
                 let envs: Vec<EnvId> = names.iter().map(|&name| self.lookup_structure(name)).collect();
                 envs.into_iter().for_each(|env| self.scope.open(&self.tables, env));

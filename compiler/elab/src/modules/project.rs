@@ -116,11 +116,7 @@ impl<'t> Elaborator<'t, '_> {
                 self.scope.open(&self.tables, env);
             }
             BasDec::Local(hidden, visible) => {
-                let start = self.scope.mark();
-                self.bas_decs(hidden, files);
-                let middle = self.scope.mark();
-                self.bas_decs(visible, files);
-                self.scope.hide(start, middle);
+                self.local(hidden, visible, |this, decs| this.bas_decs(decs, files))
             }
             BasDec::Basis(binds) => {
                 let envs: Vec<EnvId> = binds.iter().map(|bind| self.bas_exp(&bind.1, files)).collect();

@@ -43,9 +43,7 @@ impl<'t> Elaborator<'t, '_> {
                 self.recycle_trees();
                 self.outer_dec(dec.span, |this, out| this.dec(dec, out));
             }
-            StrDec::Local(hidden, visible) => {
-                self.local(|this| this.str_decs(hidden), |this| this.str_decs(visible))
-            }
+            StrDec::Local(hidden, visible) => self.local(hidden, visible, |this, decs| this.str_decs(decs)),
             StrDec::Structure(binds) => {
                 self.end_overloading();
                 let structure =
