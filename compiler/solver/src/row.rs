@@ -271,6 +271,10 @@ impl Solver {
     }
 }
 
-fn unlifted(head: Head) -> Head {
-    if head == Head::LiftedArrow { Head::Arrow } else { Head::Present }
+pub(crate) fn unlifted(head: Head) -> Head {
+    match head {
+        Head::LiftedPresent => Head::Present,
+        Head::LiftedArrow => Head::Arrow,
+        _ => head,
+    }
 }

@@ -5,10 +5,10 @@
 
 use smallvec::SmallVec;
 
-use super::rows::unlifted;
 use super::variance::Variance;
 use super::{End, Role};
 use crate::graph::State;
+use crate::row::unlifted;
 use crate::{Bound, Cause, Failure, Head, Site, Solver, Ty};
 
 /// How many inequalities one scope may derive, for each type that the size limit allows.

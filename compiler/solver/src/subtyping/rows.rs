@@ -7,6 +7,7 @@
 use super::variance::Variance;
 use super::{End, Role};
 use crate::graph::State;
+use crate::row::unlifted;
 use crate::{Bound, Head, Label, Shape, Site, Solver, Sort, Ty, with_stack};
 
 /// A type that is made from another. It is made once, so that sets of types can be told to be the same.
@@ -16,14 +17,6 @@ pub(super) enum Derivation {
     Row,
     Element(Label, bool),
     Unnamed(Shape, bool),
-}
-
-pub(super) fn unlifted(head: Head) -> Head {
-    match head {
-        Head::LiftedPresent => Head::Present,
-        Head::LiftedArrow => Head::Arrow,
-        _ => head,
-    }
 }
 
 /// Whether a row with this head is made of other rows, label by label.
