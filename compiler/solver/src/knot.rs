@@ -2,7 +2,8 @@
 //!
 //! Each strongly connected component becomes one [`Head::System`]. Its bodies are those of a few members that lie on
 //! every cycle between them, and each of those becomes a [`Head::Recursive`] over the system. So a component stays as
-//! small as it was, which nested `mu` binders would not.
+//! small as it was, which nested `mu` binders would not. A component with a quantifier in it is cut at the recursive
+//! types that the client wrote, since those are closed (see "Cycles" in `binder`).
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -18,6 +19,18 @@ struct Search {
     is_cut: Vec<bool>,
     stack: Vec<Ty>,
     visited: u32,
+}
+
+/// The copying of one component into the bodies of a system.
+struct Tying {
+    /// By member: its index, if it is a cut.
+    members: FxHashMap<Ty, Option<u32>>,
+    cuts: u32,
+    /// By member and the number of variables bound above it.
+    copies: FxHashMap<(Ty, u32), Ty>,
+    /// How many variables the component's quantifiers bind in all.
+    deepest: u32,
+    is_polytype: bool,
 }
 
 const DONE: u32 = u32::MAX;
@@ -63,24 +76,34 @@ impl Solver {
     }
 
     fn tie(&mut self, members: &[Ty], search: &Search) {
+        let mut tying = Tying {
+            members: members.iter().map(|&member| (member, None)).collect(),
+            cuts: 0,
+            copies: FxHashMap::default(),
+            deepest: members.iter().map(|&member| self.binds_at(member)).sum(),
+            is_polytype: members.iter().any(|&member| self.is_polytype(member)),
+        };
+        let is_cut = |member: &Ty| match tying.deepest {
+            0 => search.is_cut[member.index()],
+            _ => self.node(*member).recursive,
+        };
         // Only a type can be recursive. A cycle through a field or a row goes on through a type just beneath it.
-        let mut cuts = Vec::new();
-        let mut images: FxHashMap<Ty, Option<Ty>> = members.iter().map(|&member| (member, None)).collect();
-        let mut pending: Vec<Ty> =
-            members.iter().copied().filter(|member| search.is_cut[member.index()]).collect();
+        let (mut cuts, mut pending): (Vec<Ty>, Vec<Ty>) =
+            (Vec::new(), members.iter().copied().filter(is_cut).collect());
         let mut seen: FxHashSet<Ty> = pending.iter().copied().collect();
         while let Some(member) = pending.pop() {
             if self.sort_of(member).sort == Sort::Type {
-                images.insert(member, Some(self.term(Head::Bound(cuts.len() as u32), &[])));
+                tying.members.insert(member, Some(tying.cuts));
+                tying.cuts += 1;
                 cuts.push(member);
             } else {
                 let beneath = self.args(member).iter().map(|&arg| self.resolve(arg));
-                pending.extend(beneath.filter(|arg| images.contains_key(arg) && seen.insert(*arg)));
+                pending.extend(beneath.filter(|arg| tying.members.contains_key(arg) && seen.insert(*arg)));
             }
         }
-        let bodies: Vec<Ty> = cuts.iter().map(|&cut| self.body(cut, &mut images)).collect();
-        let system = self.app(Head::System(cuts.len() as u32), &bodies);
-        if system.is_node() {
+        let bodies: Vec<Ty> = cuts.iter().map(|&cut| self.body(cut, 0, &mut tying)).collect();
+        let system = self.app(Head::System(tying.cuts), &bodies);
+        if system.is_node() && !tying.is_polytype {
             // It binds all its indices, so it is no polytype.
             self.node_mut(system).age = 0;
         }
@@ -90,15 +113,32 @@ impl Solver {
         }
     }
 
-    /// A copy of a member, with bound variables where it reaches a cut.
-    fn body(&mut self, member: Ty, images: &mut FxHashMap<Ty, Option<Ty>>) -> Ty {
+    fn binds_at(&self, ty: Ty) -> u32 {
+        self.head(ty).map_or(0, |head| head.binds(|variables| self.bounds(variables).len()))
+    }
+
+    /// A copy of a member under `depth` variables of the component's own, with bound variables where it reaches a cut.
+    fn body(&mut self, member: Ty, depth: u32, tying: &mut Tying) -> Ty {
+        let depth = depth + self.binds_at(member);
         let mut args: SmallVec<[Ty; 8]> = self.args(member).iter().map(|&arg| self.resolve(arg)).collect();
         for arg in &mut args {
-            if let Some(&known) = images.get(arg) {
-                let image = known.unwrap_or_else(|| with_stack(|| self.body(*arg, images)));
-                images.insert(*arg, Some(image));
-                *arg = image;
-            }
+            *arg = match tying.members.get(arg) {
+                Some(&Some(index)) => self.term(Head::Bound(depth + index), &[]),
+                _ if let Some(&copy) = tying.copies.get(&(*arg, depth)) => copy,
+                None if !tying.is_polytype => *arg,
+                // Only an equation that failed can leave a cycle with no cut on it.
+                _ if depth > tying.deepest => Ty::UNKNOWN,
+                member => {
+                    let is_member = member.is_some();
+                    tying.copies.insert((*arg, depth), Ty::UNKNOWN);
+                    let copy = match is_member {
+                        true => with_stack(|| self.body(*arg, depth, tying)),
+                        false => self.shift(*arg, tying.cuts, depth),
+                    };
+                    tying.copies.insert((*arg, depth), copy);
+                    copy
+                }
+            };
         }
         self.app(self.head(member).unwrap_or(Head::Unknown), &args)
     }

@@ -55,6 +55,7 @@ mod term;
 mod traits;
 mod unify;
 
+pub use binder::RecursionFault;
 pub use coercion::{Assumption, Coercion, Relation, Relations};
 pub use constraint::{Cause, Constraint, Failure, Site};
 pub use cycle::Cycles;

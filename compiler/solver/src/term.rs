@@ -344,7 +344,10 @@ impl Solver {
                 if resolved != function {
                     realization.functions.insert(con, resolved);
                 }
-                self.substitute(resolved, &args)
+                match args.iter().any(|&arg| self.is_polytype(arg)) {
+                    false => self.substitute(resolved, &args),
+                    true => self.substitute_loose(resolved, &args),
+                }
             }
             _ if args[..] == *self.terms.args(ty) => ty,
             _ => self.term(head, &args),

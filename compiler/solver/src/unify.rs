@@ -73,7 +73,10 @@ impl Solver {
             return Ok(());
         }
         match (self.state(expected), self.state(found)) {
-            (Some(State::Var(_)), Some(State::Var(bound))) if found.index() > expected.index() => {
+            // The sorts differ only for a variable of a skeleton, which must give way.
+            (Some(State::Var(own)), Some(State::Var(bound)))
+                if found.index() > expected.index() && own.sort == bound.sort =>
+            {
                 self.require(expected, bound)?;
                 self.bind(found, expected, site)
             }

@@ -1,14 +1,19 @@
 //! Instances, as functions from the dictionaries of their context to a record of methods.
 //!
-//! Within its own body an instance is not built again: its methods call one another directly, as one recursive group.
-//! A method that is not a function is evaluated once beforehand, unless it needs that group; then it joins it as a
-//! function of `()`.
+//! Instances that need one another, or themselves, wait in cells (see `dictionaries`). Those for one group of datatypes
+//! under one context are a *family*: a single function makes a cell for each, so at any type they can share them.
+//!
+//! An instance's methods call one another directly, as one recursive group. A method that is not a function is
+//! evaluated once beforehand, unless it needs that group; then it joins it, and is evaluated at its first use.
 
+use indexmap::IndexMap;
 use mlc_ir::{self as ir, Binding, Definition, Name, Position, Term, Type, TypeVar, Var};
 use mlc_solver::{Head, Trait, Ty};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Builder;
-use super::evidence::InstanceVar;
+use super::dictionaries::{Cells, Home, InstanceVar, Parameters};
+use crate::env::Rep;
 use crate::typed::{Exp, Instance, InstanceItem};
 
 #[derive(Clone, Copy)]
@@ -25,11 +30,27 @@ pub(super) struct Own {
     class: Trait,
     ty: Ty,
     slots: Vec<Slot>,
-    dictionary: Type,
-    /// The function of `()` that gives the whole dictionary, once something needs it.
-    whole: Option<Var>,
     /// How often the group has been used.
     uses: usize,
+}
+
+struct Family<'f, 't, 'ir> {
+    members: Vec<&'f Instance<'t>>,
+    params: &'ir [TypeVar],
+    function: Var,
+}
+
+impl Family<'_, '_, '_> {
+    fn member(&self, index: usize, is_finished: bool) -> InstanceVar {
+        let member = (self.members.len() > 1).then_some(index as u32);
+        InstanceVar { function: self.function, member, is_finished }
+    }
+}
+
+fn mentions(term: &Term<'_>, vars: &FxHashSet<Var>) -> bool {
+    let mut is_found = false;
+    term.walk(&mut |term| is_found |= matches!(term, Term::Var(var) if vars.contains(var)));
+    is_found
 }
 
 fn is_function(exp: &Exp<'_>) -> bool {
@@ -38,79 +59,178 @@ fn is_function(exp: &Exp<'_>) -> bool {
 
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
     pub(super) fn instances(&mut self, instances: &[Instance<'t>]) {
-        let heads: Vec<_> = instances.iter().map(|instance| self.instance_head(instance)).collect();
-        let mut definitions = Vec::new();
-        for (instance, &(params, function)) in instances.iter().zip(&heads) {
-            self.enter(instance.binding, params);
-            let mut body = self.with_evidence(instance.binding, params, |this| {
-                this.block(|this| this.instance_body(instance))
-            });
-            if function.takes_unit {
-                let param = self.temporary(Type::UNIT);
-                body = self.lambda(param, body);
-            }
-            definitions
-                .push(Definition { var: function.var, value: self.alloc(self.type_lambda(params, body)) });
-        }
-        let mut is_recursive = false;
-        for definition in &definitions {
-            definition.value.walk(&mut |term| {
-                is_recursive |= matches!(term, Term::Var(var) if heads.iter().any(|head| head.1.var == *var))
-            });
-        }
-        if is_recursive {
-            self.out.bindings.push(Binding::Recursive(self.out.arena.alloc_slice_copy(&definitions)));
-        }
-        for ((instance, (_, mut function)), mut definition) in instances.iter().zip(heads).zip(definitions) {
-            if !is_recursive {
-                if let (Term::Lambda { body, .. }, true) = (definition.value, function.takes_unit) {
-                    // Nothing needs to put it off, so it is just the dictionary.
-                    let ty = self.argument(self.out.program[function.var].ty, 1);
-                    self.out.program[function.var].ty = ty;
-                    (definition.value, function.takes_unit) = (body, false);
-                    self.out.evidence.add_global(function.var);
+        let families: Vec<_> =
+            self.families(instances).into_iter().map(|members| self.family(members)).collect();
+        let values: Vec<Term<'ir>> = families.iter().map(|family| self.family_value(family)).collect();
+        let functions = families.iter().map(|family| family.function).collect();
+        let is_recursive = !self.out.dictionaries.of_declaration.functions.is_empty()
+            || values.iter().any(|value| mentions(value, &functions));
+        for (family, value) in families.iter().zip(values) {
+            let var = family.function;
+            match (is_recursive, family.params) {
+                (true, []) => self.wait_at(Home::Declaration, var, value),
+                (true, _) => {
+                    let value = self.alloc(value);
+                    self.out.dictionaries.of_declaration.functions.push(Definition { var, value });
                 }
-                self.out.bindings.push(Binding::Value(definition));
+                (false, []) => {
+                    // Nothing needs to put it off, so it is just the dictionary.
+                    self.out.program[var].ty = self.argument(self.out.program[var].ty, 1);
+                    self.out.dictionaries.provide(family.member(0, true), (&[], &[]), var, Some(var));
+                    self.define(var, value);
+                }
+                (false, _) => _ = self.define(var, value),
             }
-            self.out
-                .evidence
-                .instances
-                .insert((instance.class, instance.head), InstanceVar { is_finished: true, ..function });
+            self.make_known(family, true);
+        }
+        let waiting = std::mem::take(&mut self.out.dictionaries.of_declaration);
+        self.bind_cells(waiting);
+    }
+
+    fn bind_cells(&mut self, Cells { cells, functions }: Cells<'ir>) {
+        self.out.bindings.extend(cells);
+        if !functions.is_empty() {
+            self.out.bindings.push(Binding::Recursive(self.out.arena.alloc_slice_copy(&functions)));
         }
     }
 
-    fn instance_head(&mut self, instance: &Instance<'t>) -> (&'ir [TypeVar], InstanceVar) {
-        let (params, bounds) = (self.abstraction(instance.binding), self.let_bounds(instance.binding));
-        let subject = self.ty(self.solver.let_type(instance.binding));
-        let dictionary = self.dictionary_type(instance.class, subject);
-        let takes_unit = !self.needs_evidence(&bounds);
-        let ty = if takes_unit {
-            self.out.program.types.arrow(Type::UNIT, dictionary)
-        } else {
-            self.qualified(&bounds, |index| ir::Head::Var(params[index]), dictionary)
+    fn families<'f>(&self, instances: &'f [Instance<'t>]) -> Vec<Vec<&'f Instance<'t>>> {
+        let mut families: IndexMap<_, Vec<_>, FxBuildHasher> = IndexMap::default();
+        for (index, instance) in instances.iter().enumerate() {
+            let bounds = self.let_bounds(instance.binding);
+            let key = match instance.head {
+                Head::Con(con)
+                    if let (Rep::Data(family), false) = (self.tables[con].rep, bounds.is_empty()) =>
+                {
+                    Ok((self.tables[family].group.start, bounds))
+                }
+                _ => Err(index),
+            };
+            families.entry(key).or_default().push(instance);
+        }
+        families.into_values().collect()
+    }
+
+    /// Declares the function of these instances. Without a context it takes `()`.
+    fn family<'f>(&mut self, members: Vec<&'f Instance<'t>>) -> Family<'f, 't, 'ir> {
+        let first = members[0];
+        let (params, bounds) = (self.abstraction(first.binding), self.let_bounds(first.binding));
+        let dictionaries: Vec<Type> =
+            members.iter().map(|member| self.instance_type(member, params)).collect();
+        let types = &mut self.out.program.types;
+        let result = match dictionaries[..] {
+            [dictionary] => dictionary,
+            _ => {
+                let delayed: Vec<Type> = dictionaries.iter().map(|&ty| types.arrow(Type::UNIT, ty)).collect();
+                types.tuple(&delayed)
+            }
         };
+        let ty = match self.needs_evidence(&bounds) {
+            true => self.qualified(&bounds, |index| ir::Head::Var(params[index]), result),
+            false => self.out.program.types.arrow(Type::UNIT, result),
+        };
+        let (name, position) = (self.instance_name(first), self.position(first.at));
+        let ty = self.out.program.types.forall(params, ty);
+        let family = Family { members, params, function: self.out.program.add_var(name, ty, position) };
+        self.make_known(&family, false);
+        if params.is_empty() {
+            self.out.dictionaries.provide(family.member(0, false), (&[], &[]), family.function, None);
+        }
+        family
+    }
+
+    fn make_known(&mut self, family: &Family<'_, 't, 'ir>, is_finished: bool) {
+        for (index, member) in family.members.iter().enumerate() {
+            self.out
+                .dictionaries
+                .instances
+                .insert((member.class, member.head), family.member(index, is_finished));
+        }
+    }
+
+    fn instance_type(&mut self, instance: &Instance<'t>, params: &[TypeVar]) -> Type {
+        self.enter(instance.binding, params);
+        let subject = self.ty(self.solver.let_type(instance.binding));
+        self.dictionary_type(instance.class, subject)
+    }
+
+    fn instance_name(&mut self, instance: &Instance<'t>) -> Name {
         let subject = match instance.head {
             Head::Con(con) => self.symbols.text(self.tables[con].name),
             Head::Arrow => "function",
             _ => "record",
         };
-        let name = format!(
-            "{}.{subject}",
-            self.symbols.text(self.tables.classes[instance.class.index()].name.symbol)
-        );
-        let (position, program) = (self.position(instance.at), &mut self.out.program);
-        let (name, ty) = (program.names.intern(&name), program.types.forall(params, ty));
-        let function =
-            InstanceVar { var: program.add_var(name, ty, position), takes_unit, is_finished: false };
-        self.out.evidence.instances.insert((instance.class, instance.head), function);
-        (params, function)
+        let class = self.symbols.text(self.tables.classes[instance.class.index()].name.symbol);
+        self.out.program.names.intern(&format!("{class}.{subject}"))
+    }
+
+    /// The family's function, or for an instance without parameters the dictionary itself.
+    fn family_value(&mut self, family: &Family<'_, 't, 'ir>) -> Term<'ir> {
+        let first = family.members[0];
+        self.enter(first.binding, family.params);
+        let Some(&last_type) = family.params.last() else {
+            return self.block(|this| this.instance_body(first));
+        };
+        let mut body = self.with_evidence(first.binding, family.params, |this| {
+            this.block(|this| this.family_body(family, last_type))
+        });
+        if !self.needs_evidence(&self.let_bounds(first.binding)) {
+            let param = self.temporary(Type::UNIT);
+            body = self.lambda(param, body);
+        }
+        self.type_lambda(family.params, body)
+    }
+
+    fn family_body(&mut self, family: &Family<'_, 't, 'ir>, last_type: TypeVar) -> Term<'ir> {
+        let context = self.out.evidence.parameters();
+        let types: Vec<Type> = family.params.iter().map(|&param| self.out.program.types.var(param)).collect();
+        let mut sources = Vec::new();
+        for (index, member) in family.members.iter().enumerate() {
+            let (name, ty) = (self.instance_name(member), self.instance_type(member, family.params));
+            sources.push(self.delayed_var(name, ty));
+            self.out.dictionaries.provide(
+                family.member(index, false),
+                (&types, &context),
+                sources[index],
+                None,
+            );
+        }
+        self.out.dictionaries.parameters = Some(Parameters { last_type, context });
+        let (mut previous, mut bodies) = (family.members[0].binding, Vec::new());
+        for member in &family.members {
+            self.enter(member.binding, family.params);
+            self.out
+                .evidence
+                .transfer(self.solver.quantifiers(previous), self.solver.quantifiers(member.binding));
+            bodies.push(self.block(|this| this.instance_body(member)));
+            previous = member.binding;
+        }
+        self.out.dictionaries.parameters = None;
+
+        let (own, waiting) =
+            (sources.iter().copied().collect(), &self.out.dictionaries.of_instance.functions);
+        let mut terms = waiting.iter().map(|function| function.value).chain(&bodies);
+        let result = if bodies.len() == 1 && !terms.any(|term| mentions(term, &own)) {
+            bodies[0]
+        } else {
+            sources.iter().zip(bodies).for_each(|(&source, body)| self.wait_at(Home::Instance, source, body));
+            match sources[..] {
+                [source] => self.apply(Term::Var(source), Term::UNIT),
+                _ => self.tuple(sources.into_iter().map(Term::Var)),
+            }
+        };
+        let waiting = std::mem::take(&mut self.out.dictionaries.of_instance);
+        self.bind_cells(waiting);
+        let Term::Let { bindings, body } = result else { return result };
+        self.out.bindings.extend(bindings);
+        *body
     }
 
     fn instance_body(&mut self, instance: &Instance<'t>) -> Term<'ir> {
         let (class, ty) = (instance.class, self.solver.let_type(instance.binding));
         let mut supers = Vec::new();
         for above in self.solver.supers(class).to_vec() {
-            let (mut value, subject) = (self.dictionary(above, ty, instance.at), self.ty(ty));
+            let (mut value, subject) = (self.dictionary_once(above, ty, instance.at), self.ty(ty));
             if !matches!(value, Term::Var(_)) {
                 let dictionary = self.dictionary_type(above, subject);
                 let var = self.temporary(dictionary);
@@ -134,13 +254,16 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let mut fields = Vec::new();
         for (index, slot) in own.slots.iter().enumerate() {
             if let (Some(delayed), true) = (slot.delayed, slot.is_direct) {
-                group.push(self.delay(delayed, Term::Var(slot.var)));
+                let param = self.temporary(Type::UNIT);
+                group.push(Definition {
+                    var: delayed,
+                    value: self.alloc(self.lambda(param, Term::Var(slot.var))),
+                });
             }
             fields.push(ir::Field { label: self.method_label(class, index), value: self.slot_term(*slot) });
         }
         fields.extend(supers);
         let record = Term::Record { fields: self.out.arena.alloc_slice_copy(&fields) };
-        group.extend(own.whole.map(|whole| self.delay(whole, record)));
         if own.uses > 0 {
             self.out.bindings.push(Binding::Recursive(self.out.arena.alloc_slice_copy(&group)));
         } else {
@@ -160,11 +283,8 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             }
         }
         slots.sort_by_key(|slot| slot.0);
-        let ty = self.solver.let_type(instance.binding);
-        let subject = self.ty(ty);
-        let (slots, dictionary) =
-            (slots.into_iter().map(|slot| slot.1).collect(), self.dictionary_type(instance.class, subject));
-        Own { class: instance.class, ty, slots, dictionary, whole: None, uses: 0 }
+        let slots = slots.into_iter().map(|slot| slot.1).collect();
+        Own { class: instance.class, ty: self.solver.let_type(instance.binding), slots, uses: 0 }
     }
 
     fn method(&mut self, index: usize, exp: &Exp<'t>, group: &mut Vec<Definition<'ir>>) {
@@ -180,18 +300,10 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         } else if slot.is_direct {
             self.define(slot.var, value);
         } else if let Some(Term::Apply { function: &Term::Var(delayed), .. }) = self.own_method(index) {
-            group.push(self.delay(delayed, value));
+            let (cell, function) = self.memoised(delayed, value);
+            self.out.bindings.push(cell);
+            group.push(function);
         }
-    }
-
-    fn delay(&mut self, var: Var, value: Term<'ir>) -> Definition<'ir> {
-        let param = self.temporary(Type::UNIT);
-        Definition { var, value: self.alloc(self.lambda(param, value)) }
-    }
-
-    fn delayed_var(&mut self, name: Name, ty: Type) -> Var {
-        let ty = self.out.program.types.arrow(Type::UNIT, ty);
-        self.out.program.add_var(name, ty, Position::NONE)
     }
 
     fn slot_term(&self, slot: Slot) -> Term<'ir> {
@@ -224,16 +336,5 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         own.uses += usize::from(slot.is_function || !slot.is_direct);
         self.out.evidence.own = Some(own);
         Some(term)
-    }
-
-    pub(super) fn own_dictionary(&mut self) -> Option<Term<'ir>> {
-        let mut own = self.out.evidence.own.take()?;
-        let whole = *own.whole.get_or_insert_with(|| {
-            let name = self.out.program.names.intern("self");
-            self.delayed_var(name, own.dictionary)
-        });
-        own.uses += 1;
-        self.out.evidence.own = Some(own);
-        Some(self.apply(Term::Var(whole), Term::UNIT))
     }
 }

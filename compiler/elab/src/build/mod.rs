@@ -5,6 +5,7 @@
 
 mod coercions;
 mod dec;
+mod dictionaries;
 mod evidence;
 mod exp;
 mod instances;
@@ -35,6 +36,7 @@ pub struct Emitter<'ir> {
     pub is_extended: bool,
     pub uses_evidence: bool,
     evidence: evidence::Evidence,
+    dictionaries: dictionaries::Dictionaries<'ir>,
     /// By [`ValueId`], symbol and file.
     vars: Vec<Option<Var>>,
     names: Vec<Option<Name>>,
@@ -57,6 +59,7 @@ impl<'ir> Emitter<'ir> {
             is_extended: false,
             uses_evidence: false,
             evidence: evidence::Evidence::default(),
+            dictionaries: Default::default(),
             vars: Vec::new(),
             names: Vec::new(),
             files: Vec::new(),
@@ -127,9 +130,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             }
             self.out.program.decls.extend(self.out.bindings.drain(..).map(Decl::Binding));
         }
-        if !self.out.evidence.recent.is_empty() {
-            self.out.evidence.recent = Default::default();
-        }
+        self.out.dictionaries.end_group();
         !self.types_exhausted() && !self.out.evidence.is_exhausted()
     }
 

@@ -142,12 +142,15 @@ impl<'t> Elaborator<'t, '_> {
         let arena = self.arena;
         match exp.kind {
             ExpKind::Tuple(parts) => self.check_tuple(parts, expected, exp.span),
-            ExpKind::Record(fields) if self.has_polytypes && self.solver.is_polytype(expected.ty) => {
+            ExpKind::Record(fields) if self.is_polytype(expected.ty) => {
                 self.polytype_record(fields, expected, exp.span)
+            }
+            ExpKind::RecordOp(_) | ExpKind::Tag(..) if self.is_polytype(expected.ty) => {
+                self.polytype_row(exp, expected)
             }
             ExpKind::List(items)
                 if let Some(ty) = self.known(expected.ty, Head::Con(self.builtins.list))
-                    && !(self.has_polytypes && self.solver.is_polytype(ty)) =>
+                    && !self.is_polytype(ty) =>
             {
                 self.list(items, expected.part(self.solver.args(ty)[0]), ty)
             }
@@ -279,7 +282,7 @@ impl<'t> Elaborator<'t, '_> {
         if self.solver.is_subtyping() {
             return self.field_below(record, label, span);
         }
-        if let Some(field) = self.polytype_field(record, label) {
+        if let Some(field) = self.polytype_field(record, label, span) {
             return field;
         }
         let (field, site) = (self.solver.fresh(), self.site(span, Reason::Field));
@@ -321,13 +324,19 @@ impl<'t> Elaborator<'t, '_> {
             types.push((label, ty));
             (label, exp)
         }));
+        self.record_of(Exp::Record(typed), types)
+    }
+
+    /// The type of a record expression with these fields.
+    #[inline]
+    pub fn record_of(&mut self, record: Exp<'t>, types: Vec<(mlc_solver::Label, Ty)>) -> (Exp<'t>, Ty) {
         let is_tuple = types.len() != 1 && types.iter().all(|field| field.0.0 as usize <= types.len());
         if self.has(Extension::Forget) && !is_tuple {
             let tail = self.solver.empty_row();
-            return self.with_fields(Exp::Record(typed), types, tail);
+            return self.with_fields(record, types, (&Default::default(), tail));
         }
         let (head, types) = self.record_parts(types);
-        (Exp::Record(typed), self.solver.app(head, &types))
+        (record, self.solver.app(head, &types))
     }
 
     fn list(&mut self, items: &'t [ast::Exp<'t>], mut element: Expected, ty: Ty) -> Exp<'t> {

@@ -4,14 +4,14 @@
 //! inferred `forall` is instantiated at once. An expected one is opened with rigid variables, for a value only.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bound, Bounds, Constraint, Head, Let, Ty};
-use mlc_syntax::ast::{self, Name, PatKind, Predicate, Quantified, TyKind};
+use mlc_solver::{Bound, Bounds, Constraint, Head, Let, RecursionFault, Ty};
+use mlc_syntax::ast::{self, Name, Predicate, Quantified, TyKind};
 use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::row_types::Sorting;
 use super::ty::free_variables;
-use crate::elaborator::{Elaborator, Expected, Mode, solver_label};
+use crate::elaborator::{Elaborator, Expected};
 use crate::env::{Binding, Path, ValueType};
 use crate::report::{Event, Reason};
 use crate::typed::{Abstraction, Block, Dec, Exp, Instantiation};
@@ -122,19 +122,25 @@ impl<'t> Elaborator<'t, '_> {
         }
         self.has_polytypes = true;
         let (head, body) = (quantifier(self.bounds_of(variables)), self.solver.close(body, variables));
-        let (mut pending, mut seen) = (vec![body], FxHashSet::default());
-        while let Some(ty) = pending.pop() {
-            if self.solver.is_polytype(ty) && seen.insert(ty) {
-                if let Some(Head::Recursive(_)) = self.solver.head(ty) {
-                    let message =
-                        "a recursive type cannot mention a variable of an inner quantifier".to_string();
-                    self.error("type::circular", span, message);
-                    return Ty::UNKNOWN;
-                }
-                pending.extend(self.solver.args(ty));
+        let quantified = self.solver.term(head, &[body]);
+        self.unless_faulty(quantified, span)
+    }
+
+    /// `template`, unless it is or binds a variable of a recursive type that recurs under a quantifier in a way that
+    /// the solver cannot hold.
+    pub fn unless_faulty(&mut self, template: Ty, span: Span) -> Ty {
+        let message = match self.solver.recursion_fault(template) {
+            None => return template,
+            Some(RecursionFault::NotClosed) => {
+                "a type that recurs under a quantifier cannot mention a variable of a quantifier or recursive type around it"
             }
-        }
-        self.solver.term(head, &[body])
+            Some(RecursionFault::Nested) => {
+                "a recursive type under a quantifier cannot mention a recursive type around that quantifier"
+            }
+        };
+        let help = "declare one of them as a `datatype`";
+        self.report(Diagnostic::error("type::circular", span, message).help(help));
+        Ty::UNKNOWN
     }
 
     fn known_forall(&mut self, ty: Ty) -> Option<(Ty, Vec<Bound>)> {
@@ -238,81 +244,6 @@ impl<'t> Elaborator<'t, '_> {
         let skeleton = self.solver.skeleton(self.solver.let_type(binding));
         self.equate(Expected::new(skeleton, Reason::Free), instance, span);
         skeleton
-    }
-
-    /// A field of a record type that has a quantifier in it, which no variable could stand for.
-    #[inline]
-    pub fn polytype_field(&mut self, record: Ty, label: mlc_solver::Label) -> Option<Ty> {
-        let record =
-            self.has_polytypes.then(|| self.solver.find(record)).filter(|&ty| self.solver.is_polytype(ty))?;
-        let (solver, args) = (&self.solver, self.solver.args(record));
-        match solver.head(record)? {
-            Head::Record(shape) => Some(args[solver.labels(shape).binary_search(&label).ok()?]),
-            Head::Open => {
-                let field =
-                    solver.resolve(solver.flatten(args[0]).0.iter().find(|field| field.0 == label)?.1);
-                (solver.head(field)? == Head::Present).then(|| solver.args(field)[0])
-            }
-            _ => None,
-        }
-    }
-
-    /// A record expression where such a type is expected.
-    pub fn polytype_record(
-        &mut self,
-        fields: &'t [ast::Field<ast::Exp<'t>>],
-        expected: Expected,
-        span: Span,
-    ) -> Exp<'t> {
-        let (mut types, arena) = (Vec::new(), self.arena);
-        let typed = arena.alloc_slice_fill_iter(fields.iter().map(|field| {
-            let label = solver_label(field.label);
-            let ty = self.polytype_field(expected.ty, label).unwrap_or_else(|| self.solver.fresh());
-            types.push((label, ty));
-            (label, self.check(&field.value, expected.part(ty)))
-        }));
-        let (head, types) = self.record_parts(types);
-        let ty = self.solver.app(head, &types);
-        self.equate(expected, ty, span);
-        Exp::Record(typed)
-    }
-
-    /// The type of a parameter: a variable, unless one of its patterns has a quantifier in an annotation.
-    #[inline]
-    pub fn parameter_type<'p>(&mut self, mut patterns: impl Iterator<Item = &'p ast::Pat<'p>>) -> Ty {
-        let annotated =
-            self.has(Extension::Forall).then(|| patterns.find_map(|pat| self.pattern_polytype(pat)));
-        annotated.flatten().unwrap_or_else(|| self.solver.fresh())
-    }
-
-    /// An annotation's type, if it has a quantifier. Its errors are left for when it is met again.
-    pub fn annotated_polytype(&mut self, annotation: &ast::Ty<'_>) -> Option<Ty> {
-        let ty = self.in_mode(Mode { muted: true, ..self.mode }, |this| this.annotation(annotation));
-        self.solver.is_polytype(ty).then_some(ty)
-    }
-
-    fn pattern_polytype(&mut self, pat: &ast::Pat<'_>) -> Option<Ty> {
-        let parts: Vec<(mlc_solver::Label, &ast::Pat<'_>)> = match pat.kind {
-            PatKind::Typed(_, annotation) => return self.annotated_polytype(annotation),
-            PatKind::Or(alternatives) => {
-                return with_stack(|| alternatives.iter().find_map(|pat| self.pattern_polytype(pat)));
-            }
-            PatKind::Layered(_, inner) => return with_stack(|| self.pattern_polytype(inner)),
-            PatKind::Tuple(parts) => (1..).map(mlc_solver::Label).zip(parts).collect(),
-            PatKind::Record { fields, flexible: false } => {
-                fields.iter().map(|field| (solver_label(field.label), &field.value)).collect()
-            }
-            _ => return None,
-        };
-        let types: Vec<Option<Ty>> =
-            with_stack(|| parts.iter().map(|part| self.pattern_polytype(part.1)).collect());
-        types.iter().any(Option::is_some).then(|| {
-            let field =
-                |(part, ty): (&(_, _), Option<Ty>)| (part.0, ty.unwrap_or_else(|| self.solver.fresh()));
-            let fields = parts.iter().zip(types).map(field).collect();
-            let (head, args) = self.record_parts(fields);
-            self.solver.app(head, &args)
-        })
     }
 
     /// Runs `work` with the variables of a scheme in scope as rigid ones, and gives it the scheme's body.

@@ -7,6 +7,7 @@ mod dec;
 mod exp;
 mod forall;
 mod pat;
+mod polytype_rows;
 mod row_parameters;
 mod row_types;
 mod rows;
@@ -15,5 +16,6 @@ mod subtyping;
 mod ty;
 mod val;
 
+pub use polytype_rows::PolyFields;
 pub use row_types::Sorting;
 pub use subtyping::Subtyping;

@@ -55,8 +55,8 @@ impl<'t> Elaborator<'t, '_> {
                 let labels = fields.iter().map(|field| solver_label(field.label));
                 let types: SmallVec<[Ty; 8]> = if flexible {
                     if fields.is_empty() && self.has(Extension::Rows) {
-                        let tail = self.row_variable(&[]);
-                        let ty = self.over_row(Head::Open, Vec::new(), tail);
+                        let fields = self.quantified_fields(Head::Open, expected.ty).beside(Vec::new());
+                        let (ty, _) = self.with_others(Head::Open, fields);
                         self.equate(expected, ty, pat.span);
                     } else if fields.is_empty() {
                         let site = self.site(pat.span, Reason::Field);
@@ -64,9 +64,9 @@ impl<'t> Elaborator<'t, '_> {
                     }
                     labels.map(|label| self.field_of(expected.ty, label, pat.span)).collect()
                 } else {
-                    let field = |label| {
-                        self.polytype_field(expected.ty, label).unwrap_or_else(|| self.solver.fresh())
-                    };
+                    let known = self.quantified_fields(Head::Open, expected.ty);
+                    let field =
+                        |label| self.quantified_at(&known, label).unwrap_or_else(|| self.solver.fresh());
                     let types: SmallVec<[Ty; 8]> = labels.clone().map(field).collect();
                     let (head, sorted) = self.record_parts(labels.zip(types.iter().copied()).collect());
                     let ty = self.solver.app(head, &sorted);

@@ -266,7 +266,8 @@ impl<'t> Elaborator<'t, '_> {
             this.scope.bind(name, Binding::TyVar(itself));
             with_stack(|| this.template(ty))
         });
-        if let Some(fault) = self.unsound_recursion(body, itself) {
+        if self.recurs_unguarded(body, itself) {
+            let fault = "may recur only inside a variant or a record, or with `rectypes` inside any type";
             self.error("type::circular", span, format!("`{}` {fault}", self.text(name)));
             return Ty::UNKNOWN;
         }
@@ -274,28 +275,25 @@ impl<'t> Elaborator<'t, '_> {
             closed if closed == body => body,
             closed => {
                 let system = self.solver.term(Head::System(1), &[closed]);
-                self.solver.term(Head::Recursive(0), &[system])
+                let recursive = self.solver.term(Head::Recursive(0), &[system]);
+                self.unless_faulty(recursive, span)
             }
         }
     }
 
-    fn unsound_recursion(&self, body: Ty, itself: Ty) -> Option<&'static str> {
-        if self.solver.is_polytype(body) {
-            return Some("cannot stand for a type with a quantifier in it");
-        }
+    fn recurs_unguarded(&self, body: Ty, itself: Ty) -> bool {
         let (mut pending, mut seen) = (vec![body], FxHashSet::default());
         while let Some(ty) = pending.pop() {
             if ty == itself {
-                return Some(
-                    "may recur only inside a variant or a record, or with `rectypes` inside any type",
-                );
+                return true;
             }
-            let guards =
-                |head| !matches!(head, Head::Recursive(_) | Head::System(_)) && self.solver.guards(head);
+            let binds =
+                |head: Head| head.is_quantifier() || matches!(head, Head::Recursive(_) | Head::System(_));
+            let guards = |head| !binds(head) && self.solver.guards(head);
             if !self.solver.head(ty).is_none_or(guards) && seen.insert(ty) {
                 pending.extend(self.solver.args(ty));
             }
         }
-        None
+        false
     }
 }

@@ -8,7 +8,8 @@ use mlc_solver::{Constraint, Head, Label, Site, Ty};
 use mlc_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Branch, Derivation, Key, Matcher, Place, Row, Started, Step, Tree};
+use super::{Branch, Derivation, Key, Matcher, Place, Row, Started, Step, Test, Tree};
+use crate::core::PolyFields;
 use crate::elaborator::{Elaborator, Expected};
 use crate::report::Reason;
 
@@ -23,12 +24,14 @@ pub struct Tagged {
 }
 
 /// A variable at a place where an earlier rule has a tag.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct Narrowed {
     row: usize,
     /// The place derived for it, and the type of the place above that.
     place: Place,
     whole: Ty,
+    /// The tags with a quantifier in that type, and in its own.
+    quantified: [PolyFields; 2],
     /// Two constraints kept free for it, so that its type is known before its uses are checked.
     slots: usize,
     site: Site,
@@ -55,6 +58,20 @@ impl Matcher<'_> {
         bare.map(|tagged| (tagged.place, tagged.label)).collect()
     }
 
+    /// The tags at `place` that an earlier row takes whenever the tests of the current one, so far, hold.
+    fn plainly_handled(&self, place: Place) -> impl Iterator<Item = Label> {
+        self.rows[self.current.rows..].iter().filter_map(move |row| {
+            let is_own = |test: &&Test<'_>| {
+                self.tests.iter().any(|own| (own.place, own.key) == (test.place, test.key))
+            };
+            let mut further = row.tests.iter().filter(|test| !is_own(test));
+            match (further.next()?, further.next()) {
+                (&Test { place: tested, key: Key::Tag(label), .. }, None) if tested == place => Some(label),
+                _ => None,
+            }
+        })
+    }
+
     /// Whether `row` takes any value at `place`, rather than a tag or nothing at all.
     fn is_catch_all(&self, row: &Row<'_>, mut place: Place) -> bool {
         let key_at = |place| row.tests.iter().find(|test| test.place == place).map(|test| test.key);
@@ -79,8 +96,15 @@ impl<'t> Elaborator<'t, '_> {
         if !matcher.tagged[matcher.current.tagged..].iter().any(|tagged| tagged.place == place) {
             return (place, whole);
         }
-        let (ty, slots, site) =
-            (self.solver.fresh(), self.group.constraints.len(), self.site(span, Reason::Free));
+        // Its quantifiers must be known now, before the tree says exactly which tags reach it.
+        let quantified = self.quantified_fields(Head::Variant, whole);
+        let left = quantified.without(self.matcher.plainly_handled(place));
+        let ty = if left.is_empty() {
+            self.solver.fresh()
+        } else {
+            self.with_others(Head::Variant, left.beside(Vec::new())).0
+        };
+        let (slots, site) = (self.group.constraints.len(), self.site(span, Reason::Free));
         let same = match self.solver.is_subtyping() {
             false => Constraint::Equal { expected: whole, found: ty, site },
             true => self.inequality(whole, ty, site),
@@ -89,7 +113,14 @@ impl<'t> Elaborator<'t, '_> {
         let place =
             self.matcher.places.derive(place, Derivation { of_variant: true, without: Vec::new(), ty });
         let row = self.matcher.rows.len() + self.matcher.alternatives - self.matcher.current.rows;
-        self.matcher.narrowed.push(Narrowed { row, place, whole, slots, site });
+        self.matcher.narrowed.push(Narrowed {
+            row,
+            place,
+            whole,
+            quantified: [quantified, left],
+            slots,
+            site,
+        });
         (place, ty)
     }
 
@@ -111,7 +142,8 @@ impl<'t> Elaborator<'t, '_> {
             }
         }
         for tagged in first {
-            let (fields, tail) = (self.unknown_fields(&closed[&tagged.place]), self.solver.empty_row());
+            let known = self.quantified_fields(Head::Variant, tagged.expected.ty);
+            let (fields, tail) = (self.fields_at(&closed[&tagged.place], &known), self.solver.empty_row());
             let ty = self.over_row(Head::Variant, fields, tail);
             self.equate(Expected::new(ty, Reason::Tags), tagged.expected.ty, tagged.span);
         }
@@ -137,7 +169,12 @@ impl<'t> Elaborator<'t, '_> {
         }
         search.tree(tree);
         for (variable, labels) in variables.into_iter().zip(search.excluded) {
-            let Some(labels) = labels.filter(|labels| !labels.is_empty()) else { continue };
+            let [quantified, left] = &variable.quantified;
+            // Where no value reaches the variable, the tree rules nothing out.
+            let labels = labels.unwrap_or_else(|| quantified.without(left.labels()).labels().collect());
+            if labels.is_empty() {
+                continue;
+            }
             let own = self.matcher.places.derivation(variable.place).ty;
             if self.solver.is_subtyping() {
                 let (ty, constraints) = self.without_tags([variable.whole, own], &labels, variable.site);
@@ -146,9 +183,12 @@ impl<'t> Elaborator<'t, '_> {
                     Derivation { of_variant: true, without: labels, ty };
                 continue;
             }
-            let tail = self.row_variable(&labels);
-            for (slot, found) in [variable.whole, own].into_iter().enumerate() {
-                let fields = self.unknown_fields(&labels);
+            let tail =
+                self.row_variable(&labels.iter().copied().chain(quantified.labels()).collect::<Vec<_>>());
+            for (slot, (found, known)) in
+                [variable.whole, own].into_iter().zip(&variable.quantified).enumerate()
+            {
+                let fields = known.beside(self.fields_at(&labels, known));
                 let expected = self.over_row(Head::Variant, fields, tail);
                 self.group.constraints[variable.slots + slot] =
                     Constraint::Equal { expected, found, site: variable.site };

@@ -34,10 +34,10 @@ cases! {
     forget: evidence;
     variants: matches recursive_types rectypes;
     forall: higher_rank constructors;
-    classes: instances existentials modules;
+    classes: instances sharing existentials modules;
     coercions: declarations places schemes modules;
     thesis: records typings;
-    together: classes_and_rows forget_and_classes coercions_and_rows coercions_and_classes coercions_and_forget;
+    together: forall_and_rows forall_and_variants forall_and_recursion forall_and_forget classes_and_rows forget_and_classes coercions_and_rows coercions_and_classes coercions_and_forget;
     subtyping: schemes rows concatenation matches variance equality modules annotations;
     successor: forms;
 }
