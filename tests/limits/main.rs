@@ -1,6 +1,7 @@
 //! Deep programs work, and explosive ones stop at a stated limit. `MLC_TEST_DEPTH=100000` runs the deep ones at
 //! full size, and `--ignored` runs every explosive one; both want an optimised build.
 
+use std::path::Path;
 use std::{env, thread};
 
 use mlc::ir::Arena;
@@ -50,6 +51,37 @@ fn every_construct_nests_and_repeats() {
                 }
             }
             mlc_check::check(&mut program).unwrap();
+        });
+    }
+}
+
+#[test]
+fn every_construct_of_a_project_nests() {
+    let depth = env::var("MLC_TEST_DEPTH").map_or(2000, |depth| depth.parse().unwrap());
+    for template in [
+        "<<local in >>a.sml <<end >>",
+        "<<local >>a.sml <<in a.sml end >>",
+        "<<local $(SML_LIB)/basis/basis.mlb in a.sml >><<end >>",
+        "<<ann \"warnUnused true\" in a.sml >><<end >>",
+        "<<basis b = bas >>a.sml <<end open b >>",
+        "basis b = <<let a.sml in >>bas a.sml end <<end >>open b",
+        "<<basis b = let >><<in bas a.sml end end >>open b",
+        "%n.mlb",
+    ] {
+        on_a_small_stack(template, || {
+            let read = |path: &Path| {
+                let stem = path.file_stem().and_then(|stem| stem.to_str()).unwrap();
+                Ok(Vec::from(match (stem, stem.parse::<usize>()) {
+                    ("main", _) => expand(template, depth) + " 0.mlb",
+                    (_, Ok(0)) => "b.sml".to_owned(),
+                    (_, Ok(link)) => format!("{}.mlb", link - 1),
+                    _ => format!("val {stem} = ()"),
+                }))
+            };
+            let arena = Arena::new();
+            let compiled = Compiler::new().signature(true).compile_files(&arena, &["main.mlb"], read);
+            let own = if template.contains("a.sml") { "val a : unit\n" } else { "" };
+            assert_eq!(compiled.signature, format!("{own}val b : unit\n"));
         });
     }
 }

@@ -63,6 +63,7 @@ pub struct Elaborator<'t, 'ir> {
     pub has_polytypes: bool,
     pub diagnostics: Vec<Diagnostic>,
     pub errors: usize,
+    pub doubts: crate::doubts::Doubts,
     /// A limit was reached, and nothing more is elaborated.
     pub halted: bool,
     tuple_shapes: Vec<Shape>,
@@ -112,6 +113,7 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
             has_polytypes: false,
             diagnostics: Vec::new(),
             errors: 0,
+            doubts: Default::default(),
             halted: false,
             tuple_shapes: Vec::new(),
         }

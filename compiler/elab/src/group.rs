@@ -99,7 +99,7 @@ impl<'t> Elaborator<'t, '_> {
         if let Some(variables) = variables {
             self.list_solution(variables, mark, solved);
         }
-        if !solved || self.errors > errors {
+        if std::mem::take(&mut self.doubts.has_unknown_test) || !solved || self.errors > errors {
             self.solver.abandon_records_since(first_site);
             self.group.warnings.clear();
         }

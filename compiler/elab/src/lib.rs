@@ -13,6 +13,7 @@
 
 mod build;
 mod core;
+mod doubts;
 mod elaborator;
 mod env;
 mod group;

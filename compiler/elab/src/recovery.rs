@@ -45,6 +45,7 @@ impl Elaborator<'_, '_> {
                 self.report_failure(failure);
             } else if !self.mode.muted
                 && !self.follows_from_unbound(&diagnostic)
+                && !self.lacks_failed_instance(failure)
                 && !blamed.iter().any(|&earlier| self.is_same_variable(earlier, span))
                 && let Some(trace) = &mut self.group.trace
             {

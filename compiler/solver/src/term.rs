@@ -356,6 +356,11 @@ impl Solver {
 
     /// Replaces each parameter `i` of a template by `args[i]`.
     pub fn substitute(&mut self, template: Ty, args: &[Ty]) -> Ty {
+        // A chain of abbreviations that pass their parameters on would otherwise be walked again at each link.
+        if !args.is_empty() && (0..).zip(args).all(|(index, &arg)| self.head(arg) == Some(Head::Param(index)))
+        {
+            return template;
+        }
         let round = self.graph.next_round();
         self.substitute_in(template, args, round)
     }

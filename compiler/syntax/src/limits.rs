@@ -6,12 +6,12 @@ pub const FILE_SIZE: usize = 64 << 20;
 /// Bytes in all the source files of a program.
 pub const PROGRAM_SIZE: usize = 1 << 30;
 
-/// Levels of expressions, patterns, types and modules. Each link of a chain such as `a + b + c` is a level,
+/// Levels of expressions, patterns, types, modules and bases. Each link of a chain such as `a + b + c` is a level,
 /// and one form can take a few, so this leaves room for any form nested 100,000 deep.
 pub const NESTING: u32 = 400_000;
 
-/// Levels of declarations in a `.mlb` file, and of `.mlb` files that name one another.
-pub const PROJECT_NESTING: u32 = 1_000;
+/// Fixities and names of bases that the bases of a project copy from one another.
+pub const BASIS_COPIES: usize = 10_000_000;
 
 /// Bytes in a path of a `.mlb` file, once its variables are expanded.
 pub const PATH_LENGTH: usize = 4096;

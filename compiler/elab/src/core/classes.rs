@@ -29,7 +29,14 @@ impl<'t> Elaborator<'t, '_> {
 
     /// Adds `ty class` to the bound of one of `variables`.
     pub fn class_predicate(&mut self, ty: &ast::Ty<'_>, class: Name, variables: &[Ty]) {
-        let (variable, Some(class)) = (self.template(ty), self.lookup_class(class)) else { return };
+        let variable = self.template(ty);
+        let Some(class) = self.lookup_class(class) else {
+            // Nothing says what the variable may be used for.
+            return variables
+                .iter()
+                .filter(|&&own| own == variable)
+                .for_each(|&own| self.solver.abandon(own));
+        };
         if variables.contains(&variable) {
             let mut bound = self.solver.bound(variable);
             bound.traits = self.solver.with_trait(bound.traits, class);
@@ -106,12 +113,17 @@ impl<'t> Elaborator<'t, '_> {
         let bound = self.bind_free_variables(&bind.ty, bind.span);
         let ty = self.annotation(&bind.ty);
         self.predicates(bind.context, &bound);
-        let class = self.lookup_class(bind.class).filter(|_| ty != Ty::UNKNOWN)?;
+        let (class, head) = (self.lookup_class(bind.class), self.solver.head(ty));
+        let head = head.filter(|head| matches!(head, Head::Con(_) | Head::Record(_) | Head::Arrow));
+        let Some(class) = class.filter(|_| ty != Ty::UNKNOWN) else {
+            self.doubts.instances.push((class, head));
+            return None;
+        };
         let variables = self.solver.args(ty).to_vec();
-        let is_constructor = |head: &Head| matches!(head, Head::Con(_) | Head::Record(_) | Head::Arrow);
         let is_simple =
             variables.len() == bound.len() && bound.iter().all(|variable| variables.contains(variable));
-        let Some(head) = self.solver.head(ty).filter(|head| is_constructor(head) && is_simple) else {
+        let Some(head) = head.filter(|_| is_simple) else {
+            self.doubts.instances.push((Some(class), head));
             let message =
                 "an instance must be for a type constructor or a tuple, applied to distinct variables";
             let help = "as in `instance 'a list Eq ['a Eq]` or `instance ('a * 'b) Eq ['a Eq, 'b Eq]`";

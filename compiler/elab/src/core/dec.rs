@@ -56,7 +56,8 @@ impl<'t> Elaborator<'t, '_> {
 
     /// Rule 18.
     pub fn replicate(&mut self, name: Name, original: Name) {
-        let Some(def) = self.lookup_type(original) else {
+        let Some(def) = self.lookup_type(original).filter(|&def| self.tables[def].body != Ty::UNKNOWN) else {
+            self.doubts.add_replication(name.symbol);
             return self.bind_type(name.symbol, TypeDef::abbreviation(0, Ty::UNKNOWN));
         };
         self.scope.bind(name.symbol, Binding::Type(def));

@@ -1,7 +1,7 @@
 //! Patterns. Checking one binds its variables and adds its tests to the current row of the match.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bounds, Constraint, Head, Label, Ty};
+use mlc_solver::{Bounds, Constraint, Head, Label, Scheme, Ty};
 use mlc_syntax::ast::{self, Name, PatKind};
 use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use smallvec::SmallVec;
@@ -153,10 +153,12 @@ impl<'t> Elaborator<'t, '_> {
     /// Rules 34 and 35.
     fn name_pattern(&mut self, name: Name, expected: Expected, place: Place, start: Mark) {
         let Some(value) = self.constructor_named(name.symbol) else {
-            if self.symbols.parts(name.symbol).is_empty() {
-                self.variable_pattern(name, expected.ty, place, start);
-            } else {
+            if !self.symbols.parts(name.symbol).is_empty() {
                 self.not_a_constructor(name);
+            } else if self.may_be_constructor(name.symbol) {
+                self.doubts.has_unknown_test = true;
+            } else {
+                self.variable_pattern(name, expected.ty, place, start);
             }
             return;
         };
@@ -190,6 +192,7 @@ impl<'t> Elaborator<'t, '_> {
         let (key, carries) = self.constructor_key(value);
         if !carries {
             if matches!(self.tables[value].ty, ValueType::Closed(scheme) if scheme.body == Ty::UNKNOWN) {
+                self.doubts.has_unknown_test = true;
                 return (place, Ty::UNKNOWN);
             }
             let message = format!("the constructor `{}` takes no argument", self.text(name.symbol));
@@ -242,6 +245,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     fn not_a_constructor(&mut self, name: Name) {
+        self.doubts.has_unknown_test = true;
         let before =
             self.sources.slice(Span { start: name.span.start.saturating_sub(4), end: name.span.start });
         let text = self.text(name.symbol);
@@ -252,8 +256,7 @@ impl<'t> Elaborator<'t, '_> {
             ),
             _ => None,
         };
-        let looks_like_one = text.starts_with(|first: char| !first.is_ascii_lowercase());
-        if let (Some(help), false) = (help, looks_like_one) {
+        if let (Some(help), false) = (help, self.looks_like_constructor(name.symbol)) {
             let message =
                 format!("`{text}` is not a constructor, so it cannot take an argument in a pattern");
             self.report(Diagnostic::error("pattern::not_a_constructor", name.span, message).help(help));
@@ -300,6 +303,8 @@ impl<'t> Elaborator<'t, '_> {
                     diagnostic.label(name.span, "bound again").label(self.tables[first].span, "first bound");
             }
             self.report(diagnostic);
+            // A use may mean either.
+            self.tables[value].ty = ValueType::Closed(Scheme::monomorphic(Ty::UNKNOWN));
         }
         self.scope.bind(name.symbol, Binding::Value(value));
     }

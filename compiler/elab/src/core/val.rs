@@ -354,6 +354,7 @@ impl<'t> Elaborator<'t, '_> {
                 _ => {
                     let message = "`val rec` binds a function, which this pattern cannot match".to_string();
                     self.error("pattern::recursive", pat.span, message);
+                    self.unknown_variables(pat, bound);
                     (None, None)
                 }
             };
@@ -375,6 +376,22 @@ impl<'t> Elaborator<'t, '_> {
             self.tables[value].ty = ValueType::Let(binding);
         }
         Heading { value, expected, variables }
+    }
+
+    /// Binds the variables of a pattern that is out of place, so that their uses are not blamed.
+    fn unknown_variables(&mut self, pat: &'t ast::Pat<'t>, bound: &mut Bound) {
+        let (started, unknown) = (self.matcher.start(), Expected::new(Ty::UNKNOWN, Reason::Free));
+        let rows = self.rows(std::slice::from_ref(pat), &[unknown], pat.span, started);
+        if !self.matcher.packages().is_empty() {
+            self.solver.leave();
+        }
+        self.matcher.abandon(started);
+        for &(value, _) in rows[0].variables {
+            self.tables[value].ty = ValueType::Closed(mlc_solver::Scheme::monomorphic(Ty::UNKNOWN));
+            bound
+                .names
+                .push((Name { symbol: self.tables[value].name, span: self.tables[value].span }, value));
+        }
     }
 
     /// The body of a scheme, over rigid variables that are added to `variables`.

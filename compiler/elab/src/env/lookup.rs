@@ -116,6 +116,9 @@ impl Elaborator<'_, '_> {
             Some((Some(EnvId::UNKNOWN), _)) => return,
             Some((Some(env), found)) => {
                 let space = if found + 2 == parts.len() { space } else { Space::Structure };
+                if space == Space::Value && self.may_be_replicated(Some(env), parts[found + 1]) {
+                    return;
+                }
                 let owner: Vec<&str> = parts[..=found].iter().map(|&part| self.text(part)).collect();
                 let (owner, missing) = (owner.join("."), parts[found + 1]);
                 let message = format!("structure `{owner}` has no {} `{}`", space.noun(), self.text(missing));
@@ -124,6 +127,7 @@ impl Elaborator<'_, '_> {
                 (space, message, self.similar_name(missing, &names))
             }
             _ if self.scope.is_uncertain() => return,
+            None if space == Space::Value && self.may_be_replicated(None, name.symbol) => return,
             // It was meant to be bound by `x : xs`.
             _ if space == Space::Value
                 && self

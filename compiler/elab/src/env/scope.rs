@@ -134,13 +134,18 @@ impl Scope {
                 }
                 Some(Entry::Open { env, displaced }) => {
                     self.opens.pop();
-                    if displaced != 0 {
-                        let index = self.opens.partition_point(|open| open.0 < displaced);
-                        self.opens.insert(index, (displaced, env));
-                    }
+                    self.reopen(env, displaced);
                 }
                 Some(Entry::Hidden { .. }) | None => {}
             }
+        }
+    }
+
+    /// Brings back the opening of `env` that a later one displaced, if there is one still in scope.
+    fn reopen(&mut self, env: EnvId, displaced: u32) {
+        let height = self.unhidden(displaced);
+        if height != 0 {
+            self.opens.insert(self.opens.partition_point(|open| open.0 < height), (height, env));
         }
     }
 
@@ -156,10 +161,7 @@ impl Scope {
     /// Ends the scope of the entries between two marks, and keeps those after. It touches the fewer of the two, so
     /// that nested `local`s do not move what they export again and again.
     pub fn hide(&mut self, start: Mark, end: Mark) {
-        let hidden = &self.entries[start.0..end.0];
-        if hidden.len() >= self.entries.len() - end.0
-            || hidden.iter().any(|e| matches!(e, Entry::Open { .. }))
-        {
+        if end.0 - start.0 >= self.entries.len() - end.0 {
             let kept = self.take_since(end);
             self.restore(start);
             return self.put_back(kept);
@@ -170,6 +172,12 @@ impl Scope {
                 self.entries[index] = Entry::Hidden { shadowed };
                 if self.latest[slot] as usize == index + 1 {
                     self.latest[slot] = shadowed;
+                }
+            } else if let Entry::Open { env, displaced } = self.entries[index] {
+                self.entries[index] = Entry::Hidden { shadowed: self.unhidden(displaced) };
+                if let Ok(place) = self.opens.binary_search_by_key(&(index as u32 + 1), |open| open.0) {
+                    self.opens.remove(place);
+                    self.reopen(env, displaced);
                 }
             }
         }

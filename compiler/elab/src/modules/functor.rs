@@ -63,7 +63,8 @@ impl<'t> Elaborator<'t, '_> {
         self.end_overloading();
         self.modules.defining_functor = false;
         let closure = self.tables.add_env(self.scope.finish_capture());
-        Functor { bind, parameter, closure, checked, mode, has_errors: self.errors > errors }
+        let has_errors = self.errors > errors || self.scope.is_uncertain();
+        Functor { bind, parameter, closure, checked, mode, has_errors }
     }
 
     fn functor_body(&mut self, bind: &'t FunctorBind<'t>, argument: EnvId) -> EnvId {
@@ -80,7 +81,10 @@ impl<'t> Elaborator<'t, '_> {
     pub(super) fn apply_functor(&mut self, name: Name, argument: &'t StrExp<'t>) -> EnvId {
         let actual = self.str_exp(argument);
         let Some(Binding::Functor(index)) = self.lookup(Space::Functor, name) else { return EnvId::UNKNOWN };
-        let (functor, errors) = (self.modules.functors[index as usize].clone(), self.errors);
+        let (Some(functor), errors) = (self.modules.functors.get(index as usize).cloned(), self.errors)
+        else {
+            return EnvId::UNKNOWN;
+        };
         let argument = self.ascribe(actual, &functor.parameter, false, name.span);
         self.end_overloading();
         let body = functor.bind.body.span;

@@ -7,7 +7,7 @@ use mlc_syntax::project::{BasDec, BasExp, ModuleKind, Project};
 use mlc_syntax::{Extension, Extensions};
 
 use crate::elaborator::{Elaborator, Mode};
-use crate::env::{Binding, Env, EnvId, Space};
+use crate::env::{Binding, Env, EnvId, Mark, Space};
 
 /// The `.mlb` files of a project, and what each declares once it has been elaborated.
 struct Files<'t> {
@@ -71,7 +71,7 @@ impl<'t> Elaborator<'t, '_> {
     pub fn project(&mut self, project: &'t Project<'t>) -> EnvId {
         let mark = self.scope.mark();
         self.foresee_subtypes(project);
-        self.bas_decs(&project.root, &mut Files { project, elaborated: vec![None; project.mlbs.len()] });
+        self.bas_decs(project.root, &mut Files { project, elaborated: vec![None; project.mlbs.len()] });
         self.finish_group();
         self.collect(mark)
     }
@@ -107,8 +107,8 @@ impl<'t> Elaborator<'t, '_> {
             BasDec::Mlb(index) => {
                 let env = files.elaborated[*index].unwrap_or_else(|| {
                     let covered = self.scope.cover();
-                    self.bas_decs(&files.project.mlbs[*index], files);
-                    let env = self.collect(covered.0);
+                    self.bas_decs(files.project.mlbs[*index], files);
+                    let env = self.collect_basis(covered.0);
                     self.scope.uncover(covered);
                     env
                 });
@@ -116,7 +116,7 @@ impl<'t> Elaborator<'t, '_> {
                 self.scope.open(&self.tables, env);
             }
             BasDec::Local(hidden, visible) => {
-                self.local(hidden, visible, |this, decs| this.bas_decs(decs, files))
+                self.local(*hidden, *visible, |this, decs| this.bas_decs(decs, files))
             }
             BasDec::Basis(binds) => {
                 let envs: Vec<EnvId> = binds.iter().map(|bind| self.bas_exp(&bind.1, files)).collect();
@@ -130,13 +130,16 @@ impl<'t> Elaborator<'t, '_> {
                 envs.into_iter().for_each(|env| self.scope.open(&self.tables, env));
             }
             BasDec::Module(kind, binds) => {
-                let space = match kind {
-                    ModuleKind::Structure => Space::Structure,
-                    ModuleKind::Signature => Space::Signature,
-                    ModuleKind::Functor => Space::Functor,
+                // No signature or functor has the last index, which therefore stands for an unknown one.
+                let unknown = match kind {
+                    ModuleKind::Structure => Binding::Structure(EnvId::UNKNOWN),
+                    ModuleKind::Signature => Binding::Signature(u32::MAX),
+                    ModuleKind::Functor => Binding::Functor(u32::MAX),
                 };
-                let found: Vec<_> =
-                    binds.iter().filter_map(|&(new, old)| Some((new, self.lookup(space, old)?))).collect();
+                let found: Vec<_> = binds
+                    .iter()
+                    .map(|&(new, old)| (new, self.lookup(unknown.space(), old).unwrap_or(unknown)))
+                    .collect();
                 found.into_iter().for_each(|(name, binding)| self.scope.bind(name.symbol, binding));
             }
         }
@@ -157,13 +160,18 @@ impl<'t> Elaborator<'t, '_> {
             BasExp::Bas(decs) => {
                 let mark = this.scope.mark();
                 this.bas_decs(decs, files);
-                this.collect(mark)
+                this.collect_basis(mark)
             }
             BasExp::Let(decs, body) => {
                 this.bas_decs(decs, files);
                 with_stack(|| this.bas_exp(body, files))
             }
         })
+    }
+
+    /// Each basis copies what it passes on, so a long chain of growing ones reaches the limit.
+    fn collect_basis(&mut self, mark: Mark) -> EnvId {
+        if self.spend(0, self.group.span) { self.collect(mark) } else { EnvId::UNKNOWN }
     }
 
     fn lookup_basis(&mut self, name: Name) -> EnvId {

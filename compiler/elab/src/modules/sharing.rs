@@ -44,10 +44,11 @@ impl Elaborator<'_, '_> {
         } else {
             None
         };
-        match fault {
-            Some(message) => self.error("module::where_type", bind.name.span.to(bind.ty.span), message),
-            None => self.modules.constraints.insert(con, function.body),
+        if let Some(message) = fault {
+            self.error("module::where_type", bind.name.span.to(bind.ty.span), message);
+            function.body = Ty::UNKNOWN;
         }
+        self.modules.constraints.insert(con, function.body);
     }
 
     /// The type name that `def` stands for, if it is still open.

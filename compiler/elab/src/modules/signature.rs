@@ -45,10 +45,11 @@ impl Elaborator<'_, '_> {
     }
 
     fn lookup_signature(&mut self, name: Name) -> Rc<Signature> {
-        match self.lookup(Space::Signature, name) {
-            Some(Binding::Signature(index)) => Rc::clone(&self.modules.signatures[index as usize]),
-            _ => Rc::new(Signature { flexible: Vec::new(), env: EnvId::UNKNOWN }),
-        }
+        let found = match self.lookup(Space::Signature, name) {
+            Some(Binding::Signature(index)) => self.modules.signatures.get(index as usize).cloned(),
+            _ => None,
+        };
+        found.unwrap_or_else(|| Rc::new(Signature { flexible: Vec::new(), env: EnvId::UNKNOWN }))
     }
 
     /// Rules 62 to 64. The type names made on the way are flexible, until a constraint realises them.

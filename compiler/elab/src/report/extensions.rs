@@ -43,6 +43,12 @@ impl Reporter<'_> {
         } else if let (Reason::Extended, true) = (reason, this_has) {
             Diagnostic::error("type::extra_field", span, format!("this record has a field `{text}` already"))
                 .help(format!("`{{r with {text} = ...}}` replaces a field"))
+        } else if let (Reason::Extended, true) =
+            (reason, self.fields(has).iter().all(|field| field.0 != label))
+        {
+            let message = format!("this record's type does not say whether it has a field `{text}`");
+            Diagnostic::error("type::missing_field", span, message)
+                .help(format!("name it beside the row variable, as `{text} : absent` or `{text} : 'f field`"))
         } else if this_has {
             Diagnostic::error(
                 "type::extra_field",

@@ -1,5 +1,6 @@
 //! Putting types and the solver's failures into words.
 
+mod abbreviations;
 mod coercions;
 mod constraints;
 mod difference;
@@ -108,7 +109,7 @@ impl Elaborator<'_, '_> {
         let diagnostic = self.reporter().failure(failure);
         if self.solver.is_exhausted() {
             self.halt(diagnostic);
-        } else if !self.follows_from_unbound(&diagnostic) {
+        } else if !self.follows_from_unbound(&diagnostic) && !self.lacks_failed_instance(failure) {
             self.report(diagnostic);
         }
     }

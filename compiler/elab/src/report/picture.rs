@@ -2,11 +2,15 @@
 
 use mlc_ir::with_stack;
 use mlc_solver::{Bound, Con, Head, Label, Ty, View};
+use mlc_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
 use super::Reporter;
 
 pub type Id = usize;
+
+/// The templates that go by the name of an abbreviation with this many parameters, being long when written out.
+pub type LongTypes = FxHashMap<Ty, (Symbol, u32)>;
 
 const TOP: Form = Form::Word("top");
 const BOTTOM: Form = Form::Word("bottom");
@@ -28,6 +32,8 @@ pub enum Form {
     Con(Con),
     /// An abbreviation, over its arguments.
     Alias(u32),
+    /// One of the [`LongTypes`].
+    Named(Symbol),
     Arrow,
     /// Over the body, then the variables.
     Quantifier {
@@ -98,8 +104,12 @@ pub struct Picture<'r> {
     from: Reporter<'r>,
     pub parts: Vec<Part>,
     known: FxHashMap<(Ty, Option<usize>), Id>,
+    params: FxHashMap<u32, Id>,
     frames: Vec<Frame>,
     systems: FxHashMap<(Ty, Option<usize>), usize>,
+    /// The quantifiers being drawn. One that turns up inside itself is closed, and so the same in any frame.
+    quantifiers: FxHashMap<Ty, Id>,
+    long_types: Option<&'r LongTypes>,
     limit: usize,
     keeps_aliases: bool,
     /// Whether some part was met again while it was being drawn.
@@ -113,10 +123,22 @@ impl<'r> Picture<'r> {
         types: [Ty; N],
         size: usize,
         keeps_aliases: bool,
+        long_types: Option<&'r LongTypes>,
     ) -> (Self, [Id; N]) {
-        let (parts, known, frames, systems) = Default::default();
-        let mut picture =
-            Picture { from, parts, known, frames, systems, limit: 0, keeps_aliases, is_cyclic: false };
+        let (parts, known, params, frames, systems, quantifiers) = Default::default();
+        let mut picture = Picture {
+            from,
+            parts,
+            known,
+            params,
+            frames,
+            systems,
+            quantifiers,
+            long_types,
+            limit: 0,
+            keeps_aliases,
+            is_cyclic: false,
+        };
         let mut roots = types.map(|ty| {
             picture.limit = picture.parts.len() + size;
             picture.draw(ty, None)
@@ -139,6 +161,11 @@ impl<'r> Picture<'r> {
         let is_base =
             |ty| matches!(solver.view(ty), View::App(_)) && solver.args(solver.resolve(ty)).is_empty();
         match view {
+            _ if let Some(&(name, arity)) = self.long_types.and_then(|types| types.get(&ty)) => {
+                let params = (0..arity).map(|index| self.param(index)).collect();
+                return self.add(Form::Named(name), params);
+            }
+            View::App(Head::Param(index)) => return self.param(index),
             View::App(Head::Range)
                 if args[0] == args[1] || is_base(args[0]) && solver.view(args[0]) == solver.view(args[1]) =>
             {
@@ -160,15 +187,26 @@ impl<'r> Picture<'r> {
             _ => {}
         }
         let key = (ty, frame.filter(|_| !args.is_empty()));
-        if let Some(&id) = self.known.get(&key) {
+        if let Some(&id) = self.known.get(&key).or(self.quantifiers.get(&ty)) {
             self.is_cyclic |= self.parts[id].form == Form::Cut;
             return id;
         }
         let id = self.add(Form::Cut, Vec::new());
         if id < self.limit {
             self.known.insert(key, id);
+            if ty.is_node() && matches!(view, View::App(head) if head.is_quantifier()) {
+                self.quantifiers.insert(ty, id);
+            }
             self.parts[id] = with_stack(|| self.part(ty, view, frame));
+            self.quantifiers.remove(&ty);
         }
+        id
+    }
+
+    fn param(&mut self, index: u32) -> Id {
+        let known = self.params.get(&index).copied();
+        let id = known.unwrap_or_else(|| self.add(Form::Param(index), Vec::new()));
+        self.params.insert(index, id);
         id
     }
 
@@ -197,7 +235,6 @@ impl<'r> Picture<'r> {
             _ if let Some((alias, args)) = alias => over(Form::Alias(alias), args),
             View::Var(bound) => over(Form::Var { ty, bound, rigid: false }, &[]),
             View::Rigid(bound) => over(Form::Var { ty, bound, rigid: true }, &[]),
-            View::App(Head::Param(index)) => over(Form::Param(index), &[]),
             View::App(Head::Top) => over(TOP, args),
             View::App(Head::Bottom) => over(BOTTOM, args),
             View::App(Head::Either) => over(EITHER, args),

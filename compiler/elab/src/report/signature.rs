@@ -7,6 +7,7 @@ use mlc_solver::{Con, Equality, Head, Trait, Ty};
 use mlc_syntax::Symbol;
 
 use super::Reporter;
+use super::abbreviations::Abbreviations;
 use super::show::{Naming, Printer, letter};
 use crate::elaborator::Elaborator;
 use crate::env::{Binding, Def, Env, EnvId, Rep, Status, TypeDef, ValueId, ValueType};
@@ -22,6 +23,7 @@ struct Listing<'l> {
     from: Reporter<'l>,
     modules: &'l Modules<'l>,
     naming: Naming,
+    abbreviations: Abbreviations,
     /// The structure being listed.
     within: Vec<Symbol>,
     depth: usize,
@@ -38,9 +40,17 @@ impl Elaborator<'_, '_> {
                 own.insert(name, binding);
             }
         }
-        let (naming, within, named, out) = Default::default();
-        let mut listing =
-            Listing { from: self.reporter(), modules: &self.modules, naming, within, depth: 0, named, out };
+        let (naming, abbreviations, within, named, out) = Default::default();
+        let mut listing = Listing {
+            from: self.reporter(),
+            modules: &self.modules,
+            naming,
+            abbreviations,
+            within,
+            depth: 0,
+            named,
+            out,
+        };
         listing.name_types(&own);
         listing.components(&own);
         for (&(class, _), &(subject, _)) in &self.tables.instances {
@@ -88,6 +98,7 @@ impl Listing<'_> {
     fn printer(&self) -> Printer<'_> {
         let mut printer = self.from.printer();
         (printer.width, printer.naming) = (LONGEST_TYPE, Some((&self.naming, &self.within[..])));
+        printer.long_types = Some(&self.abbreviations.long);
         printer
     }
 
@@ -155,7 +166,9 @@ impl Listing<'_> {
     fn block(&mut self, opening: &str, env: EnvId, closing: &str) {
         self.line(format_args!("{opening}"));
         self.depth += 1;
+        let outer = self.abbreviations.enter(&self.from.tables[env]);
         with_stack(|| self.components(&self.from.tables[env]));
+        self.abbreviations.leave(outer);
         self.depth -= 1;
         if !closing.is_empty() {
             self.line(format_args!("{closing}"));
@@ -231,7 +244,8 @@ impl Listing<'_> {
                 return;
             }
             None if def.constructors.is_empty() => {
-                self.line(format_args!("type {head} = {}", self.template(def.body, def.arity)))
+                self.line(format_args!("type {head} = {}", self.template(def.body, def.arity)));
+                self.abbreviations.declare(solver, symbol, def);
             }
             None => {
                 let original = self.template(def.body, def.arity);

@@ -2,6 +2,7 @@
 //!
 //! The pages are Markdown. A heading is a code, with ` (warning)` after that of a warning. A block marked `reject`
 //! gives that code and the next one gives no message; options for the command follow the mark.
+//! An input that is too large to show, or is several files, is made by a shell script.
 
 use std::ffi::OsStr;
 

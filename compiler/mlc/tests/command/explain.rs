@@ -3,18 +3,50 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
+use std::process::Command;
+
+use mlc::ir::{Name, Position, Program, Type, Var};
 
 use crate::markdown::{self, Block};
 use crate::{Folder, GOOD_IR, Ran, files_in};
 
+/// The text of each example that uses the library, and what it gives.
+macro_rules! compiled {
+    ($({$($code:tt)*})*) => { [$((stringify!($($code)*), {$($code)*})),*] };
+}
+
+fn try_in_the_library(example: &str) -> Ran {
+    let examples = compiled! {
+        {
+            let mut program = Program::default();
+            program[Var::MATCH].ty = Type::INT;
+            mlc_check::check(&mut program)
+        }
+        {
+            let mut program = Program::default();
+            program.add_var(Name::NONE, Type::INT, Position::NONE);
+            mlc_check::check(&mut program)
+        }
+    };
+    let tokens = |text: &str| text.split_whitespace().collect::<String>();
+    let found = examples.into_iter().find(|own| tokens(own.0) == tokens(example)).expect("a copy above");
+    let err = found.1.err().map(|error| format!("library: error[{}]", error.rule.code()));
+    Ran { status: err.is_some().into(), out: String::new(), err: err.unwrap_or_default() }
+}
+
 fn try_out(block: &Block) -> Ran {
     let name = format!("example.{}", block.language);
     let folder = Folder::with(&[("a.sml", "val one = 1"), ("a.ir", GOOD_IR), (&name, &block.text)]);
-    let arguments = match block.language {
-        "sh" => block.text.strip_prefix("mlc ").expect("a command").to_owned(),
-        _ => format!("{} {name}", block.options),
-    };
-    folder.mlc(&format!("--message-format=short {arguments}"))
+    match block.language {
+        "rust" => try_in_the_library(&block.text),
+        "sh" => {
+            let script = format!("mlc() {{ \"$0\" --message-format=short \"$@\"; }}\n{}", block.text);
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_mlc")]).current_dir(folder.path(""));
+            shell.output().expect("sh starts").into()
+        }
+        _ => folder.mlc(&format!("--message-format=short {} {name}", block.options)),
+    }
 }
 
 #[test]
@@ -27,8 +59,9 @@ fn each_example_gives_its_code_alone_and_its_fix_gives_no_message() {
                 Some(code) => format!(": warning[{code}]"),
                 None => format!(": error[{heading}]"),
             };
-            let blocks = markdown::split(section).0;
-            if blocks.is_empty() {
+            let (blocks, prose) = markdown::split(section);
+            if heading.starts_with("internal::") {
+                assert!(prose.join(" ").contains("so it has no example"), "{heading}");
                 continue;
             }
             assert_eq!(
@@ -36,6 +69,10 @@ fn each_example_gives_its_code_alone_and_its_fix_gives_no_message() {
                 ["reject", ""],
                 "{heading}"
             );
+            // Only Linux counts all of a process's memory against `ulimit -d`.
+            if heading == "limit::memory" && !cfg!(target_os = "linux") {
+                continue;
+            }
             let (broken, fixed) = (try_out(&blocks[0]).err, try_out(&blocks[1]));
             let gives_code = !broken.is_empty() && broken.lines().all(|line| line.contains(&title));
             if !gives_code || fixed.status != 0 || !fixed.err.is_empty() {

@@ -2,6 +2,7 @@
 
 mod core_language;
 mod elaboration;
+mod failures;
 mod matches;
 mod modules;
 

@@ -126,3 +126,14 @@ fn a_failed_exception_replication_does_not_blame_its_uses() {
         &["structure S : sig exception E exception F of int end = struct exception E = M.E and F = M.F end"],
     );
 }
+
+#[test]
+fn a_long_abbreviation_is_listed_by_name_where_that_name_means_it() {
+    let link = |index| format!("type 'a t{} = 'a t{index} * 'a t{index} ", index + 1);
+    let chain = format!("type 'a t0 = 'a {}", (0..40).map(link).collect::<String>());
+    let inner = "structure S = struct type 'a u = 'a t40 list type t40 = int end";
+    let listed = types(&format!("{chain} {inner} fun f (x : 'a t40) = x"));
+    assert!(listed.contains("type 'a t2 = ('a * 'a) * ('a * 'a) type"), "{listed}");
+    let end = "type 'a t40 = 'a t39 * 'a t39 structure S : sig type 'a u = ('a t39 * 'a t39) list type t40 = int end";
+    assert!(listed.ends_with(&format!("{end} val f : 'a t40 -> 'a t40")), "{listed}");
+}

@@ -106,7 +106,7 @@ pub(super) trait Rule<'t, 'a: 't, T>: Parser<'t, &'t [Kind], T, Extra<'t, 'a>> +
     fn nested(self) -> impl Rule<'t, 'a, T> {
         rule(move |input| {
             let state = input.state();
-            if state.depth >= state.nesting_limit {
+            if state.depth >= crate::limits::NESTING {
                 let span = input.next_span();
                 return Err(input.state().too_deep(span));
             }

@@ -11,7 +11,7 @@ use super::state::State;
 use crate::ast::{Literal, Name};
 use crate::lexer::{Kind, lex_mlb};
 use crate::project::ModuleKind;
-use crate::{Diagnostic, FileId, Fixities, Sources, Span, Symbols, limits};
+use crate::{Diagnostic, FileId, Fixities, Sources, Span, Symbols};
 
 /// A path or an annotation.
 #[derive(Clone, Copy)]
@@ -45,8 +45,7 @@ pub(crate) fn parse<'a>(
 ) -> Result<&'a [Dec<'a>], Vec<Diagnostic>> {
     let tokens = lex_mlb(arena, sources, file, symbols)?;
     let mut fixities = Fixities::default();
-    let mut state = State::new(arena, sources, file, &tokens, symbols, &mut fixities);
-    state.nesting_limit = limits::PROJECT_NESTING;
+    let state = State::new(arena, sources, file, &tokens, symbols, &mut fixities);
     let whole = rule(|input| match (input.parse(decs())?, input.kind()) {
         (decs, Kind::EndOfFile) => Ok(decs),
         _ => Err(input.fail(Expected::Name("a path or a basis declaration"))),

@@ -44,7 +44,6 @@ pub(super) struct State<'t, 'a> {
     pub depth: u32,
     /// At least the depth of the deepest node so far in the current phrase.
     pub deepest: u32,
-    pub nesting_limit: u32,
     /// The token at which the grammar got stuck.
     pub failure: Option<Failure>,
     failures: usize,
@@ -85,7 +84,6 @@ impl<'t, 'a> State<'t, 'a> {
             mentioned: Seen::new(),
             depth: 0,
             deepest: 0,
-            nesting_limit: limits::NESTING,
             failure: None,
             failures: 0,
             last_item: 0,
@@ -177,13 +175,13 @@ impl<'t, 'a> State<'t, 'a> {
     #[inline]
     pub fn deepen(&mut self, links: u32, at: Span) -> Result<(), EmptyErr> {
         self.deepest += links;
-        if self.deepest > self.nesting_limit { Err(self.too_deep(at)) } else { Ok(()) }
+        if self.deepest > limits::NESTING { Err(self.too_deep(at)) } else { Ok(()) }
     }
 
     #[cold]
     pub fn too_deep(&mut self, at: Span) -> EmptyErr {
         self.gives_up = true;
-        let message = format!("this is nested deeper than the limit of {} levels", self.nesting_limit);
+        let message = format!("this is nested deeper than the limit of {} levels", limits::NESTING);
         let error = Diagnostic::error("limit::nesting", Span { end: at.start + 1, ..at }, message);
         self.abort(error.help("split it into several declarations"))
     }

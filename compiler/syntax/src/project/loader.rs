@@ -42,6 +42,7 @@ pub fn load<'a>(
         mlbs: FxHashMap::default(),
         open_mlbs: 0,
         bases: Vec::new(),
+        copies: 0,
         project: Project::default(),
         mentioned: Seen::new(),
         diagnostics: Vec::new(),
@@ -58,7 +59,10 @@ pub fn load<'a>(
     }
     let Loader { project, diagnostics, .. } = loader;
     let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error);
-    Loaded { project: sound.then_some(Project { root, ..project }), diagnostics }
+    Loaded {
+        project: sound.then_some(Project { root: arena.alloc_slice_copy(&root), ..project }),
+        diagnostics,
+    }
 }
 
 /// An index into [`Loader::bases`].
@@ -85,11 +89,6 @@ impl Scope {
         self.fixities.0.close(fixities);
         self.bases.close(bases);
     }
-
-    fn open(&mut self, basis: &Basis) {
-        basis.fixities.iter().for_each(|&(name, fixity)| self.fixities.0.bind(name, fixity));
-        basis.bases.iter().for_each(|&(name, inner)| self.bases.bind(name, inner));
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -114,6 +113,8 @@ struct Loader<'l, 'a> {
     mlbs: FxHashMap<FileId, Mlb>,
     open_mlbs: u32,
     bases: Vec<Basis>,
+    /// How many entries have been copied out of them.
+    copies: usize,
     project: Project<'a>,
     mentioned: Seen<Symbol>,
     diagnostics: Vec<Diagnostic>,
@@ -122,6 +123,20 @@ struct Loader<'l, 'a> {
 impl<'a> Loader<'_, 'a> {
     fn add(&mut self, path: PathBuf, bytes: Vec<u8>) -> Option<FileId> {
         self.sources.add(path, bytes).map_err(|error| self.diagnostics.push(error)).ok()
+    }
+
+    fn open(&mut self, basis: BasisId, at: Span, scope: &mut Scope) {
+        let (Basis { fixities, bases }, limit) = (&self.bases[basis], limits::BASIS_COPIES);
+        let before = self.copies;
+        self.copies += fixities.len() + bases.len();
+        if self.copies <= limit {
+            fixities.iter().for_each(|&(name, fixity)| scope.fixities.0.bind(name, fixity));
+            bases.iter().for_each(|&(name, inner)| scope.bases.bind(name, inner));
+        } else if before <= limit {
+            let message =
+                format!("opening bases copies more than the limit of {limit} fixities and basis names");
+            self.diagnostics.push(Diagnostic::error("limit::modules", at, message));
+        }
     }
 
     fn mention(&mut self, modules: impl Iterator<Item = Symbol>) {
@@ -151,7 +166,7 @@ impl<'a> Loader<'_, 'a> {
         if paths::is_mlb(self.sources.path(file)) {
             let (index, basis) =
                 self.mlb(file, named_at).map_err(|error| self.diagnostics.push(error)).ok()?;
-            scope.open(&self.bases[basis]);
+            self.open(basis, named_at, scope);
             return Some(BasDec::Mlb(index));
         }
         let unit = parse_extended(
@@ -177,9 +192,8 @@ impl<'a> Loader<'_, 'a> {
                 let is_input = first == self.sources.span(file);
                 return Err(if is_input { error } else { error.label(first, "first named here") });
             }
-            None if self.open_mlbs >= limits::PROJECT_NESTING => {
-                let message =
-                    format!("`.mlb` files nest deeper than the limit of {}", limits::PROJECT_NESTING);
+            None if self.open_mlbs >= limits::NESTING => {
+                let message = format!("`.mlb` files nest deeper than the limit of {}", limits::NESTING);
                 return Err(Diagnostic::error("limit::nesting", named_at, message));
             }
             None => {}
@@ -196,14 +210,25 @@ impl<'a> Loader<'_, 'a> {
         Ok((index, basis))
     }
 
-    fn decs(&mut self, written: &[Dec], directory: &Path, scope: &mut Scope) -> Vec<BasDec<'a>> {
+    fn decs(&mut self, written: &[Dec<'a>], directory: &Path, scope: &mut Scope) -> &'a [BasDec<'a>] {
         let mut decs = Vec::new();
-        with_stack(|| written.iter().for_each(|&dec| self.dec(dec, directory, scope, &mut decs)));
-        decs
+        self.add_decs(written, directory, scope, &mut decs);
+        self.arena.alloc_slice_copy(&decs)
     }
 
-    fn dec(&mut self, written: Dec, directory: &Path, scope: &mut Scope, decs: &mut Vec<BasDec<'a>>) {
+    fn add_decs(
+        &mut self,
+        written: &[Dec<'a>],
+        directory: &Path,
+        scope: &mut Scope,
+        decs: &mut Vec<BasDec<'a>>,
+    ) {
+        with_stack(|| written.iter().for_each(|&dec| self.dec(dec, directory, scope, decs)));
+    }
+
+    fn dec(&mut self, written: Dec<'a>, directory: &Path, scope: &mut Scope, decs: &mut Vec<BasDec<'a>>) {
         match written {
+            _ if self.copies > limits::BASIS_COPIES => {}
             Dec::File(path) => decs.extend(self.path(path, directory, scope)),
             Dec::Local(private, public) => {
                 let (fixities, bases) = scope.mark();
@@ -218,26 +243,28 @@ impl<'a> Loader<'_, 'a> {
                 let values: Vec<_> =
                     binds.iter().map(|&(name, exp)| (name, self.exp(exp, directory, scope))).collect();
                 values.iter().for_each(|(name, (_, basis))| scope.bases.bind(name.symbol, *basis));
-                decs.push(BasDec::Basis(values.into_iter().map(|(name, (exp, _))| (name, exp)).collect()));
+                let binds = values.into_iter().map(|(name, (exp, _))| (name, exp));
+                decs.push(BasDec::Basis(self.arena.alloc_slice_fill_iter(binds)));
             }
             Dec::Open(names) => {
                 let bases: Vec<_> = names.iter().map(|&name| self.named_basis(name, scope)).collect();
-                bases.into_iter().for_each(|basis| scope.open(&self.bases[basis]));
-                decs.push(BasDec::Open(names.to_vec()));
+                names.iter().zip(bases).for_each(|(name, basis)| self.open(basis, name.span, scope));
+                decs.push(BasDec::Open(names));
             }
             Dec::Module(kind, binds) => {
                 self.mention(binds.iter().flat_map(|(new, old)| [new.symbol, old.symbol]));
-                decs.push(BasDec::Module(kind, binds.to_vec()));
+                decs.push(BasDec::Module(kind, binds));
             }
             Dec::Annotated(annotations, body) => {
                 self.diagnostics.extend(annotations.iter().copied().filter_map(annotation::check));
-                decs.extend(self.decs(body, directory, scope));
+                self.add_decs(body, directory, scope, decs);
             }
         }
     }
 
-    fn exp(&mut self, written: Exp, directory: &Path, scope: &mut Scope) -> (BasExp<'a>, BasisId) {
+    fn exp(&mut self, written: Exp<'a>, directory: &Path, scope: &mut Scope) -> (BasExp<'a>, BasisId) {
         match written {
+            _ if self.copies > limits::BASIS_COPIES => (BasExp::Bas(&[]), 0),
             Exp::Name(name) => (BasExp::Name(name), self.named_basis(name, scope)),
             Exp::Bas(decs) => {
                 let (decs, basis) = self.bas(decs, directory, scope);
@@ -248,13 +275,18 @@ impl<'a> Loader<'_, 'a> {
                 let decs = self.decs(decs, directory, scope);
                 let (body, basis) = with_stack(|| self.exp(*body, directory, scope));
                 scope.close(mark);
-                (BasExp::Let(decs, Box::new(body)), basis)
+                (BasExp::Let(decs, self.arena.alloc(body)), basis)
             }
         }
     }
 
     /// Gathers what the declarations bind into a basis, and leaves the scope as it was.
-    fn bas(&mut self, written: &[Dec], directory: &Path, scope: &mut Scope) -> (Vec<BasDec<'a>>, BasisId) {
+    fn bas(
+        &mut self,
+        written: &[Dec<'a>],
+        directory: &Path,
+        scope: &mut Scope,
+    ) -> (&'a [BasDec<'a>], BasisId) {
         let mark = scope.mark();
         let decs = self.decs(written, directory, scope);
         self.bases

@@ -27,33 +27,33 @@ pub struct Loaded<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct Project<'a> {
     /// For files on the command line, `Library` and then each file.
-    pub root: Vec<BasDec<'a>>,
+    pub root: &'a [BasDec<'a>],
     /// The contents of each `.mlb` file, once. They form no cycle.
-    pub mlbs: Vec<Vec<BasDec<'a>>>,
+    pub mlbs: Vec<&'a [BasDec<'a>]>,
     /// The union of every unit's `modules` and of the names in `Module` bindings.
     pub modules: Vec<crate::Symbol>,
 }
 
 /// A declaration of the ML Basis language. Annotations are dealt with while reading, and leave only their body.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub enum BasDec<'a> {
     Source(Unit<'a>),
     /// An index into [`Project::mlbs`]. It is elaborated at its first mention, in an empty environment.
     Mlb(usize),
     /// `$(SML_LIB)/basis/basis.mlb`
     Library,
-    Local(Vec<BasDec<'a>>, Vec<BasDec<'a>>),
-    Basis(Vec<(Name, BasExp<'a>)>),
-    Open(Vec<Name>),
+    Local(&'a [BasDec<'a>], &'a [BasDec<'a>]),
+    Basis(&'a [(Name, BasExp<'a>)]),
+    Open(&'a [Name]),
     /// Pairs of a new name and an old one, as in `structure New = Old and Kept`.
-    Module(ModuleKind, Vec<(Name, Name)>),
+    Module(ModuleKind, &'a [(Name, Name)]),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub enum BasExp<'a> {
-    Bas(Vec<BasDec<'a>>),
+    Bas(&'a [BasDec<'a>]),
     Name(Name),
-    Let(Vec<BasDec<'a>>, Box<BasExp<'a>>),
+    Let(&'a [BasDec<'a>], &'a BasExp<'a>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -141,17 +141,10 @@ fn faults_are_located() {
 
 #[test]
 fn limits_are_errors() {
-    let depth = limits::PROJECT_NESTING as usize;
     let fails_with =
         |code: &str, lines: Vec<String>| assert!(lines.iter().any(|line| line.contains(code)), "{lines:?}");
-    let nested = |depth| format!("{}{}", "local in ".repeat(depth), "end ".repeat(depth));
-    assert!(load(1, &[("a.mlb", &nested(depth - 1))], &[])[0].starts_with("root"));
-    fails_with("limit::nesting", load(1, &[("a.mlb", &nested(depth))], &[]));
-
-    let chain: Vec<_> =
-        (0..=depth).map(|index| (format!("{index}.mlb"), format!("{}.mlb", index + 1))).collect();
-    let chain: Vec<_> = chain.iter().map(|(path, text)| (&**path, &**text)).collect();
-    fails_with("limit::nesting", load(1, &chain, &[]));
+    let nested = "local in ".repeat(limits::NESTING as usize);
+    fails_with("limit::nesting", load(1, &[("a.mlb", &nested)], &[]));
 
     let long = "x".repeat(limits::PATH_LENGTH / 2);
     fails_with("limit::path_length", load(1, &[("a.mlb", "$(B).sml")], &[("A", &long), ("B", "$(A)$(A)")]));

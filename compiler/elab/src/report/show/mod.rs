@@ -9,7 +9,7 @@ use mlc_syntax::{Symbol, ast};
 use rustc_hash::FxHashMap;
 
 use super::Reporter;
-use super::picture::{Form, Picture};
+use super::picture::{Form, LongTypes, Picture};
 use crate::elaborator::source_label;
 use crate::env::ValueType;
 
@@ -35,6 +35,7 @@ pub struct Printer<'r> {
     pub width: usize,
     /// For a signature: the names of types, and the structure that they are seen from.
     pub naming: Option<(&'r Naming, &'r [Symbol])>,
+    pub long_types: Option<&'r LongTypes>,
     /// Whether abbreviations are shown by name, and whether every variable is, even one that says nothing.
     pub keeps_aliases: bool,
     pub is_exact: bool,
@@ -70,6 +71,7 @@ impl<'r> Reporter<'r> {
             from: self,
             width: MESSAGE_WIDTH,
             naming: None,
+            long_types: None,
             keeps_aliases: true,
             is_exact: false,
             variables: Variables::default(),
@@ -296,8 +298,13 @@ impl<'r> Printer<'r> {
         self.differences.clear();
         self.binding = (ty, 0);
         self.variables.names.retain(|form, _| !matches!(form, Form::Quantified(..)));
-        let (picture, [root, other_root]) =
-            Picture::new(self.from, [ty, other.unwrap_or(Ty::UNKNOWN)], 2 * self.width, self.keeps_aliases);
+        let (picture, [root, other_root]) = Picture::new(
+            self.from,
+            [ty, other.unwrap_or(Ty::UNKNOWN)],
+            2 * self.width,
+            self.keeps_aliases,
+            self.long_types,
+        );
         writing::write(self, &picture.parts, root, other.map(|_| other_root), level, depth)
     }
 

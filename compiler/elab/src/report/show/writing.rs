@@ -141,6 +141,9 @@ impl Writing<'_, '_> {
                     group.trace.as_ref().map_or("_", |trace| symbols.text(trace.aliases[*alias as usize]));
                 self.applied(id, other, |_| name.to_string());
             }
+            Form::Named(name) => {
+                self.applied(id, other, |this| this.printer.from.symbols.text(*name).to_string())
+            }
             Form::Word(word) => self.applied(id, other, |_| word.to_string()),
             Form::Constrained => {
                 self.constrained_scheme(id);

@@ -1,0 +1,42 @@
+//! A declaration that fails is one error, and does not blame its uses.
+
+use mlc::Compiler;
+use mlc::ir::Arena;
+
+use crate::messages;
+
+/// Each line is a program with one mistake, and then uses of what it would have declared.
+#[test]
+fn one_mistake_is_one_message() {
+    for source in include_str!("one_mistake.txt").lines() {
+        let found = messages(source);
+        assert!(found.lines().count() == 1 && found.contains("error["), "{source}\n{found}");
+    }
+}
+
+#[test]
+fn mistakes_beside_a_failed_declaration_are_still_found() {
+    for source in [
+        "datatype t = datatype nope  val x = lenght []",
+        "structure S = struct datatype t = datatype nope end  val x = SOEM 1",
+        "datatype t = datatype nope  val x = Option.SOEM 1",
+        "(* mlc: classes *) class 'a C = sig val m : 'a -> int end  instance int list C = struct end  val y = m true",
+    ] {
+        assert_eq!(messages(source).matches("error[").count(), 2, "{source}");
+    }
+}
+
+#[test]
+fn a_module_that_a_project_fails_to_rename_is_one_error() {
+    for (kind, uses) in [
+        ("structure", "val x = M.y"),
+        ("signature", "structure S : M = struct end val x = S.y"),
+        ("functor", "structure S = M () val x = S.y"),
+    ] {
+        let read = |path: &std::path::Path| {
+            Ok(if path.ends_with("a.mlb") { format!("{kind} M = Nope a.sml").into() } else { uses.into() })
+        };
+        let found = Compiler::new().compile_files(&Arena::new(), &["a.mlb"], read).diagnostics;
+        assert_eq!(found.iter().map(|found| found.code).collect::<Vec<_>>(), ["name::unbound_module"]);
+    }
+}
