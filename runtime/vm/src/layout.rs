@@ -69,13 +69,6 @@ impl Default for Tables {
     }
 }
 
-impl Tables {
-    /// The tag of the records with these labels, which are in order.
-    pub fn shape(&mut self, labels: &[Label]) -> u32 {
-        self.shapes.tag(labels)
-    }
-}
-
 /// The labels of a record type; none for any other type.
 pub fn labels<'p>(program: &'p Program, ty: Type) -> &'p [Label] {
     match program.types.head(ty) {

@@ -9,7 +9,8 @@ mod generate;
 
 use mlc::ir::Arena;
 use mlc::{Compiler, Extension};
-use mlc_vm::{MemoryHost, Outcome};
+use mlc_tests::pipeline::{self, run};
+use mlc_vm::Outcome;
 
 use self::evaluate::{FUEL, Stop, evaluate};
 use crate::{Case, seeds};
@@ -37,13 +38,11 @@ fn is_accepted(source: &str) -> bool {
 }
 
 fn output(source: &str) -> String {
-    let (arena, mut host) = (Arena::new(), MemoryHost::new(""));
-    let compiled =
-        Compiler::new().extension(Extension::Subtyping).whole_program(true).compile(&arena, program(source));
-    let outcome =
-        mlc_vm::run(&compiled.program.expect("it is accepted"), &mut host, &mlc_vm::Options::default());
-    assert!(matches!(outcome, Outcome::Exited(0)), "{outcome:?}");
-    String::from_utf8_lossy(host.output()).into_owned()
+    let (arena, compiler) =
+        (Arena::new(), Compiler::new().extension(Extension::Subtyping).whole_program(true));
+    let (outcome, printed) = run(&pipeline::accepted(compiler.compile(&arena, program(source))), u64::MAX);
+    assert_eq!(outcome, Outcome::Exited(0));
+    printed
 }
 
 #[test]

@@ -86,7 +86,7 @@ impl Generator {
     }
 
     /// Builds a value of the type from its parts.
-    pub(super) fn introduce(&mut self, goal: &Ty, fuel: usize) -> String {
+    fn introduce(&mut self, goal: &Ty, fuel: usize) -> String {
         match goal {
             Ty::Base("exn") => {
                 let mut choices = vec![("Div".to_owned(), None), ("Fail".to_owned(), Some(STRING))];

@@ -111,7 +111,7 @@ impl Generator {
         Some(format!("let {datatype} in case {pack} {contents} of {rule} end"))
     }
 
-    /// A polymorphic function as an annotated value, a parameter, a constructor's argument or a recursive value.
+    /// A polymorphic function as an annotated value, a parameter, a field, a payload or a recursive value.
     fn universal(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
         let ((var, result, written), name) = (self.quantified(), self.fresh("f"));
         let scheme = format!("forall {0}. {0} -> {written}", var.name);
@@ -126,7 +126,16 @@ impl Generator {
             let uses = join((0..2).map(|_| format!("ignore {}; ", this.any_exp(0).0)), "");
             format!("({uses}{})", this.exp(goal, fuel))
         });
-        Some(match self.rng.usize(..4) {
+        Some(match self.rng.usize(..7) {
+            4 if self.dialect.rows => format!(
+                "let fun use (r : {{p : {scheme}, ...}}) = case {{{{r without a}} with b = 0}} of {{p = {name}, ...}} => {body} \
+                 in use {{a = (), p = {function}}} end"
+            ),
+            5 | 6 if self.dialect.variants => format!(
+                "let fun use (s : ([`End of {scheme} | `More of 'more] as 'more)) = \
+                 case s of `More rest => use rest | other => (case other of `End {name} => {body}) \
+                 in use (`More (`End {function})) end"
+            ),
             0 => format!("let val {name} : {scheme} = {function} in {body} end"),
             1 => format!("let fun use ({name} : {scheme}) = {body} in use {function} end"),
             2 => format!(

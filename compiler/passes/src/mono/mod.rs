@@ -15,6 +15,7 @@
 
 mod components;
 mod data;
+mod entangled;
 mod growth;
 mod rows;
 mod types;
@@ -39,7 +40,7 @@ pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) -> Result<(),
         // Which data types meet recursive types shows only once the values are specialised.
         let all = data::declared(program);
         specialise(arena, program, all).and_then(|()| {
-            let entangled = rows::entangled_data(program);
+            let entangled = entangled::entangled_data(program);
             specialise(arena, program, entangled)
         })
     } else {
@@ -329,8 +330,7 @@ impl<'a> Rebuild<'a> for Mono<'_, 'a> {
         if self.data.is_fixed(self.program[constructor].data) {
             return constructor;
         }
-        let ty = self.typing.of(self.program, subject);
-        let ty = self.ty(ty);
+        let ty = self.type_of(subject);
         self.constructor_instance(constructor, ty)
     }
 

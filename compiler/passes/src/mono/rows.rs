@@ -5,13 +5,12 @@
 //! ```
 
 use mlc_ir::{
-    Arena, Binding, Decl, Definition, Element, Feature, Field, Head, Kind, Name, Position, Program, Term,
-    Type, TypeVar, Types, Var, with_stack,
+    Binding, Definition, Element, Feature, Field, Head, Kind, Name, Position, Program, Term, Type, TypeVar,
+    Types, Var,
 };
 use rustc_hash::FxHashSet;
 
 use super::Mono;
-use super::data::payloads;
 use crate::rebuild::{self, Rebuild, let_in};
 
 impl<'a> Mono<'_, 'a> {
@@ -62,7 +61,7 @@ impl<'a> Mono<'_, 'a> {
         let_in(arena, &bindings, Term::Record { fields: arena.alloc_slice_copy(&fields) })
     }
 
-    fn type_of(&mut self, term: &'a Term<'a>) -> Type {
+    pub(super) fn type_of(&mut self, term: &'a Term<'a>) -> Type {
         let ty = self.typing.of(self.program, term);
         let ty = self.ty(ty);
         self.program.types.unfold(ty)
@@ -110,71 +109,5 @@ pub(super) fn drop_unused_features(program: &mut Program<'_>) {
             .into_iter()
             .filter(|&feature| !used.contains(feature))
             .for_each(|feature| program.features.remove(feature));
-    }
-}
-
-/// The data types that are applied to a recursive type, or that one runs through, each with no arguments. Equal
-/// recursive types may have different handles, and would then get instances that are not equal.
-pub(super) fn entangled_data(program: &mut Program<'_>) -> Vec<Type> {
-    // The search goes over terms as a pass does, and drops the copy.
-    let arena = &Arena::new();
-    let mut search =
-        Search { arena, program, seen: vec![[None; 2]; program.types.count()], found: Vec::new() };
-    for &decl in &program.decls {
-        match decl {
-            Decl::Binding(binding) => _ = rebuild::binding(&mut search, binding),
-            Decl::Data(group) => {
-                group.iter().flat_map(|&data| payloads(program, data)).for_each(|ty| _ = search.ty(ty))
-            }
-            _ => {}
-        }
-    }
-    search.found.into_iter().map(|head| program.types.make(head, &[])).collect()
-}
-
-struct Search<'p, 'a> {
-    arena: &'a Arena,
-    program: &'p Program<'a>,
-    /// The answers so far, outside a recursive type and inside one.
-    seen: Vec<[Option<bool>; 2]>,
-    found: Vec<Head>,
-}
-
-impl Search<'_, '_> {
-    /// Whether `ty` holds a recursive type, or may be part of the cycle of one around it.
-    fn is_recursive(&mut self, ty: Type, is_inside: bool) -> bool {
-        if let Some(known) = self.seen[ty.index()][usize::from(is_inside)] {
-            return known;
-        }
-        let (types, head) = (&self.program.types, self.program.types.head(ty));
-        let is_system = matches!(head, Head::System(_));
-        let mut found = is_system || is_inside && types.loose(ty) > 0;
-        with_stack(|| {
-            types.args(ty).iter().for_each(|&arg| found |= self.is_recursive(arg, is_inside || is_system))
-        });
-        if found && matches!(head, Head::Data(_)) {
-            self.found.push(head);
-        }
-        *self.seen[ty.index()][usize::from(is_inside)].insert(found)
-    }
-}
-
-impl<'a> Rebuild<'a> for Search<'_, 'a> {
-    fn arena(&self) -> &'a Arena {
-        self.arena
-    }
-
-    fn ty(&mut self, ty: Type) -> Type {
-        self.is_recursive(ty, false);
-        ty
-    }
-
-    fn binder(&mut self, var: Var) -> Var {
-        self.ty(self.program[var].ty);
-        var
-    }
-
-    fn variable(&mut self, var: Var) -> Var {
-        var
     }
 }

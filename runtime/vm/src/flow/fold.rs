@@ -3,8 +3,8 @@
 use mlc_ir::Position;
 use smallvec::SmallVec;
 
-use super::simplify::{Atoms, Exit, Fact, Simplifier};
-use super::{Atom, Inst, Local, Op, Target, Test};
+use super::simplify::{Exit, Fact, Simplifier};
+use super::{Atom, Atoms, Inst, Local, Op, Target, Test};
 use crate::value::{Kind, Value};
 
 /// How many blocks in a row one jump may skip.

@@ -9,6 +9,7 @@
 //!
 //! A call whose result is at once returned is a tail call.
 
+mod captures;
 pub mod closures;
 mod fold;
 mod prune;
@@ -44,6 +45,8 @@ pub enum Atom {
     /// A number or a static object.
     Const(Value),
 }
+
+pub type Atoms = smallvec::SmallVec<[Atom; 6]>;
 
 impl Atom {
     pub const UNIT: Atom = Atom::Const(Value::UNIT);

@@ -9,7 +9,7 @@ use mlc_ir::{Position, with_stack};
 use smallvec::SmallVec;
 
 use super::prune::{Census, Continuation};
-use super::{Atom, Flow, Function, Inst, Local, Op, Role, Target, is_returned};
+use super::{Atom, Atoms, Flow, Function, Inst, Local, Op, Role, Target, is_returned};
 use crate::value::Statics;
 
 /// The largest function that is copied to any call, and to one that passes it a known function.
@@ -17,8 +17,6 @@ const SMALL: usize = 12;
 const SMALL_HIGHER_ORDER: usize = 40;
 /// How many copies may be under way at once.
 const MAX_NESTED_COPIES: usize = 6;
-
-pub(super) type Atoms = SmallVec<[Atom; 6]>;
 
 /// What is known of a new local.
 #[derive(Clone, Copy)]

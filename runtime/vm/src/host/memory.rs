@@ -9,11 +9,10 @@ use super::{Host, Reply, common_service, nothing, numbers, text};
 
 /// Feeds a program given input and captures its output.
 ///
-/// The clock stands at the start of 1970 in UTC and the environment is empty. Services that would need a file
-/// system or another process fail with `ENOSYS`.
+/// The clock stands at the start of 1970 in UTC and there are no arguments and no environment. Services that would
+/// need a file system or another process fail with `ENOSYS`.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryHost {
-    arguments: Vec<Vec<u8>>,
     input: VecDeque<u8>,
     output: Vec<u8>,
     errors: Vec<u8>,
@@ -23,11 +22,6 @@ impl MemoryHost {
     /// A host with this standard input.
     pub fn new(input: impl Into<Vec<u8>>) -> Self {
         MemoryHost { input: input.into().into(), ..Self::default() }
-    }
-
-    /// Sets `CommandLine.arguments`.
-    pub fn with_arguments(self, arguments: Vec<Vec<u8>>) -> Self {
-        MemoryHost { arguments, ..self }
     }
 
     /// What has been written to standard output.
@@ -58,8 +52,10 @@ impl Host for MemoryHost {
     fn system(&mut self, service: &str, ints: &[i64], strings: &[&[u8]]) -> Result<Reply, i32> {
         Ok(match (service, ints, strings) {
             ("name", [], []) => text("program"),
-            ("arguments", [], []) => (Vec::new(), self.arguments.clone()),
-            ("environment", [], [_]) | ("close", [0..=2], []) | ("sleep", [_, _], []) => nothing(),
+            ("arguments", [], [])
+            | ("environment", [], [_])
+            | ("close", [0..=2], [])
+            | ("sleep", [_, _], []) => nothing(),
             ("read", &[0, limit @ (0..)], []) => {
                 let count = self.input.len().min(usize::try_from(limit).unwrap_or(usize::MAX));
                 text(self.input.drain(..count).collect::<Vec<_>>())

@@ -53,7 +53,7 @@ impl<'p> Lowerer<'_, 'p> {
             // The copy goes away if the payload is only taken apart.
             Form::Flat(record) => {
                 let labels = layout::labels(self.program, record);
-                let tag = self.tables.shape(labels);
+                let tag = self.tables.shapes.tag(labels);
                 self.emit(Op::Retag { tag, length: labels.len() as u32 }, &[value])
             }
         }

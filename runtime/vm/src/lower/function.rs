@@ -7,8 +7,8 @@
 use mlc_ir::{Binding, Definition, Label, Term, Var};
 use smallvec::SmallVec;
 
-use super::{Atoms, Destination, Lowerer, erase};
-use crate::flow::{Atom, Function, Inst, Local, Op};
+use super::{Destination, Lowerer, erase};
+use crate::flow::{Atom, Atoms, Function, Inst, Local, Op};
 use crate::layout;
 use crate::value::Kind;
 
@@ -133,7 +133,7 @@ impl<'a, 'p> Lowerer<'a, 'p> {
             let args = self.parameters(width, &mut params);
             self.values[param.index()] = if width.is_some() {
                 spread = clause.params.len() == 1;
-                let tag = self.tables.shape(layout::labels(self.program, self.program[param].ty));
+                let tag = self.tables.shapes.tag(layout::labels(self.program, self.program[param].ty));
                 self.emit(Op::New(Kind::Record, tag), &args)
             } else {
                 args[0]

@@ -15,7 +15,7 @@ use mlc_ir::{
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::flow::{Atom, Flow, Inst, Local, Op, Role, Target, Test};
+use crate::flow::{Atom, Atoms, Flow, Inst, Local, Op, Role, Target, Test};
 use crate::layout::{self, DataLayout, Form, Tables};
 use crate::prims::integer;
 use crate::value::{Kind, Statics, Value, bytes};
@@ -26,8 +26,6 @@ pub enum Refusal {
     /// It is not well typed, or uses a form that is newer than this machine.
     Malformed(&'static str),
 }
-
-type Atoms = SmallVec<[Atom; 6]>;
 
 /// Where a term's value goes.
 #[derive(Clone, Copy)]
@@ -276,7 +274,7 @@ impl<'a, 'p> Lowerer<'a, 'p> {
             fields.iter().map(|field| (field.label, self.value(&field.value))).collect();
         values.sort_by(|left, right| self.program.names.compare(left.0, right.0));
         let (labels, args): (SmallVec<[Label; 6]>, Atoms) = values.into_iter().unzip();
-        let tag = self.tables.shape(&labels);
+        let tag = self.tables.shapes.tag(&labels);
         self.emit(Op::New(Kind::Record, tag), &args)
     }
 

@@ -25,7 +25,7 @@ impl<'p> Lowerer<'_, 'p> {
                 self.row_operation(RowOperation::Swap(labels), &[record])
             }
             Term::Total { value } => {
-                let (value, tag) = (self.value(value), self.tables.shape(&[]));
+                let (value, tag) = (self.value(value), self.tables.shapes.tag(&[]));
                 self.emit(Op::New(Kind::Record, tag), &[value])
             }
             Term::Keep { record, label, presence } => {

@@ -75,20 +75,10 @@ impl Usage {
                 bindings.iter().for_each(|binding| self.binding(binding, pending));
                 pending.push(body);
             }
-            Term::Case { scrutinee, arms } => {
-                pending.extend(arms.iter().map(|it| &it.body).chain([scrutinee]))
-            }
-            Term::Record { fields } => pending.extend(fields.iter().map(|field| &field.value)),
             Term::Prim { prim, arguments, .. } => {
                 self.sets_rounding |= prim == Prim::RealSetRounding;
                 pending.extend(arguments)
             }
-            Term::Construct { argument, .. } => pending.extend(argument),
-            Term::Apply { function, argument } => pending.extend([function, argument]),
-            Term::Handle { body, handler, .. } => pending.extend([body, handler]),
-            Term::Lambda { body: inner, .. }
-            | Term::Exception { argument: inner, .. }
-            | Term::Raise { exception: inner, .. } => pending.push(inner),
             _ => term.for_each_child(|child| pending.push(child)),
         }
     }

@@ -16,7 +16,9 @@ use super::{Handler, Machine, Stop};
 use crate::code::Opcode;
 use crate::flow::closures::LINK;
 use crate::layout::PAIR;
-use crate::prims::{self, Fault, equal, string_less};
+use crate::prims::compare::{equal, string_less};
+use crate::prims::integer::{floor_div, floor_mod};
+use crate::prims::{self, Fault};
 use crate::value::{Header, Kind, Value, exception};
 
 impl Machine<'_> {
@@ -460,17 +462,6 @@ impl Machine<'_> {
 fn entry(closure: Value) -> *const u32 {
     debug_assert!(closure.header().is(Kind::Closure), "not a function");
     closure.field(0).0 as *const u32
-}
-
-#[inline(always)]
-fn floor_div(left: i64, right: i64) -> i64 {
-    left / right - i64::from(left % right != 0 && (left ^ right) < 0)
-}
-
-#[inline(always)]
-fn floor_mod(left: i64, right: i64) -> i64 {
-    let rest = left % right;
-    if rest != 0 && (left ^ right) < 0 { rest + right } else { rest }
 }
 
 /// The distance that a `Search` jumps, if it has a case for `key`.

@@ -183,3 +183,14 @@ pub fn wrap(heap: &mut Heap, from: Builtin, to: Builtin, value: Value) -> Result
     };
     wrapped(heap, to, small(from, value).unwrap_or_else(low_bits))
 }
+
+#[inline(always)]
+pub fn floor_div(left: i64, right: i64) -> i64 {
+    left / right - i64::from(left % right != 0 && (left ^ right) < 0)
+}
+
+#[inline(always)]
+pub fn floor_mod(left: i64, right: i64) -> i64 {
+    let rest = left % right;
+    if rest != 0 && (left ^ right) < 0 { rest + right } else { rest }
+}

@@ -2,6 +2,7 @@
 //!
 //! None of them collects garbage, so they may hold values and slices of objects while they allocate.
 
+pub mod compare;
 pub mod describe;
 pub mod integer;
 mod real;
@@ -112,8 +113,7 @@ pub fn call(machine: &mut Machine, number: usize, a: Value, b: Value, c: Value) 
 }
 
 fn rounded(machine: &mut Machine, prim: Prim, a: Value, b: Value) -> Result<Value, Full> {
-    let result = machine.rounding.apply(prim, a.to_real(), b.to_real());
-    machine.heap.bytes(bytes::REAL, &result.to_ne_bytes())
+    real::boxed(&mut machine.heap, machine.rounding.apply(prim, a.to_real(), b.to_real()))
 }
 
 fn string(heap: &mut Heap, text: &[u8]) -> Result<Value, Full> {
@@ -164,46 +164,4 @@ fn system(machine: &mut Machine, service: Value, ints: Value, strings: Value) ->
         heap.record(PAIR, &[text, rest])
     })?;
     heap.record(TRIPLE, &[Value::int(error.into()), ints, strings])
-}
-
-/// Compares eight bytes at a time. The padding is zeros, so if it ties, the shorter string is less.
-#[inline(never)]
-pub fn string_less(left: Value, right: Value) -> bool {
-    match left.padded_words().iter().zip(right.padded_words()).find(|(left, right)| left != right) {
-        Some((&left, &right)) => u64::from_be(left) < u64::from_be(right),
-        None => left.bytes().len() < right.bytes().len(),
-    }
-}
-
-/// Structural equality. `pending` is scratch space, which stands in for the native stack.
-#[inline(always)]
-pub fn equal(left: Value, right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
-    left == right || left.is_object() && right.is_object() && equal_objects(left, right, pending)
-}
-
-#[inline(never)]
-fn equal_objects(mut left: Value, mut right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
-    pending.clear();
-    loop {
-        let header = left.header();
-        if !header.matches(right.header()) || header.is(Kind::Mutable) {
-            return false;
-        }
-        if header.is(Kind::Bytes) {
-            // The last word is padded with zeros.
-            if left.padded_words().iter().zip(right.padded_words()).any(|(left, right)| left != right) {
-                return false;
-            }
-        } else {
-            // Backward, so that a list's head is compared before its tail and `pending` stays short.
-            for (&left, &right) in left.fields().iter().zip(right.fields()).rev().filter(|(a, b)| a != b) {
-                if !left.is_object() || !right.is_object() {
-                    return false;
-                }
-                pending.push((left, right));
-            }
-        }
-        let Some(next) = pending.pop() else { return true };
-        (left, right) = next;
-    }
 }

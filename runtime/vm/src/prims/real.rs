@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::{Fault, integer};
-use crate::heap::Heap;
+use crate::heap::{Full, Heap};
 use crate::layout::PAIR;
 use crate::machine::Stop;
 use crate::value::{Value, bytes};
@@ -46,7 +46,11 @@ pub fn call(heap: &mut Heap, prim: Prim, ty: Builtin, [a, b, c]: [Value; 3]) -> 
         Prim::Tanh => a.to_real().tanh(),
         _ => return Err(Fault::Stop(Stop::Stuck)),
     };
-    Ok(heap.bytes(bytes::REAL, &number.to_ne_bytes())?)
+    Ok(boxed(heap, number)?)
+}
+
+pub fn boxed(heap: &mut Heap, number: f64) -> Result<Value, Full> {
+    heap.bytes(bytes::REAL, &number.to_ne_bytes())
 }
 
 fn truncate(heap: &mut Heap, ty: Builtin, number: f64) -> Result<Value, Fault> {

@@ -143,9 +143,7 @@ impl<'a> Reader<'a, '_> {
     /// Reads `label [type] atom`.
     pub(super) fn injection(&mut self) -> Result<Term<'a>> {
         let label = self.label()?;
-        self.expect(Token::OpenBracket, "`[` and the type of the variant")?;
-        let ty = self.ty()?;
-        self.expect(Token::CloseBracket, "`]`")?;
+        let ty = self.bracketed_type("variant")?;
         Ok(Term::Inject { label, ty, payload: self.arena.alloc(self.atom()?) })
     }
 
@@ -161,12 +159,8 @@ impl<'a> Reader<'a, '_> {
             }
             _ => return Err(self.unbound(name, "primitive")),
         };
-        let types = self.type_arguments()?;
-        self.expect(Token::OpenParen, "the arguments in parentheses")?;
-        let arguments = self.sequence(Token::CloseParen, Self::term)?;
-        let (Ok(rows @ &[row, ty]), [first, second]) =
-            (<&[Type; 2]>::try_from(types), &*self.arena.alloc_slice_copy(&arguments))
-        else {
+        let (types, arguments) = self.operands()?;
+        let (Ok(rows @ &[row, ty]), [first, second]) = (<&[Type; 2]>::try_from(types), arguments) else {
             return Err(self.error(name, "this takes two types and two arguments"));
         };
         Ok(if is_pointwise {

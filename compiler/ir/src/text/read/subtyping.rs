@@ -43,9 +43,7 @@ impl<'a> Reader<'a, '_> {
 
     /// Reads what follows the token `name`, which is that of `function`.
     pub(super) fn row_call(&mut self, name: usize, function: RowFunction) -> Result<Term<'a>> {
-        let types = self.type_arguments()?;
-        self.expect(Token::OpenParen, "the arguments in parentheses")?;
-        let [first, second] = self.sequence(Token::CloseParen, Self::term)?[..] else {
+        let (types, &[first, second]) = self.operands()? else {
             return Err(self.error(name, "this takes two arguments"));
         };
         Ok(Term::RowCall { function, types, arguments: self.arena.alloc([first, second]) })

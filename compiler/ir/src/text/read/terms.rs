@@ -173,9 +173,7 @@ impl<'a> Reader<'a, '_> {
         } else if self.eat(Kind::Backquote) {
             self.injection()?
         } else if self.eat(Kind::Raise) {
-            self.expect(Kind::OpenBracket, "`[` and the type of the `raise`")?;
-            let ty = self.ty()?;
-            self.expect(Kind::CloseBracket, "`]`")?;
+            let ty = self.bracketed_type("`raise`")?;
             Term::Raise { ty, exception: self.arena.alloc(self.atom()?), position: self.position()? }
         } else if self.eat(Kind::Exception) {
             let tag = self.tag()?;
@@ -212,11 +210,16 @@ impl<'a> Reader<'a, '_> {
 
     fn prim(&mut self, name: usize) -> Result<Term<'a>> {
         let Some(prim) = Prim::from_name(&self.slice(name)[1..]) else { return self.row_operation(name) };
+        let (types, arguments) = self.operands()?;
+        Ok(Term::Prim { prim, types, arguments, position: self.position()? })
+    }
+
+    /// Reads `[type, ...] (term, ...)` after a name that starts with `%`.
+    pub(super) fn operands(&mut self) -> Result<(&'a [Type], &'a [Term<'a>])> {
         let types = self.type_arguments()?;
         self.expect(Kind::OpenParen, "the primitive's arguments in parentheses")?;
         let arguments = self.sequence(Kind::CloseParen, Self::term)?;
-        let arguments = self.arena.alloc_slice_copy(&arguments);
-        Ok(Term::Prim { prim, types, arguments, position: self.position()? })
+        Ok((types, self.arena.alloc_slice_copy(&arguments)))
     }
 
     /// Reads the name of a constructor, if that is what comes next.

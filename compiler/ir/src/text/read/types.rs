@@ -75,6 +75,15 @@ impl<'a, 't> Reader<'a, 't> {
         Ok(self.arena.alloc_slice_copy(&types))
     }
 
+    /// Reads `[type]`, which gives the type of `what`.
+    pub(super) fn bracketed_type(&mut self, what: &str) -> Result<Type> {
+        if !self.eat(Token::OpenBracket) {
+            return Err(self.expected(&format!("`[` and the type of the {what}")));
+        }
+        let ty = self.ty()?;
+        self.expect(Token::CloseBracket, "`]`").map(|_| ty)
+    }
+
     fn quantifier(&mut self, head: fn(crate::Kinds) -> Head) -> Result<Type> {
         let (names, kinds): (Vec<_>, Vec<_>) = self.type_binders()?.into_iter().unzip();
         let body = self.with_quantified(&names, Self::ty)?;

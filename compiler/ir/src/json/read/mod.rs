@@ -1,16 +1,19 @@
-//! The JSON reader. It splits the file into table entries, then parses and resolves one entry at a time.
+//! The JSON reader. It parses and resolves one table entry at a time.
+
+mod document;
+mod terms;
 
 use std::ops::Range;
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
+use self::document::{Document, describe, span};
 use super::wire;
-use crate::format::{check_version, excerpt, feature_named};
+use crate::format::{excerpt, feature_named};
 use crate::{
-    Arena, Arm, Binding, Builtin, Constructor, Data, Decl, Definition, Element, Field, File, Head, Kind,
-    Label, Literal, Pattern, Position, Prim, Program, ReadError, Shape, Term, Type, TypeVar, Var,
+    Arena, Builtin, Data, Element, File, Head, Kind, Label, Position, Program, ReadError, Shape, Term, Type,
+    TypeVar, Var,
 };
 
 /// Reads a program. It resolves indices and judges nothing else: give the result to `mlc-check`.
@@ -29,69 +32,6 @@ pub fn locate(text: &str, decl: usize, node: Option<usize>) -> Range<usize> {
         Some(span(text, term.map_or(whole, |term| document.terms[term]).get()))
     };
     find().unwrap_or(0..0)
-}
-
-/// Where `part`, a slice of `text`, lies in it.
-fn span(text: &str, part: &str) -> Range<usize> {
-    let start = part.as_ptr().addr() - text.as_ptr().addr();
-    start..start + part.len()
-}
-
-/// The message of `error` without its line and column, which are not those of the file.
-fn describe(error: &serde_json::Error) -> String {
-    let message = error.to_string();
-    let cause =
-        message.rsplit_once(" at line ").filter(|_| error.line() > 0).map_or(&*message, |parts| parts.0);
-    cause.chars().take(400).map(|char| if char.is_control() { ' ' } else { char }).collect()
-}
-
-/// What every version of the format starts with.
-#[derive(Deserialize)]
-#[serde(expecting = "an object with the format \"mlc-ir\"")]
-struct Header<'t> {
-    #[serde(borrow)]
-    format: &'t RawValue,
-    version: &'t RawValue,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Document<'t> {
-    #[serde(borrow)]
-    format: &'t RawValue,
-    version: &'t RawValue,
-    features: Vec<&'t RawValue>,
-    terms: Vec<&'t RawValue>,
-    decls: Vec<&'t RawValue>,
-    vars: Vec<&'t RawValue>,
-    datatypes: Vec<&'t RawValue>,
-    types: Vec<&'t RawValue>,
-    type_vars: Vec<&'t RawValue>,
-    files: Vec<&'t RawValue>,
-}
-
-impl<'t> Document<'t> {
-    fn parse(text: &'t str) -> Result<Self, ReadError> {
-        let body = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let located = |error: serde_json::Error| {
-            let lines = body.split_inclusive('\n').take(error.line().saturating_sub(1));
-            let offset = text.len() - body.len() + lines.map(str::len).sum::<usize>() + error.column();
-            let start = text.floor_char_boundary(offset.saturating_sub(1));
-            ReadError::syntax(start..text.ceil_char_boundary(start + 1), describe(&error))
-        };
-        // Another version may have other tables, and should be refused for its version and not for those.
-        let document = serde_json::from_str::<Document>(body);
-        let Header { format, version } = match &document {
-            Ok(document) => Header { format: document.format, version: document.version },
-            Err(_) => serde_json::from_str(body).map_err(located)?,
-        };
-        if serde_json::from_str::<String>(format.get()).ok().as_deref() != Some(wire::FORMAT) {
-            let message = format!("expected the format \"{}\"", wire::FORMAT);
-            return Err(ReadError::syntax(span(text, format.get()), message));
-        }
-        check_version(version.get(), span(text, version.get()))?;
-        document.map_err(located)
-    }
 }
 
 /// A fault in the entry being read.
@@ -303,24 +243,6 @@ impl<'a> Reader<'a> {
         if is_same { Ok(()) } else { Err(format!("{what} {index} must be the predefined `{name}`")) }
     }
 
-    fn add_term(&mut self, _: usize, entry: wire::Term) -> Entry<()> {
-        let term = self.build_term(entry)?;
-        self.terms.push(Some(term));
-        self.children_end.push(self.children.len());
-        Ok(())
-    }
-
-    fn add_decl(&mut self, _: usize, entry: wire::Decl) -> Entry<()> {
-        let decl = match entry {
-            wire::Decl::Data { datatypes } => Decl::Data(self.all(datatypes, |this, data| this.data(data))?),
-            wire::Decl::Extern { var } => Decl::Extern(self.var(var)?),
-            wire::Decl::Binding { binding } => Decl::Binding(self.binding(binding)?),
-        };
-        self.program.decls.push(decl);
-        self.children_end.push(self.children.len());
-        Ok(())
-    }
-
     fn all<T, U>(&mut self, items: Vec<T>, each: impl Fn(&mut Self, T) -> Entry<U>) -> Entry<&'a [U]> {
         Ok(&*self.arena.alloc_slice_try_fill_iter(items.into_iter().map(|item| each(self, item)))?)
     }
@@ -329,16 +251,8 @@ impl<'a> Reader<'a> {
         entry(&self.vars, index, "variable")
     }
 
-    fn payload(&self, index: Option<u32>) -> Entry<Option<Var>> {
-        index.map(|index| self.var(index)).transpose()
-    }
-
     fn data(&self, index: u32) -> Entry<Data> {
         entry(&self.datas, index, "data type")
-    }
-
-    fn constructor(&self, data: u32, index: u32) -> Entry<Constructor> {
-        entry(&self.program[self.data(data)?].constructors, index, "constructor")
     }
 
     fn type_var(&self, index: u32) -> Entry<TypeVar> {
@@ -367,174 +281,6 @@ impl<'a> Reader<'a> {
     fn position(&self, position: Option<wire::Position>) -> Entry<Position> {
         let Some((file, line, column)) = position else { return Ok(Position::NONE) };
         Ok(Position { file: entry(&self.files, file, "file")?, line, column })
-    }
-
-    /// Children must be taken in the order of [`Term::for_each_child`].
-    fn take(&mut self, index: u32) -> Entry<Term<'a>> {
-        let term = entry(&self.terms, index, "earlier term")?;
-        self.terms[index as usize] = None;
-        self.children.push(index);
-        term.ok_or_else(|| format!("term {index} is used twice"))
-    }
-
-    fn term(&mut self, index: u32) -> Entry<&'a Term<'a>> {
-        Ok(self.arena.alloc(self.take(index)?))
-    }
-
-    fn definition(&mut self, var: u32, value: u32) -> Entry<Definition<'a>> {
-        Ok(Definition { var: self.var(var)?, value: self.term(value)? })
-    }
-
-    fn binding(&mut self, entry: wire::Binding) -> Entry<Binding<'a>> {
-        Ok(match entry {
-            wire::Binding::Value { var, value } => Binding::Value(self.definition(var, value)?),
-            wire::Binding::Recursive { definitions } => {
-                Binding::Recursive(self.all(definitions, |this, each| this.definition(each.var, each.value))?)
-            }
-            wire::Binding::Exception { tag, name } => {
-                Binding::Exception { tag: self.var(tag)?, name: self.program.names.intern(&name) }
-            }
-            wire::Binding::Exists { type_vars } => Binding::Exists { types: self.type_vars(type_vars)? },
-            wire::Binding::Unpack { type_vars, var, package } => Binding::Unpack {
-                types: self.type_vars(type_vars)?,
-                var: self.var(var)?,
-                package: self.term(package)?,
-            },
-        })
-    }
-
-    fn build_term(&mut self, entry: wire::Term) -> Entry<Term<'a>> {
-        use wire::Term as Wire;
-        Ok(match entry {
-            Wire::Var { var } => Term::Var(self.var(var)?),
-            Wire::Literal { builtin, value } => Term::Literal(self.literal(&builtin, &value)?),
-            Wire::Lambda { param, body } => Term::Lambda { param: self.var(param)?, body: self.term(body)? },
-            Wire::Apply { function, argument } => {
-                Term::Apply { function: self.term(function)?, argument: self.term(argument)? }
-            }
-            Wire::TypeLambda { type_vars, body } => {
-                Term::TypeLambda { params: self.type_vars(type_vars)?, body: self.term(body)? }
-            }
-            Wire::TypeApply { term, types } => {
-                Term::TypeApply { term: self.term(term)?, arguments: self.types(types)? }
-            }
-            Wire::Let { bindings, body } => {
-                Term::Let { bindings: self.all(bindings, Self::binding)?, body: self.term(body)? }
-            }
-            Wire::Record { fields } => Term::Record { fields: self.all(fields, Self::field)? },
-            Wire::Select { record, label } => {
-                Term::Select { record: self.term(record)?, label: self.label(label) }
-            }
-            Wire::Construct { datatype, constructor, r#type, argument } => Term::Construct {
-                constructor: self.constructor(datatype, constructor)?,
-                ty: self.ty(r#type)?,
-                argument: argument.map(|argument| self.term(argument)).transpose()?,
-            },
-            Wire::Case { scrutinee, arms } => Term::Case {
-                scrutinee: self.term(scrutinee)?,
-                arms: self.all(arms, |this, arm| {
-                    Ok(Arm { pattern: this.pattern(arm.pattern)?, body: this.take(arm.body)? })
-                })?,
-            },
-            Wire::Prim { name, types, arguments, position } => Term::Prim {
-                prim: Prim::from_name(&name)
-                    .ok_or_else(|| format!("no primitive is named `{}`", excerpt(&name)))?,
-                types: self.types(types)?,
-                arguments: self.all(arguments, Self::take)?,
-                position: self.position(position)?,
-            },
-            Wire::Exception { tag, argument } => {
-                Term::Exception { tag: self.var(tag)?, argument: self.term(argument)? }
-            }
-            Wire::Raise { exception, r#type, position } => Term::Raise {
-                exception: self.term(exception)?,
-                ty: self.ty(r#type)?,
-                position: self.position(position)?,
-            },
-            Wire::Handle { body, param, handler } => Term::Handle {
-                body: self.term(body)?,
-                exception: self.var(param)?,
-                handler: self.term(handler)?,
-            },
-            Wire::Pack { types, value, r#type } => {
-                Term::Pack { witnesses: self.types(types)?, value: self.term(value)?, ty: self.ty(r#type)? }
-            }
-            Wire::Extend { record, fields } => {
-                Term::Extend { record: self.term(record)?, fields: self.all(fields, Self::field)? }
-            }
-            Wire::Restrict { record, labels } => Term::Restrict {
-                record: self.term(record)?,
-                labels: self.all(labels, |this, label| Ok(this.label(label)))?,
-            },
-            Wire::Swap { record, labels } => {
-                Term::Swap { record: self.term(record)?, labels: labels.map(|label| self.label(label)) }
-            }
-            Wire::Total { value } => Term::Total { value: self.term(value)? },
-            Wire::Keep { record, label, presence } => Term::Keep {
-                record: self.term(record)?,
-                label: self.label(label),
-                presence: self.term(presence)?,
-            },
-            Wire::Presence { value } => Term::Presence(value),
-            Wire::Inject { label, payload, r#type } => {
-                Term::Inject { label: self.label(label), payload: self.term(payload)?, ty: self.ty(r#type)? }
-            }
-            Wire::Pointwise { functions, arguments, rows } => Term::Pointwise {
-                functions: self.term(functions)?,
-                arguments: self.term(arguments)?,
-                rows: self.arena.alloc([self.ty(rows[0])?, self.ty(rows[1])?]),
-            },
-            Wire::Subsume { term, r#type, witness } => Term::Subsume {
-                term: self.term(term)?,
-                ty: self.ty(r#type)?,
-                witness: witness.map(|witness| self.term(witness)).transpose()?,
-            },
-            Wire::RowCall { name, types, arguments: [first, second] } => Term::RowCall {
-                function: crate::RowFunction::from_name(&name).ok_or("there is no such function on rows")?,
-                types: self.types(types)?,
-                arguments: self.arena.alloc([*self.term(first)?, *self.term(second)?]),
-            },
-            Wire::Dispatch { handlers, variant, row, r#type } => Term::Dispatch {
-                handlers: self.term(handlers)?,
-                variant: self.term(variant)?,
-                row: self.ty(row)?,
-                ty: self.ty(r#type)?,
-            },
-        })
-    }
-
-    fn field(&mut self, field: wire::Field) -> Entry<Field<'a>> {
-        Ok(Field { label: self.label(field.label), value: self.take(field.value)? })
-    }
-
-    fn pattern(&mut self, entry: wire::Pattern) -> Entry<Pattern<'a>> {
-        Ok(match entry {
-            wire::Pattern::Constructor { datatype, constructor, payload } => Pattern::Constructor {
-                constructor: self.constructor(datatype, constructor)?,
-                payload: self.payload(payload)?,
-            },
-            wire::Pattern::Literal { builtin, value } => Pattern::Literal(self.literal(&builtin, &value)?),
-            wire::Pattern::Exception { tag, payload } => {
-                Pattern::Exception { tag: self.var(tag)?, payload: self.payload(payload)? }
-            }
-            wire::Pattern::Default {} => Pattern::Default,
-            wire::Pattern::Tag { label, payload } => {
-                Pattern::Tag { label: self.label(label), payload: self.payload(payload)? }
-            }
-            wire::Pattern::Rest { var } => Pattern::Rest(self.var(var)?),
-        })
-    }
-
-    fn literal(&self, ty: &str, value: &str) -> Entry<Literal<'a>> {
-        let literal = match builtin(ty)? {
-            Builtin::String => Some(Literal::String(self.arena.alloc_slice_copy(&bytes(value)?))),
-            Builtin::Char => <[u8; 1]>::try_from(bytes(value)?).ok().map(|[byte]| Literal::Char(byte)),
-            Builtin::Real if value.len() == 16 && !value.starts_with('+') => {
-                u64::from_str_radix(value, 16).ok().map(|bits| Literal::Real { bits })
-            }
-            ty => Literal::from_digits(self.arena, ty, value),
-        };
-        literal.ok_or_else(|| format!("\"{}\" is not a literal of type `{ty}`", excerpt(value)))
     }
 }
 

@@ -1,0 +1,45 @@
+//! The comparisons that instructions call: the order of strings, and structural equality.
+
+use crate::value::{Kind, Value};
+
+/// Compares eight bytes at a time. The padding is zeros, so if it ties, the shorter string is less.
+#[inline(never)]
+pub fn string_less(left: Value, right: Value) -> bool {
+    match left.padded_words().iter().zip(right.padded_words()).find(|(left, right)| left != right) {
+        Some((&left, &right)) => u64::from_be(left) < u64::from_be(right),
+        None => left.bytes().len() < right.bytes().len(),
+    }
+}
+
+/// Structural equality. `pending` is scratch space, which stands in for the native stack.
+#[inline(always)]
+pub fn equal(left: Value, right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
+    left == right || left.is_object() && right.is_object() && equal_objects(left, right, pending)
+}
+
+#[inline(never)]
+fn equal_objects(mut left: Value, mut right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
+    pending.clear();
+    loop {
+        let header = left.header();
+        if !header.matches(right.header()) || header.is(Kind::Mutable) {
+            return false;
+        }
+        if header.is(Kind::Bytes) {
+            // The last word is padded with zeros.
+            if left.padded_words().iter().zip(right.padded_words()).any(|(left, right)| left != right) {
+                return false;
+            }
+        } else {
+            // Backward, so that a list's head is compared before its tail and `pending` stays short.
+            for (&left, &right) in left.fields().iter().zip(right.fields()).rev().filter(|(a, b)| a != b) {
+                if !left.is_object() || !right.is_object() {
+                    return false;
+                }
+                pending.push((left, right));
+            }
+        }
+        let Some(next) = pending.pop() else { return true };
+        (left, right) = next;
+    }
+}
