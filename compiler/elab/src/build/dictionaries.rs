@@ -113,7 +113,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
         self.derive(class, ty, Home::Declaration, at).term
     }
 
-    /// Keeps what it builds if its home is no further in than `innermost`.
+    /// Keeps what it builds if its home is no further in than `innermost`, or a whole family comes with it.
     fn derive(&mut self, class: Trait, ty: Ty, innermost: Home, at: u32) -> Derived<'ir> {
         let ty = self.solver.find(ty);
         let is_allowed = self.out.evidence.spend();
@@ -193,13 +193,18 @@ impl<'ir> Builder<'_, '_, 'ir> {
 
         let mut parts = (instance.function, instance.member, types.to_vec(), context);
         let derived = self.reuse(&parts, home).unwrap_or_else(|| {
-            let home = if home > innermost { Home::Use } else { home };
+            let home = if home > innermost && instance.member.is_none() { Home::Use } else { home };
             if let Some(member) = parts.1.take() {
-                let all = self.reuse(&parts, home).unwrap_or_else(|| self.keep(parts.clone(), term, home));
+                let all = self
+                    .reuse(&parts, home)
+                    .unwrap_or_else(|| self.keep(parts.clone(), term, home, |this| this.result_type(&parts)));
                 term = self.apply(self.select(all.term, ir::Label::Index(member + 1)), Term::UNIT);
                 parts.1 = Some(member);
             }
-            self.keep(parts, term, home)
+            self.keep(parts, term, home, |this| {
+                let subject = this.ty(ty);
+                this.dictionary_type(class, subject)
+            })
         });
         if derived.home == Home::Program {
             self.out.dictionaries.recent.insert((class, ty), derived);
@@ -228,11 +233,17 @@ impl<'ir> Builder<'_, '_, 'ir> {
         Some(Derived { term, home, source: Some(source) })
     }
 
-    fn keep(&mut self, parts: Parts, term: Term<'ir>, home: Home) -> Derived<'ir> {
+    fn keep(
+        &mut self,
+        parts: Parts,
+        term: Term<'ir>,
+        home: Home,
+        ty: impl FnOnce(&mut Self) -> Type,
+    ) -> Derived<'ir> {
         if home == Home::Use {
             return Derived { term, ..UNAVAILABLE };
         }
-        let (name, ty) = (self.out.program[parts.0].name, self.type_of_parts(&parts));
+        let (name, ty) = (self.out.program[parts.0].name, ty(self));
         let kept = if home == Home::Program {
             let value = self.define_at_top(name, ty, term);
             Kept { source: value, value: Some(value) }
@@ -245,16 +256,11 @@ impl<'ir> Builder<'_, '_, 'ir> {
         self.reuse(&parts, home).unwrap_or(UNAVAILABLE)
     }
 
-    fn type_of_parts(&mut self, (function, member, types, context): &Parts) -> Type {
-        let mut ty = self.out.program[*function].ty;
-        if !types.is_empty() {
-            let body = self.argument(ty, 0);
-            ty = self.out.program.types.instantiate(body, types);
-        }
-        ty = (0..context.len().max(1)).fold(ty, |ty, _| self.argument(ty, 1));
-        let Some(member) = *member else { return ty };
-        let delayed = self.argument(ty, member as usize);
-        self.argument(delayed, 1)
+    /// The type of what a family's function gives.
+    fn result_type(&mut self, (function, _, types, context): &Parts) -> Type {
+        let body = self.argument(self.out.program[*function].ty, 0);
+        let ty = self.out.program.types.instantiate(body, types);
+        (0..context.len().max(1)).fold(ty, |ty, _| self.argument(ty, 1))
     }
 
     /// It stands ahead of the current declaration.

@@ -228,16 +228,6 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
 
     fn instance_body(&mut self, instance: &Instance<'t>) -> Term<'ir> {
         let (class, ty) = (instance.class, self.solver.let_type(instance.binding));
-        let mut supers = Vec::new();
-        for above in self.solver.supers(class).to_vec() {
-            let (mut value, subject) = (self.dictionary_once(above, ty, instance.at), self.ty(ty));
-            if !matches!(value, Term::Var(_)) {
-                let dictionary = self.dictionary_type(above, subject);
-                let var = self.temporary(dictionary);
-                value = self.define(var, value);
-            }
-            supers.push(ir::Field { label: self.super_label(class, above), value });
-        }
         let mut own = Some(self.own(instance));
         let mut group = Vec::new();
         for item in instance.items {
@@ -262,7 +252,16 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             }
             fields.push(ir::Field { label: self.method_label(class, index), value: self.slot_term(*slot) });
         }
-        fields.extend(supers);
+        // They come last, to share the cell of any that a method has needed.
+        for above in self.solver.supers(class).to_vec() {
+            let (mut value, subject) = (self.dictionary_once(above, ty, instance.at), self.ty(ty));
+            if !matches!(value, Term::Var(_)) {
+                let dictionary = self.dictionary_type(above, subject);
+                let var = self.temporary(dictionary);
+                value = self.define(var, value);
+            }
+            fields.push(ir::Field { label: self.super_label(class, above), value });
+        }
         let record = Term::Record { fields: self.out.arena.alloc_slice_copy(&fields) };
         if own.uses > 0 {
             self.out.bindings.push(Binding::Recursive(self.out.arena.alloc_slice_copy(&group)));

@@ -45,3 +45,9 @@ datatype 'a even = Even of 'a odd | End and 'a odd = Odd of 'a even
 instance 'a even Size = struct val _ = say "built even" fun size End = 0 | size (Even n) = 1 + size n end
 and 'a odd Size = struct val _ = say "built odd" fun size (Odd n) = 1 + size n end
 val () = report (Even (Odd (Even (Odd End))) : string even)
+
+class 'a Twice ['a Size] = sig val twice : 'a -> int end
+datatype 'a box = Box of 'a
+instance 'a box Size ['a Size] = struct val _ = say "built box" fun size (Box x) = size x end
+instance 'a box Twice ['a Size] = struct fun twice box = size box + size box end
+val () = say (Int.toString (twice (Box 1) + twice (Box 2)))
