@@ -150,15 +150,22 @@ impl Solver {
                 outcome => outcome,
             };
             if outcome.is_err() {
-                for &skipped in &constraints[index..] {
-                    if let Constraint::SetEquality { con, equality } = skipped {
-                        self.set_equality(con, equality);
-                    }
-                }
+                constraints[index + 1..].iter().for_each(|&skipped| self.pass_over(skipped));
                 return outcome;
             }
         }
         Ok(())
+    }
+
+    /// Leaves a constraint unsolved, in a way that lets later ones be solved.
+    #[cold]
+    pub fn pass_over(&mut self, constraint: Constraint) {
+        match constraint {
+            Constraint::SetEquality { con, equality } => self.set_equality(con, equality),
+            Constraint::Coercion(constraint) => self.pass_over_coercion(constraint),
+            Constraint::Inequality(inequality) => self.pass_over_inequality(inequality),
+            _ => {}
+        }
     }
 
     #[inline]

@@ -56,7 +56,7 @@ mod traits;
 mod unify;
 
 pub use binder::RecursionFault;
-pub use coercion::{Assumption, Coercion, Relation, Relations};
+pub use coercion::{Assumption, Coercion, RelatedRecords, Relation, Relations};
 pub use constraint::{Cause, Constraint, Failure, Site};
 pub use cycle::Cycles;
 pub use generalize::Let;

@@ -187,6 +187,7 @@ impl Solver {
     pub fn abandon(&mut self, ty: Ty) {
         if ty.is_node() {
             self.abandon_record(ty);
+            self.remove_vertex(ty);
             self.fill(ty, Ty::UNKNOWN);
         }
     }

@@ -60,6 +60,16 @@ pub fn term(seed: u64) -> Term {
     generator.definition(Shape::Int, 4)
 }
 
+/// A function of three curried parameters.
+pub fn function(seed: u64) -> Term {
+    use Shape::*;
+    let mut generator = Generator { rng: Rng::with_seed(seed), scope: Vec::new() };
+    let shapes = [Record, Record, Variant, Variant, Function, Reference, Anything];
+    generator.scope = (0..3).map(|_| (shapes[generator.rng.usize(..shapes.len())], None)).collect();
+    let parts = LABELS.map(|label| (label, generator.term(Anything, 3)));
+    (0..3).rfold(Term::Record(parts.into()), |body, at| Term::Function(at, Box::new(body)))
+}
+
 impl Generator {
     fn shape(&mut self) -> Shape {
         use Shape::*;

@@ -15,14 +15,18 @@ use mlc_vm::Outcome;
 use self::evaluate::{FUEL, Stop, evaluate};
 use crate::{Case, seeds};
 
-/// `source` after the declarations that generated programs rely on.
 fn program(source: &str) -> String {
+    after_prelude(&format!("val _ = ({source}) handle Done => ()"))
+}
+
+/// `declarations` after those that generated programs rely on.
+fn after_prelude(declarations: &str) -> String {
     format!(
         "exception Done val fuel = ref {FUEL} val toggle = ref false
          val tick : unit -> unit = fn () => if !fuel = 0 then raise Done else fuel := !fuel - 1
          val flip : unit -> bool = fn () => (toggle := not (!toggle); !toggle)
          val note : int -> int = fn n => (print (Int.toString n ^ \" \"); n)
-         val _ = ({source}) handle Done => ()"
+         {declarations}"
     )
 }
 
@@ -66,5 +70,33 @@ fn simplification_keeps_the_verdict_and_accepted_programs_never_get_stuck() {
     assert!(
         accepted > all / 5 && stuck > all / 10,
         "of {all}, {accepted} are accepted and {stuck} get stuck"
+    );
+}
+
+/// The type that is printed for `f`, or the first error.
+fn type_of_f(declarations: &str) -> Result<String, String> {
+    let (arena, compiler) = (Arena::new(), Compiler::new().extension(Extension::Subtyping).signature(true));
+    let compiled = compiler.compile(&arena, after_prelude(declarations));
+    let line = compiled.signature.lines().find_map(|line| line.strip_prefix("val f : "));
+    let error = compiled.diagnostics.iter().find(|it| it.severity == mlc::Severity::Error);
+    error.map_or_else(|| Ok(line.expect("`f` is declared").to_string()), |error| Err(error.to_string()))
+}
+
+#[test]
+fn a_printed_type_can_be_written_back() {
+    let (mut conditional, mut comparing) = (0, 0);
+    for seed in seeds(150) {
+        let source = generate::function(seed).source(None);
+        let Ok(ty) = type_of_f(&format!("val f = {source}")) else { continue };
+        for annotated in [format!("val f : {ty} = {source}"), format!("val f = {source} val f : {ty} = f")] {
+            let _case = Case(seed, &annotated);
+            assert_eq!(type_of_f(&annotated).err(), None);
+        }
+        conditional += u64::from(ty.matches("ifPresent").count() > 3);
+        comparing += u64::from(ty.contains("} <: ''"));
+    }
+    assert!(
+        conditional > 5 && comparing > 0,
+        "{conditional} have conditions, and {comparing} compare records"
     );
 }

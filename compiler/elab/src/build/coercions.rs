@@ -2,13 +2,14 @@
 //!
 //! Like a dictionary, it follows from the solved types alone. Between atoms and variables it is a path through the
 //! declared coercions and those that the enclosing schemes take as parameters. It is lifted through functions and
-//! records in place. Where nothing differs there is no plan, and the term stays as it is.
+//! records in place. Between row variables it takes and gives a record of just those fields. Where nothing differs there
+//! is no plan, and the term stays as it is.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use mlc_ir::{self as ir, Position, Term, Type, Var, with_stack};
-use mlc_solver::{Head, Let, Relation, Relations, Ty};
+use mlc_solver::{Head, Let, RelatedRecords, Relation, Relations, Ty};
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Fault};
@@ -27,16 +28,17 @@ struct Plan {
 
 enum Action {
     Calls(Vec<Var>),
-    Function {
-        argument: Option<Rc<Plan>>,
-        result: Option<Rc<Plan>>,
-        parameter: Type,
-    },
-    /// A plain record lists all its fields, and is built anew. Any other lists those that change.
-    Record {
-        fields: Vec<(ir::Label, Option<Rc<Plan>>)>,
-        is_plain: bool,
-    },
+    Function { argument: Option<Rc<Plan>>, result: Option<Rc<Plan>>, parameter: Type },
+    Record { fields: Vec<(ir::Label, Option<Rc<Plan>>)>, others: Others },
+}
+
+/// What becomes of the fields of a record that its plan does not list.
+enum Others {
+    /// There are none, and the record is built anew.
+    None,
+    Kept,
+    /// They are those of a row variable. These functions coerce the record of just them.
+    Coerced(Vec<Var>),
 }
 
 impl Drop for Plan {
@@ -72,7 +74,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     }
 
     fn coercion_type(&mut self, relation: Relation) -> Type {
-        let (lower, upper) = (self.ty(relation.lower), self.ty(relation.upper));
+        let [lower, upper] = self.solver.related_types(relation).map(|side| self.ty(side));
         self.out.program.types.arrow(lower, upper)
     }
 
@@ -111,7 +113,8 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         args: &[Ty],
         at: u32,
     ) -> Term<'ir> {
-        self.solver.relations_at(relations, args).into_iter().fold(term, |term, Relation { lower, upper }| {
+        self.solver.relations_at(relations, args).into_iter().fold(term, |term, relation| {
+            let [lower, upper] = self.solver.related_types(relation);
             let plan = self.plan_at([lower, upper], at);
             let function = match plan.as_deref() {
                 Some(Plan { action: Action::Calls(calls), .. }) if calls.len() == 1 => Term::Var(calls[0]),
@@ -137,7 +140,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             return None;
         }
         let action = if ends.iter().all(|&end| self.solver.args(end).is_empty()) {
-            self.path(ends, planning.at)
+            self.path(ends, planning.at).map(Action::Calls)
         } else {
             // A pair met inside itself is of recursive types, which are equal.
             if let Some(known) = planning.known.get(&ends) {
@@ -179,22 +182,28 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             head @ (Head::Record(_) | Head::Open)
                 if matches!(self.solver.head(upper), Some(Head::Record(_) | Head::Open)) =>
             {
-                let (related, is_plain) = (self.solver.related_fields(ends), head != Head::Open);
-                let fields: Vec<_> =
-                    related.into_iter().map(|(label, ends)| (label, self.plan(ends, planning))).collect();
-                fields.iter().find(|field| field.1.is_some())?;
-                let listed = fields.into_iter().filter(|field| is_plain || field.1.is_some());
-                Some(Action::Record {
-                    fields: listed.map(|(label, plan)| (self.label(label), plan)).collect(),
-                    is_plain,
-                })
+                let RelatedRecords { fields, tails } = self.solver.related_records(ends);
+                let mut fields: Vec<_> =
+                    fields.into_iter().map(|(label, ends)| (label, self.plan(ends, planning))).collect();
+                let others = match tails.and_then(|tails| self.path(tails, planning.at)) {
+                    Some(calls) if fields.is_empty() => return Some(Action::Calls(calls)),
+                    Some(calls) => Others::Coerced(calls),
+                    None if fields.iter().all(|field| field.1.is_none()) => return None,
+                    None if head != Head::Open => Others::None,
+                    None => {
+                        fields.retain(|field| field.1.is_some());
+                        Others::Kept
+                    }
+                };
+                let fields = fields.into_iter().map(|(label, plan)| (self.label(label), plan)).collect();
+                Some(Action::Record { fields, others })
             }
             _ => None,
         }
     }
 
     /// The shortest way up from one atom or variable to another.
-    fn path(&mut self, [lower, upper]: [Ty; 2], at: u32) -> Option<Action> {
+    fn path(&mut self, [lower, upper]: [Ty; 2], at: u32) -> Option<Vec<Var>> {
         let mut reached: FxHashMap<Ty, (Ty, Var)> = FxHashMap::default();
         let mut pending = VecDeque::from([lower]);
         while let Some(ty) = pending.pop_front().filter(|_| !reached.contains_key(&upper)) {
@@ -212,30 +221,38 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         if calls.is_empty() && self.ty(lower) != self.ty(upper) {
             self.out.evidence.faults.push(Fault::Unrelated { lower, upper, at });
         }
-        (!calls.is_empty()).then_some(Action::Calls(calls))
+        (!calls.is_empty()).then_some(calls)
     }
 
     /// It may add to the current block.
     fn carry_out(&mut self, plan: Option<&Plan>, term: Term<'ir>) -> Term<'ir> {
         let Some(plan) = plan.filter(|_| self.out.evidence.spend()) else { return term };
         with_stack(|| match &plan.action {
-            Action::Calls(calls) => calls.iter().fold(term, |term, &call| self.apply(Term::Var(call), term)),
+            Action::Calls(calls) => self.call_all(calls, term),
             Action::Function { argument, result, parameter } => {
                 self.coerce_function(term, plan.from, [argument.as_deref(), result.as_deref()], *parameter)
             }
-            Action::Record { fields, is_plain } => {
+            Action::Record { fields, others } => {
                 let (record, arena) = (self.named(term, plan.from), self.out.arena);
                 let fields = arena.alloc_slice_fill_iter(fields.iter().map(|&(label, ref plan)| {
                     let field = self.select(record, label);
                     ir::Field { label, value: self.block(|this| this.carry_out(plan.as_deref(), field)) }
                 }));
-                if *is_plain {
-                    Term::Record { fields }
-                } else {
-                    Term::Extend { record: self.alloc(record), fields }
-                }
+                let record = match others {
+                    Others::None => return Term::Record { fields },
+                    Others::Kept => record,
+                    Others::Coerced(calls) => {
+                        let labels = arena.alloc_slice_fill_iter(fields.iter().map(|field| field.label));
+                        self.call_all(calls, Term::Restrict { record: self.alloc(record), labels })
+                    }
+                };
+                Term::Extend { record: self.alloc(record), fields }
             }
         })
+    }
+
+    fn call_all(&mut self, calls: &[Var], term: Term<'ir>) -> Term<'ir> {
+        calls.iter().fold(term, |term, &call| self.apply(Term::Var(call), term))
     }
 
     /// A `\` stays one, as a recursive definition must.

@@ -156,7 +156,8 @@ impl<'t> Elaborator<'t, '_> {
         match ty {
             ValueType::Closed(scheme) => {
                 for relation in self.solver.relations_at(scheme.relations, self.solver.arguments(instance)) {
-                    self.require_subtype(relation.lower, Expected::new(relation.upper, Reason::Free), span);
+                    let [lower, upper] = self.solver.related_types(relation);
+                    self.require_subtype(lower, Expected::new(upper, Reason::Free), span);
                 }
             }
             _ => {
@@ -253,10 +254,17 @@ impl<'t> Elaborator<'t, '_> {
             else {
                 continue;
             };
+            let relation = self.solver.relation(lower, upper);
             if !lower.is_node() && !upper.is_node() {
                 self.error("type::predicate", span, "this constraint is on no type variable".to_string());
+            } else if relation.lacks != self.solver.relation(upper, lower).lacks {
+                let message =
+                    "the sides of a constraint must be two types, or two rows that lack the same labels";
+                let help =
+                    "a row lacks the labels that stand beside it, as `a` does in `{a : absent, ... : 'r}`";
+                self.report(Diagnostic::error("type::predicate", span, message).help(help));
             } else if lower != upper {
-                relations.push(Relation { lower, upper });
+                relations.push(relation);
                 whole = Some(whole.map_or(span, |whole: Span| whole.to(span)));
             }
         }
@@ -276,6 +284,13 @@ impl<'t> Elaborator<'t, '_> {
     fn relation_side(&mut self, side: &ast::Ty<'_>, variables: &[Ty]) -> Option<Ty> {
         let ty = match side.kind {
             ast::TyKind::Var(_) | ast::TyKind::Apply(_, []) => self.annotation(side),
+            ast::TyKind::Row(row) if !row.variant => {
+                let record = self.annotation(side);
+                let (fields, tail) =
+                    self.solver.flatten(self.solver.args(record).first().map_or(record, |&row| row));
+                let is_bare = fields.iter().all(|field| self.solver.presence(field.1) == Some(false));
+                if is_bare && (tail.is_node() || tail == Ty::UNKNOWN) { tail } else { Ty::UNIT }
+            }
             _ => Ty::UNIT,
         };
         if variables.contains(&ty) || (!ty.is_node() && self.solver.is_atom(ty)) {
@@ -283,7 +298,12 @@ impl<'t> Elaborator<'t, '_> {
         }
         if ty != Ty::UNKNOWN {
             let message = "each side of a constraint must be a type variable bound here, or a type that an earlier `subtype` names";
-            self.error("type::predicate", side.span, message.to_string());
+            let mut diagnostic = Diagnostic::error("type::predicate", side.span, message);
+            if let ast::TyKind::Row(_) = side.kind {
+                diagnostic = diagnostic
+                    .help("a row variable stands alone in a record, as in `{... : 'r} <: {... : 's}`");
+            }
+            self.report(diagnostic);
         }
         None
     }

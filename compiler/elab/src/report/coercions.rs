@@ -21,7 +21,7 @@ impl Reporter<'_> {
         let [lower, upper] =
             if self.tables.is_subtype(first, second) { [first, second] } else { [second, first] };
         let [low, high] = self.show_pair(lower, upper);
-        if lower == upper || !self.solver.is_atom(lower) || !self.solver.is_atom(upper) {
+        if lower == upper || [lower, upper].iter().any(|&ty| ty.is_node() || !self.solver.is_atom(ty)) {
             None
         } else if self.tables.is_subtype(lower, upper) {
             Some(format!(

@@ -15,6 +15,8 @@ pub type LongTypes = FxHashMap<Ty, (Symbol, u32)>;
 const TOP: Form = Form::Word("top");
 const BOTTOM: Form = Form::Word("bottom");
 pub const EITHER: Form = Form::Word("either");
+/// Over `bottom`: the field that is below all others, even the absent one.
+pub const FIELD: Form = Form::Word("field");
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
@@ -293,14 +295,14 @@ impl<'r> Picture<'r> {
             *field = match self.parts[*field].form {
                 TOP => self.add(EITHER, vec![*field]),
                 BOTTOM if kind == RowKind::Variant => self.add(Form::Absent, Vec::new()),
-                BOTTOM => self.add(Form::Present, vec![*field]),
+                BOTTOM => self.add(FIELD, vec![*field]),
                 _ => *field,
             };
         }
         let others = self.parts[row.others].clone();
         let (tail, last) = match others.form {
             _ if is_open => (Tail::Unsettled, None),
-            EITHER => (Tail::Total, Some(row.others)),
+            EITHER | FIELD => (Tail::Total, Some(row.others)),
             Form::Absent => (Tail::Closed, None),
             Form::Present => (Tail::Total, Some(others.children[0])),
             _ => (Tail::Variable, Some(row.others)),

@@ -61,6 +61,8 @@ pub struct Trace {
     pub finds_unused: bool,
     /// Whether this is a second pass over a program with errors, which keeps what helps to explain them.
     pub explains: bool,
+    /// What is left of that pass under `subtyping`: it only looks for more errors.
+    pub only_recovers: bool,
     /// The errors after the first of each declaration, which only that pass finds.
     pub further: Vec<Diagnostic>,
     /// The abbreviations met, by their names; an alias of the solver's is an index.

@@ -8,7 +8,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use crate::harness::{compile, program, run};
 
 /// A tree of types. Each coercion marks the value, so the output shows the way that it took.
-const PRELUDE: &str = r#"(* mlc: coercions *)
+const PRELUDE: &str = r#"(* mlc: coercions rows *)
     datatype top = Top of string and left = Left of string and right = Right of string and low = Low of string
     subtype left <: top = fn Left s => Top ("l" ^ s)
     subtype right <: top = fn Right s => Top ("r" ^ s)
@@ -24,6 +24,8 @@ enum Shape {
     Arrow(Box<Shape>, Box<Shape>),
     Pair(Box<Shape>, Box<Shape>),
     List(Box<Shape>),
+    /// Of the fields `a` and `b`. A function that names just one has the other in a row variable.
+    Record(Box<Shape>, Box<Shape>),
 }
 
 struct Generator {
@@ -38,11 +40,13 @@ impl Generator {
     }
 
     fn shape(&mut self, depth: usize) -> Shape {
-        match if depth == 0 { 0 } else { self.below(6) } {
+        match if depth == 0 { 0 } else { self.below(8) } {
             0..=2 => Shape::Leaf,
             3 => Shape::Arrow(self.shape(depth - 1).into(), self.shape(depth - 1).into()),
             4 => Shape::Pair(self.shape(depth - 1).into(), self.shape(depth - 1).into()),
-            _ => Shape::List(self.shape(depth - 1).into()),
+            5 => Shape::List(self.shape(depth - 1).into()),
+            6 => Shape::Record(self.shape(depth - 1).into(), self.shape(depth - 1).into()),
+            _ => Shape::List(Shape::Record(Shape::Leaf.into(), self.shape(depth - 1).into()).into()),
         }
     }
 
@@ -54,6 +58,14 @@ impl Generator {
                 format!("(if {condition} then {} else {})", self.term(shape, inner), self.term(shape, inner))
             }
             1 => self.construction(shape, inner),
+            2..=4 if depth > 0 && matches!(shape, Shape::Record(..)) => self.construction(shape, depth),
+            2..=5
+                if depth > 0
+                    && let Shape::List(element) = shape
+                    && let Shape::Record(a, _) = &**element =>
+            {
+                format!("[{{(first {}) with a = {}}}]", self.term(shape, 0), self.term(a, inner))
+            }
             _ => {
                 let attempts = if self.names.is_empty() { 0 } else { 6 };
                 let used = (0..attempts).find_map(|_| {
@@ -76,6 +88,8 @@ impl Generator {
             Shape::Pair(part, _) if self.below(2) == 0 => (format!("((fn (p, _) => p) {term})"), part),
             Shape::Pair(_, part) => (format!("(case {term} of (_, p) => p)"), part),
             Shape::List(element) => (format!("(first {term})"), element),
+            Shape::Record(part, _) if self.below(2) == 0 => (format!("(#a {term})"), part),
+            Shape::Record(_, part) => (format!("(case {term} of {{b = p, ...}} => p)"), part),
             _ => return None,
         };
         self.elimination(term, has, wanted, depth)
@@ -99,6 +113,16 @@ impl Generator {
                 format!("(fn {name} => {body})")
             }
             Shape::Pair(left, right) => format!("({}, {})", self.term(left, depth), self.term(right, depth)),
+            Shape::Record(a, b) => match (self.term(a, depth), if depth == 0 { 0 } else { self.below(4) }) {
+                (a, 0) => format!("{{a = {a}, b = {}}}", self.term(b, depth)),
+                (a, 1) => format!("{{({}) with a = {a}}}", self.term(shape, depth - 1)),
+                (a, _) => {
+                    format!(
+                        "(case {} of {{a = _, ... = r}} => {{a = {a}, ... = r}})",
+                        self.term(shape, depth - 1)
+                    )
+                }
+            },
             Shape::List(element) if depth > 0 && self.below(2) == 0 => {
                 format!("({} :: {})", self.term(element, depth - 1), self.term(shape, depth - 1))
             }
@@ -110,8 +134,10 @@ impl Generator {
     fn programs(&mut self) -> [String; 2] {
         let mut definitions = Vec::new();
         for index in 0..3 {
-            let result = Shape::Arrow(self.shape(1).into(), self.shape(1).into());
-            let shape = Shape::Arrow(self.shape(2).into(), result.into());
+            let records = Shape::List(Shape::Record(Shape::Leaf.into(), self.shape(1).into()).into());
+            let [first, last] =
+                if self.below(3) == 0 { [records.clone(), records] } else { [self.shape(2), self.shape(1)] };
+            let shape = Shape::Arrow(first.into(), Shape::Arrow(self.shape(1).into(), last.into()).into());
             definitions.push(self.construction(&shape, 2));
             self.names.push((format!("@f{index}"), shape));
         }
@@ -144,7 +170,8 @@ fn outcome(source: &str) -> Option<(String, String)> {
 fn simplification_changes_no_verdict_and_no_output() {
     let (cases, random) =
         (ProptestConfig::default().cases / 4, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let (mut generator, mut accepted, mut constrained) = (Generator { random, names: Vec::new() }, 0, 0);
+    let mut generator = Generator { random, names: Vec::new() };
+    let (mut accepted, mut constrained, mut over_rows) = (0, 0, 0);
     for _ in 0..cases {
         generator.names.clear();
         let [declared, expanded] = generator.programs();
@@ -157,6 +184,7 @@ fn simplification_changes_no_verdict_and_no_output() {
         let Some((output, types)) = simplified else { continue };
         accepted += 1;
         constrained += u32::from(types.contains("forall"));
+        over_rows += u32::from(types.contains("} <: {"));
 
         // Each scheme, as it is printed, annotates its definition and serves all the uses.
         let annotate = |text: String, line: &str| match line.split_once(" : ") {
@@ -168,6 +196,7 @@ fn simplification_changes_no_verdict_and_no_output() {
     }
     assert!(accepted > cases / 5 && accepted < cases * 9 / 10, "{accepted} of {cases} are accepted");
     assert!(constrained > accepted / 5, "{constrained} of {accepted} have a constrained scheme");
+    assert!(over_rows > accepted / 10, "{over_rows} of {accepted} have a scheme that relates two rows");
 }
 
 #[test]

@@ -35,7 +35,7 @@ cases! {
     variants: matches recursive_types rectypes;
     forall: higher_rank constructors;
     classes: instances sharing existentials modules;
-    coercions: declarations places schemes modules;
+    coercions: declarations places schemes rows modules;
     thesis: records typings;
     together: forall_and_rows forall_and_variants forall_and_recursion forall_and_forget classes_and_rows forget_and_classes coercions_and_rows coercions_and_classes coercions_and_forget;
     subtyping: schemes rows concatenation matches variance equality modules annotations;

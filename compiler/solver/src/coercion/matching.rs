@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::{Edge, Side};
 use crate::graph::State;
-use crate::{Bound, Cause, Head, Label, Site, Solver, Ty, with_stack};
+use crate::{Bound, Cause, Head, Site, Solver, Ty, with_stack};
 
 /// The side on which argument `index` of a subtype lies from the same argument of its supertype. `None` if they
 /// must be equal.
@@ -45,7 +45,7 @@ impl Solver {
     }
 
     /// Makes the first type a subtype of the second.
-    fn relate(&mut self, ends: [Ty; 2], site: Site) -> Result<(), Cause> {
+    pub(super) fn relate(&mut self, ends: [Ty; 2], site: Site) -> Result<(), Cause> {
         let ends @ [lower, upper] = ends.map(|end| self.find(end));
         if lower == upper {
             return Ok(());
@@ -181,51 +181,6 @@ impl Solver {
         let record = self.app(head, &fields);
         self.identify([flexible, record], site)?;
         self.relate(ends, site)
-    }
-
-    /// Where two rows cannot have the same labels, unifying the types that they are `within` says why.
-    fn relate_rows(&mut self, rows: [Ty; 2], within: [Ty; 2], site: Site) -> Result<(), Cause> {
-        let labels = self.named_labels(rows);
-        let [Ok((left, left_rest)), Ok((right, right_rest))] = rows.map(|row| self.take(row, &labels, site))
-        else {
-            return self.identify(within, site);
-        };
-        let mut fields = left.into_iter().zip(right);
-        if fields
-            .clone()
-            .any(|(left, right)| self.presence(left).zip(self.presence(right)).is_some_and(|(l, r)| l != r))
-        {
-            return self.identify(within, site);
-        }
-        fields.try_for_each(|(left, right)| self.relate([left, right], site))?;
-        self.relate([left_rest, right_rest], site)
-    }
-
-    fn named_labels(&self, rows: [Ty; 2]) -> Vec<Label> {
-        let mut labels: Vec<Label> =
-            rows.iter().flat_map(|&row| self.flatten(row).0).map(|element| element.0).collect();
-        labels.sort();
-        labels.dedup();
-        labels
-    }
-
-    /// The fields in which two related record types, both resolved, may differ: those that either names and both have.
-    pub fn related_fields(&mut self, records: [Ty; 2]) -> Vec<(Label, [Ty; 2])> {
-        if let [Some(Head::Record(shape)), Some(Head::Record(_))] = records.map(|record| self.head(record)) {
-            let types =
-                self.args(records[0]).iter().zip(self.args(records[1])).map(|(&left, &right)| [left, right]);
-            return self.labels(shape).iter().copied().zip(types).collect();
-        }
-        let rows = records.map(|record| self.row_of(record));
-        let labels = self.named_labels(rows);
-        let [Ok((left, _)), Ok((right, _))] = rows.map(|row| self.take(row, &labels, Site(0))) else {
-            return Vec::new();
-        };
-        let type_of = |field| {
-            self.args(self.resolve(field)).last().copied().filter(|_| self.presence(field) == Some(true))
-        };
-        let fields = labels.into_iter().zip(left.into_iter().zip(right));
-        fields.filter_map(|(label, (left, right))| Some((label, [type_of(left)?, type_of(right)?]))).collect()
     }
 
     /// Relates `ends`, which are `variable` and the structure `model` in some order.

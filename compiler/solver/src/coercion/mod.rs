@@ -2,8 +2,9 @@
 //!
 //! An *atom* is a type that the `order` relates to another: a constructor without arguments, or a rigid variable under
 //! an assumption. Related types have the same shape, so `matching` reduces every constraint to *edges* between variables
-//! and atoms. `domain` keeps the edges satisfiable as they arrive. Before a `let` is generalised, `simplify` removes
-//! the variables that its `scheme` can do without. The edges that no scheme takes get their least `solution`.
+//! and atoms, and `rows` to edges between row variables. `domain` keeps the edges satisfiable as they arrive. Before a
+//! `let` is generalised, `simplify` removes the variables that its `scheme` can do without. The edges that no scheme takes
+//! get their least `solution`.
 //!
 //! Nothing is ever dropped but by substitution. So each constraint that was solved follows, in the solution, from the
 //! declared order and the relations of the schemes around it, and a client can read its coercion off the two types.
@@ -12,6 +13,7 @@ mod domain;
 mod matching;
 mod order;
 mod polarity;
+mod rows;
 mod scheme;
 mod simplify;
 mod solution;
@@ -20,6 +22,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::order::{Order, Set};
+pub use self::rows::RelatedRecords;
 pub use self::scheme::{Assumption, Relation, Relations};
 use crate::graph::State;
 use crate::{Cause, Constraint, Failure, Instance, Let, Site, Solver, Ty};
@@ -76,7 +79,7 @@ enum Literal {
 
 /// An atomic constraint. Its ends are indexed by [`Side`].
 #[derive(Clone, Copy, Debug)]
-struct Edge {
+pub(crate) struct Edge {
     ends: [Ty; 2],
     site: Site,
     is_live: bool,
@@ -118,9 +121,12 @@ struct Graph {
     /// How many edges there were at the last [`Coercion::Commit`].
     committed: usize,
     literals: FxHashMap<Ty, Literal>,
+    uncertain: Vec<rows::Uncertain>,
     schemes: scheme::Schemes,
     /// Some constraints were never solved, so the others need not have a solution.
     has_failed: bool,
+    /// The variables that a failure has given an atom, only to be shown as that.
+    guessed: Vec<Ty>,
     /// A failure in choosing a solution, which waits for [`Solver::settle`].
     late_failure: Option<Failure>,
 }
@@ -170,6 +176,19 @@ impl Solver {
         Ok(())
     }
 
+    pub(crate) fn pass_over_coercion(&mut self, constraint: Coercion) {
+        match constraint {
+            Coercion::Open => self.open_scope(),
+            Coercion::Close { .. } => self.abandon_scope(),
+            _ => {}
+        }
+    }
+
+    /// Once a failure has been shown, the atoms that were guessed for it should cause no other.
+    pub fn forget_guesses(&mut self) {
+        std::mem::take(&mut self.coercions.graph.guessed).into_iter().for_each(|ty| self.abandon(ty));
+    }
+
     fn subtype(&mut self, expected: Ty, found: Ty, site: Site) -> Result<(), Failure> {
         let (expected, found) = (self.find(expected), self.find(found));
         self.relate_anew([found, expected], site)
@@ -202,7 +221,6 @@ impl Solver {
         if let Some((expected, found)) = failure.sides {
             self.guess_within([expected, found]);
         }
-        self.abandon_scopes();
         let graph = &mut self.coercions.graph;
         graph.has_failed = true;
         for variable in
@@ -232,7 +250,7 @@ impl Solver {
     }
 
     pub(crate) fn reset_coercions(&mut self) {
-        self.abandon_scopes();
+        self.end_assumptions(0);
         self.coercions.graph = Graph::default();
     }
 
@@ -256,7 +274,7 @@ impl Solver {
     }
 
     /// Takes a vertex out of the graph, and gives the edges that it had.
-    fn remove_vertex(&mut self, variable: Ty) -> SmallVec<[Edge; 4]> {
+    pub(crate) fn remove_vertex(&mut self, variable: Ty) -> SmallVec<[Edge; 4]> {
         let graph = &mut self.coercions.graph;
         let indices = graph.vertices.remove(&variable).into_iter().flat_map(|vertex| vertex.edges).flatten();
         let kill = |index: u32| {

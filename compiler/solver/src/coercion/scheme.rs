@@ -8,13 +8,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::simplify::Simplifier;
 use super::{Literal, Side};
-use crate::{Failure, Head, Instance, Let, Site, Solver, Ty};
+use crate::{Failure, Head, Instance, Let, Shape, Site, Solver, Sort, Ty};
 
 /// `lower <: upper`, where each is a variable or an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Relation {
     pub lower: Ty,
     pub upper: Ty,
+    /// If they are rows: the labels that both lack.
+    pub lacks: Option<Shape>,
 }
 
 /// The relations that the parameters of a scheme must satisfy.
@@ -38,6 +40,7 @@ struct Scope {
     pool: usize,
     edges: usize,
     assumed: usize,
+    uncertain: usize,
 }
 
 #[derive(Debug, Default)]
@@ -53,6 +56,12 @@ pub(super) struct Schemes {
 }
 
 impl Solver {
+    /// The relation between two resolved variables or atoms of one sort.
+    pub fn relation(&self, lower: Ty, upper: Ty) -> Relation {
+        let bound = self.bound(lower);
+        Relation { lower, upper, lacks: (bound.sort == Sort::FieldRow).then_some(bound.lacks) }
+    }
+
     /// Relations over [`Head::Param`]s and atoms.
     pub fn relations(&self, relations: Relations) -> &[Relation] {
         relations.0.checked_sub(1).map_or(&[], |index| &self.coercions.relations.0[index as usize])
@@ -65,7 +74,8 @@ impl Solver {
         }
         let places: FxHashMap<Ty, u32> = variables.iter().copied().zip(0..).collect();
         let mut template = |ty| places.get(&ty).map_or(ty, |&index| self.term(Head::Param(index), &[]));
-        let relation = |old: &Relation| Relation { lower: template(old.lower), upper: template(old.upper) };
+        let relation =
+            |old: &Relation| Relation { lower: template(old.lower), upper: template(old.upper), ..*old };
         let relations = relations.iter().map(relation).collect();
         Relations(self.coercions.relations.0.insert_full(relations).0 as u32 + 1)
     }
@@ -78,7 +88,7 @@ impl Solver {
         };
         self.relations(relations)
             .iter()
-            .map(|old| Relation { lower: at(old.lower), upper: at(old.upper) })
+            .map(|old| Relation { lower: at(old.lower), upper: at(old.upper), ..*old })
             .collect()
     }
 
@@ -109,7 +119,7 @@ impl Solver {
         }
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
-            for &Relation { lower, upper } in relations {
+            for &Relation { lower, upper, .. } in relations {
                 for (end, side, other) in [(lower, Side::Below, upper), (upper, Side::Above, lower)] {
                     let Some(&others) = domains.get(&other) else { continue };
                     let allowed = order.reach(others, side);
@@ -133,7 +143,7 @@ impl Solver {
 
     pub(super) fn assume(&mut self, assumption: Assumption) {
         let (schemes, order) = (&mut self.coercions.graph.schemes, &mut self.coercions.order);
-        for &Relation { lower, upper } in &schemes.groups[assumption.0 as usize] {
+        for &Relation { lower, upper, .. } in &schemes.groups[assumption.0 as usize] {
             order.add([lower, upper]);
             schemes.assumed.extend([lower, upper].into_iter().filter(|end| end.is_node()));
         }
@@ -141,23 +151,50 @@ impl Solver {
 
     pub(super) fn open_scope(&mut self) {
         let graph = &mut self.coercions.graph;
-        let scope =
-            Scope { pool: graph.pool.len(), edges: graph.edges.len(), assumed: graph.schemes.assumed.len() };
+        let scope = Scope {
+            pool: graph.pool.len(),
+            edges: graph.edges.len(),
+            assumed: graph.schemes.assumed.len(),
+            uncertain: graph.uncertain.len(),
+        };
         graph.schemes.scopes.push(scope);
     }
 
-    pub(super) fn abandon_scopes(&mut self) {
-        let schemes = &mut self.coercions.graph.schemes;
-        schemes.scopes.clear();
-        schemes.kept.clear();
-        schemes.assumed.drain(..).for_each(|rigid| self.coercions.order.remove(rigid));
+    /// Ends a scope whose constraints have not all been solved.
+    pub(super) fn abandon_scope(&mut self) {
+        let scope = self.coercions.graph.schemes.scopes.pop().unwrap_or_default();
+        self.forget_scope(scope);
+    }
+
+    /// Drops the scope's own edges, and its assumptions.
+    fn forget_scope(&mut self, scope: Scope) {
+        let graph = &mut self.coercions.graph;
+        graph.edges[scope.edges..].iter_mut().for_each(|edge| edge.is_live = false);
+        graph.uncertain.truncate(scope.uncertain);
+        for variable in graph.pool.split_off(scope.pool.min(graph.pool.len())) {
+            self.remove_vertex(variable);
+        }
+        self.end_assumptions(scope.assumed);
+    }
+
+    /// All but the first `count`.
+    pub(super) fn end_assumptions(&mut self, count: usize) {
+        let ending = self.coercions.graph.schemes.assumed.drain(count..);
+        ending.for_each(|rigid| self.coercions.order.remove(rigid));
     }
 
     pub(super) fn close_scope(&mut self, rank: u32, site: Site) -> Result<(), Failure> {
-        let scope = self.coercions.graph.schemes.scopes.pop().unwrap_or_default();
+        let schemes = &mut self.coercions.graph.schemes;
+        let (scope, kept) = (schemes.scopes.pop().unwrap_or_default(), std::mem::take(&mut schemes.kept));
+        self.make_schemes(scope, &kept, rank, site).inspect_err(|failure| {
+            failure.sides.into_iter().for_each(|sides| self.guess_within(sides.into()));
+            self.forget_scope(scope);
+        })
+    }
+
+    fn make_schemes(&mut self, scope: Scope, kept: &[Let], rank: u32, site: Site) -> Result<(), Failure> {
         self.discharge(scope)?;
         let (graph, mut seen) = (&mut self.coercions.graph, FxHashSet::default());
-        let kept = std::mem::take(&mut graph.schemes.kept);
         if kept.is_empty() || graph.pool.len() <= scope.pool {
             return Ok(());
         }
@@ -185,6 +222,12 @@ impl Solver {
                     self.lower(member, lowest, u32::MAX).map_err(|cause| cause.at(site))?;
                 }
                 closed.extend((lowest == rank).then_some(members));
+            }
+            if self.coercions.graph.uncertain.len() > scope.uncertain {
+                self.settle_uncertain(scope.uncertain, |this, tail| this.rank(tail) >= rank)?;
+                // That may have merged variables, whose polarities add up.
+                task.polarities = self.polarities(&types, rank);
+                closed = self.components(&closed.concat());
             }
             closed.into_iter().try_for_each(|members| self.simplify(members, &mut task))?;
         }
@@ -221,17 +264,18 @@ impl Solver {
 
     /// Ends the assumptions of a scope, once the variables that depend on them have their atoms.
     fn discharge(&mut self, scope: Scope) -> Result<(), Failure> {
-        let (graph, order) = (&self.coercions.graph, &self.coercions.order);
-        let ending = &graph.schemes.assumed[scope.assumed..];
+        let ending = self.coercions.graph.schemes.assumed[scope.assumed..].to_vec();
         if ending.is_empty() {
             return Ok(());
         }
+        let may_be = |this: &Self, end, rigid| {
+            end == rigid || this.domain(end).is_some_and(|set| this.coercions.order.has(set, rigid))
+        };
+        self.settle_uncertain(scope.uncertain, |this, tail| ending.iter().any(|&it| may_be(this, tail, it)))?;
         let mut dependent = Vec::new();
-        for edge in graph.edges[scope.edges..].iter().filter(|edge| edge.is_live) {
+        for edge in self.coercions.graph.edges[scope.edges..].iter().filter(|edge| edge.is_live) {
             let ends = edge.ends.map(|end| self.resolve(end));
-            let may_be =
-                |end, rigid| end == rigid || self.domain(end).is_some_and(|set| order.has(set, rigid));
-            if ending.iter().any(|&rigid| ends.iter().any(|&end| may_be(end, rigid))) {
+            if ending.iter().any(|&rigid| ends.iter().any(|&end| may_be(self, end, rigid))) {
                 // An overloaded variable is never a rigid one, and can wait unless it is next to one.
                 let can_wait =
                     |&end: &Ty| self.rank(end) == 0 && !ends.iter().any(|end| ending.contains(end));
@@ -239,8 +283,7 @@ impl Solver {
             }
         }
         self.choose(&dependent)?;
-        let ending = self.coercions.graph.schemes.assumed.drain(scope.assumed..);
-        ending.for_each(|rigid| self.coercions.order.remove(rigid));
+        self.end_assumptions(scope.assumed);
         Ok(())
     }
 
@@ -266,7 +309,8 @@ impl Solver {
 
     pub(super) fn satisfy(&mut self, instance: Instance, site: Site) -> Result<(), Failure> {
         let relations = self.instance_binding(instance).map_or(Relations::NONE, |at| self.let_relations(at));
-        for Relation { lower, upper } in self.relations_at(relations, self.arguments(instance)) {
+        for relation in self.relations_at(relations, self.arguments(instance)) {
+            let [lower, upper] = self.related_types(relation);
             self.subtype(upper, lower, site)?;
         }
         Ok(())

@@ -11,7 +11,7 @@
 use rustc_hash::FxHashSet;
 
 use super::polarity::Polarities;
-use super::{Relation, Side, apart};
+use super::{Side, apart};
 use crate::graph::State;
 use crate::{Bound, Failure, Site, Solver, Sort, Ty};
 
@@ -45,8 +45,8 @@ impl Solver {
         let mut components = vec![members];
         while let Some(members) = components.pop() {
             let is_seen = members.iter().any(|&member| task.polarities.of(member).contains(&true));
-            // No evidence could coerce the fields that a row variable hides.
-            if !is_seen || self.bound(members[0]).sort != Sort::Type {
+            // No evidence could coerce a field that may not be there.
+            if !is_seen || !matches!(self.bound(members[0]).sort, Sort::Type | Sort::FieldRow) {
                 self.collapse(&members)?;
             } else if self.prune(&members, task)? {
                 components.extend(self.components(&members));
@@ -59,7 +59,9 @@ impl Solver {
                     self.collapse(&members)?;
                 } else {
                     members.iter().for_each(|&member| drop(self.remove_vertex(member)));
-                    self.add_group(closure.reduction());
+                    let relations =
+                        closure.reduction().into_iter().map(|[lower, upper]| self.relation(lower, upper));
+                    self.add_group(relations.collect());
                 }
             } else {
                 self.collapse(&members)?;
@@ -68,7 +70,7 @@ impl Solver {
         Ok(())
     }
 
-    fn components(&self, variables: &[Ty]) -> Vec<Vec<Ty>> {
+    pub(super) fn components(&self, variables: &[Ty]) -> Vec<Vec<Ty>> {
         let (mut seen, mut components) = (FxHashSet::default(), Vec::new());
         for variable in variables.iter().map(|&variable| self.resolve(variable)) {
             if self.is_variable(variable) && !seen.contains(&variable) {
@@ -239,7 +241,7 @@ impl Solver {
 
 impl Closure {
     /// The relations that have a variable in them, and no end strictly between.
-    fn reduction(&self) -> Vec<Relation> {
+    fn reduction(&self) -> Vec<[Ty; 2]> {
         let [below, above] = &self.beyond;
         let mut relations = Vec::new();
         for lower in 0..self.ends.len() {
@@ -247,7 +249,7 @@ impl Closure {
                 ends_in(above[lower]).filter(|&upper| upper != lower && upper.min(lower) < self.variables)
             {
                 if above[lower] & below[upper] & !below[lower] & !above[upper] == 0 {
-                    relations.push(Relation { lower: self.ends[lower], upper: self.ends[upper] });
+                    relations.push([self.ends[lower], self.ends[upper]]);
                 }
             }
         }

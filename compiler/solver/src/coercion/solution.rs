@@ -155,6 +155,7 @@ impl Solver {
     pub(super) fn guess(&mut self, ty: Ty) -> Ty {
         let Some(target) = self.is_variable(ty).then(|| self.likeliest(ty)).flatten() else { return ty };
         self.remove_vertex(ty);
+        self.coercions.graph.guessed.push(ty);
         self.node_mut(ty).state = State::Link { target, site: Site(0) };
         target
     }

@@ -2,16 +2,37 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::choices::{Choices, Path};
 use super::{End, Role};
 use crate::{Head, Solver, Sort, Ty};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Assumptions {
     pub given: Vec<(Ty, Ty)>,
     /// By variable: what is assumed to be below it, and above it.
     bounds: FxHashMap<(Ty, bool), Vec<Ty>>,
+    /// Whether some base type is assumed to be below a variable that admits equality.
+    has_comparable_base: bool,
     /// The assumed conditions that have been matched with one of the scope's own.
     matched: FxHashSet<Ty>,
+    /// The scope's own conditions, each after its rigid subject, that wait for `choices`.
+    pub undecided: Vec<(End, End)>,
+    /// By assumed type: the choices that have put it in place of a flexible variable.
+    pub chosen: FxHashMap<Ty, Choices>,
+    /// The grounds of the last inequality, which are to blame if it fails.
+    pub blamed: Choices,
+    /// Those of the inequalities that have split a row. A rigid row may not have the label, so a split can be to blame.
+    pub splits: Choices,
+}
+
+impl Assumptions {
+    /// The choices that an inequality between resolved types rests on.
+    #[inline]
+    pub fn grounds(&mut self, ends: [End; 2]) -> Choices {
+        let of = |end: End| end.because | self.chosen.get(&end.ty).copied().unwrap_or(0);
+        self.blamed = of(ends[0]) | of(ends[1]);
+        self.blamed
+    }
 }
 
 /// How a record type stands for a variable that is not a type, and so cannot be written alone.
@@ -42,6 +63,7 @@ impl Solver {
         let mut assumptions = Assumptions { given: self.constraints_of(given).0, ..Assumptions::default() };
         for &(lower, upper) in &assumptions.given {
             let (lower, upper) = (self.resolve(lower), self.resolve(upper));
+            assumptions.has_comparable_base |= self.is_base(lower) && self.bound(upper).equality;
             assumptions.bounds.entry((lower, true)).or_default().push(upper);
             assumptions.bounds.entry((upper, false)).or_default().push(lower);
         }
@@ -60,10 +82,13 @@ impl Solver {
         found
     }
 
-    /// The highest rigid variable that admits equality and is known to be above `ty`.
-    pub(super) fn comparable_above(&self, ty: Ty) -> Option<Ty> {
-        let above = (self.role(ty) == Role::Rigid).then(|| self.assumed(ty, true))?;
-        above.into_iter().rfind(|&ty| self.role(ty) == Role::Rigid && self.bound(ty).equality)
+    /// Whether `ty` admits equality only as itself, if at all: no other type that does can be above it.
+    pub(super) fn is_compared_as_itself(&self, ty: Ty) -> bool {
+        let Assumptions { bounds, has_comparable_base, .. } = &self.subtyping.scope.assumptions;
+        match self.role(ty) {
+            Role::Rigid => self.bound(ty).equality && !bounds.contains_key(&(ty, true)),
+            _ => self.is_base(ty) && !has_comparable_base,
+        }
     }
 
     /// Replaces a rigid side by one of its assumed bounds, chosen by its head. Says whether one will do.
@@ -73,8 +98,12 @@ impl Solver {
         if has(&above, Head::Bottom) || has(&below, Head::Top) || above.iter().any(|ty| below.contains(ty)) {
             return true;
         }
-        if let Some(condition @ (Head::IfPresent | Head::IfAbsent)) = self.head(upper.ty) {
-            self.assumed_condition(&above, condition, upper);
+        if let Some(Head::IfPresent | Head::IfAbsent) = self.head(upper.ty) {
+            match self.assumed_conditions(lower, upper).as_deref() {
+                None => {}
+                Some([]) => self.conclude(upper),
+                Some(_) => self.subtyping.scope.assumptions.undecided.push((lower, upper)),
+            }
             return true;
         }
         above.push(self.term(Head::Top, &[]));
@@ -89,26 +118,36 @@ impl Solver {
         best.map(|(_, (from, to))| self.later(lower.with(from), upper.with(to))).is_some()
     }
 
-    /// A condition on a rigid variable with these bounds is taken to be one that is assumed of it, if there is any.
-    fn assumed_condition(&mut self, above: &[Ty], condition: Head, wanted: End) {
+    /// The conditions assumed of a rigid subject that `wanted` could be taken to be. `None` if it holds already.
+    fn assumed_conditions(&self, subject: End, wanted: End) -> Option<Vec<Ty>> {
+        let (condition, mut above) = (self.head(wanted.ty)?, self.assumed(subject.ty, true));
         let sides = |ty: Ty| [0, 1].map(|side| self.resolve(self.args(ty)[side]));
-        let (own, mut like) = (sides(wanted.ty), above.to_vec());
-        like.retain(|&ty| {
-            self.head(ty) == Some(condition) && self.sort_of(sides(ty)[0]) == self.sort_of(own[0])
-        });
-        if like.iter().any(|&ty| sides(ty) == own) {
+        let (own, scope) = (sides(wanted.ty), &self.subtyping.scope);
+        let is_like = |ty: Ty| self.head(ty) == Some(condition);
+        if scope.seen.contains(&own.into())
+            || above.iter().any(|&ty| !self.may_meet(ty, condition) || is_like(ty) && sides(ty) == own)
+        {
+            return None;
+        }
+        let is_open = own.iter().all(|&side| self.role(side) == Role::Flexible);
+        above.retain(|&ty| is_open && is_like(ty) && self.sort_of(sides(ty)[0]) == self.sort_of(own[0]));
+        above.sort_by_key(|ty| scope.assumptions.matched.contains(ty));
+        Some(above)
+    }
+
+    /// Takes `wanted` to be the assumed condition that `path` picks. The last alternative is that its conclusion holds.
+    pub(super) fn decide_condition(&mut self, subject: End, wanted: End, path: &mut Path) {
+        if self.label_by_label(subject, wanted) {
             return;
         }
-        let unmatched = like.iter().find(|ty| !self.subtyping.scope.assumptions.matched.contains(ty));
-        match unmatched.or(like.first()).map(|&ty| (ty, sides(ty))) {
-            Some((assumed, sides)) if own.iter().all(|&side| self.role(side) == Role::Flexible) => {
-                self.subtyping.scope.assumptions.matched.insert(assumed);
-                own.into_iter()
-                    .zip(sides)
-                    .for_each(|(own, side)| self.substitute_variable(own, wanted.part(side)));
-            }
-            _ if above.iter().all(|&ty| self.may_meet(ty, condition)) => self.conclude(wanted),
-            _ => {}
+        let Some(like) = self.assumed_conditions(subject, wanted) else { return };
+        let (index, choice) = path.choose(like.len() + 1);
+        let wanted = End { because: wanted.because | choice, ..wanted };
+        let Some(&assumed) = like.get(index) else { return self.conclude(wanted) };
+        self.subtyping.scope.assumptions.matched.insert(assumed);
+        for side in [0, 1] {
+            let [own, assumed] = [wanted.ty, assumed].map(|it| self.resolve(self.args(it)[side]));
+            self.take_as_assumed(own, wanted.part(assumed));
         }
     }
 
@@ -149,6 +188,14 @@ impl Solver {
         }
     }
 
+    /// Whether `ty` is `{1 : 'f field}`. Any other record may just as well be meant as a type.
+    fn is_lone_field(&self, ty: Ty) -> bool {
+        self.wrapping(ty) == Some(Wrapping::Field) && {
+            let (elements, tail) = self.flatten(self.args(ty)[0]);
+            elements[0].0 == crate::Label(1) && self.head(tail) == Some(Head::Uniform)
+        }
+    }
+
     fn unwrap(&mut self, ty: Ty, wrapping: Wrapping) -> Option<Ty> {
         let row = matches!(self.head(ty), Some(Head::Open | Head::Record(_))).then(|| self.row_of(ty))?;
         let (elements, tail) = self.flatten(row);
@@ -177,7 +224,7 @@ impl Solver {
     ) -> Option<[(Ty, Ty); 3]> {
         let [subject, _] = self.unwrap_sides([subject; 2])?;
         let (own, conclusion) = (self.sort_of(self.resolve(subject)), conclusion.map(|side| self.find(side)));
-        let is_field = conclusion.iter().any(|&side| self.wrapping(side) == Some(Wrapping::Field));
+        let is_field = conclusion.iter().any(|&side| self.is_lone_field(side));
         let (wrapping, sort) = match own.sort {
             Sort::FieldRow | Sort::TypeRow => (Some(Wrapping::Fields), Sort::FieldRow),
             Sort::Type if !is_field => (None, Sort::Type),

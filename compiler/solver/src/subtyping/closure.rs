@@ -18,7 +18,9 @@ impl Solver {
     /// Goes through the pending inequalities, which the constraint at `site` has brought about.
     pub(super) fn close_bounds(&mut self, site: Site) -> Result<(), Failure> {
         while let Some((lower, upper)) = self.subtyping.pending.pop() {
-            let (lower, upper) = (self.located(lower), self.located(upper));
+            let (mut lower, mut upper) = (self.located(lower), self.located(upper));
+            let because = self.subtyping.scope.assumptions.grounds([lower, upper]);
+            (lower.because, upper.because) = (because, because);
             self.compare(lower, upper, site).map_err(|cause| cause.at(site))?;
             if self.subtyping.scope.seen.len() > INEQUALITIES_PER_TYPE * self.size_limit() {
                 return Err(Cause::TooLarge.at(site));
@@ -30,7 +32,7 @@ impl Solver {
     pub(super) fn located(&mut self, end: End) -> End {
         let ty = self.look(end.ty);
         let origin = ty.is_node().then(|| self.subtyping.origins.get(&ty)).flatten();
-        End { ty, site: origin.copied().unwrap_or(end.site), label: end.label }
+        End { ty, site: origin.copied().unwrap_or(end.site), ..end }
     }
 
     pub(super) fn later(&mut self, lower: End, upper: End) {
@@ -125,15 +127,11 @@ impl Solver {
     fn arrive(&mut self, lower: End, variable: End, site: Site) -> Result<(), Cause> {
         let is_base = self.is_base(lower.ty);
         self.outdate_comparisons(variable.ty);
-        if self.bound(variable.ty).equality {
-            // Nothing above a base type admits equality, but the type itself.
-            let only = if is_base { Some(lower.ty) } else { self.comparable_above(lower.ty) };
-            if let Some(only) = only {
-                let incomparable = Cause::Incomparable { ty: only, made: lower.site, used: variable.site };
-                self.require_equality(only).map_err(|_| incomparable)?;
-                self.substitute_variable(variable.ty, lower.with(only));
-                return Ok(());
-            }
+        if self.bound(variable.ty).equality && self.is_compared_as_itself(lower.ty) {
+            let incomparable = Cause::Incomparable { ty: lower.ty, made: lower.site, used: variable.site };
+            self.require_equality(lower.ty).map_err(|_| incomparable)?;
+            self.substitute_variable(variable.ty, lower);
+            return Ok(());
         }
         // Overloaded types that meet are taken to be the same, as they would be in Standard ML.
         if is_base && let Some(base) = self.bounds_mut(variable.ty, variable.site).base.replace(lower.ty) {

@@ -11,15 +11,15 @@ impl Solver {
         let first = self.subtyping.scope.compared;
         let Some(&(_, site)) = self.subtyping.scope.comparable.get(first) else { return Ok(()) };
         let automaton = self.automaton(&[], first, site)?;
-        for &comparison in &automaton.comparisons {
-            for id in self.compared_states(&automaton, comparison)? {
+        self.independently(&automaton.comparisons, |this, &comparison| {
+            for id in this.compared_states(&automaton, comparison)? {
                 for &variable in &automaton.states[id].variables {
-                    let watcher = &mut self.bounds_mut(variable, site).compared_from;
+                    let watcher = &mut this.bounds_mut(variable, site).compared_from;
                     *watcher = Some(watcher.map_or(first, |earlier| earlier.min(first)));
                 }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     /// Notes that `variable` is about to change, and with it the verdict on any comparison that has looked at it.

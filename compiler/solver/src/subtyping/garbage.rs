@@ -12,9 +12,9 @@ impl Solver {
     pub(super) fn collect_garbage(&mut self, automaton: &mut Automaton) -> Result<Vec<bool>, Failure> {
         automaton.find_flows();
         let mut settled = Vec::new();
-        for comparison in std::mem::take(&mut automaton.comparisons) {
-            settled.push((comparison, self.compared_states(automaton, comparison)?));
-        }
+        self.independently(std::mem::take(&mut automaton.comparisons), |this, comparison| {
+            this.compared_states(automaton, comparison).map(|states| settled.push((comparison, states)))
+        })?;
         let mut live = vec![false; automaton.states.len()];
         automaton.reach(&automaton.roots, &mut live);
         loop {

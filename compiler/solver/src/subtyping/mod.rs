@@ -15,6 +15,7 @@
 
 mod assumptions;
 mod automaton;
+mod choices;
 mod closure;
 mod equality;
 mod garbage;
@@ -77,16 +78,18 @@ pub(crate) struct Subtyping {
     scope: Scope,
     outer: Vec<Scope>,
     pending: Vec<(End, End)>,
+    /// The failures of the last constraint, after its first.
+    further: Vec<Failure>,
     /// Where the values of a scheme's structures are made or used, and which structures each scheme has.
     origins: FxHashMap<Ty, Site>,
     structures: FxHashMap<Ty, Vec<Ty>>,
     /// The schemes that have an instance whatever their environment is.
     satisfiable: FxHashSet<Ty>,
-    derived: FxHashMap<(Ty, rows::Derivation), Ty>,
+    derived: IndexMap<(Ty, rows::Derivation), Ty, FxBuildHasher>,
     variances: Vec<Vec<variance::Variance>>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Scope {
     rank: u32,
     variables: FxHashMap<Ty, Variable>,
@@ -101,7 +104,7 @@ struct Scope {
     assumptions: assumptions::Assumptions,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Variable {
     /// All that is below it but flexible variables, and what is directly above it.
     lower: Vec<End>,
@@ -120,15 +123,17 @@ struct End {
     ty: Ty,
     site: Site,
     label: Option<Label>,
+    /// The choices of assumptions that the inequality follows from.
+    because: choices::Choices,
 }
 
 impl End {
     fn new(ty: Ty, site: Site) -> End {
-        End { ty, site, label: None }
+        End { ty, site, label: None, because: 0 }
     }
 
     fn part(self, ty: Ty) -> End {
-        End::new(ty, self.site)
+        End { ty, label: None, ..self }
     }
 
     fn with(self, ty: Ty) -> End {
@@ -187,7 +192,8 @@ impl Solver {
         node
     }
 
-    /// Whether `ty` may be the type of a variable of the environment: solving will replace none of its parts.
+    /// Whether `ty` may be the type of a variable of the environment: solving will replace none of its parts,
+    /// and all of its variables can have stand-ins.
     pub fn is_stable(&self, ty: Ty) -> bool {
         let (mut pending, mut budget) = (vec![ty], 64);
         while let Some(ty) = pending.pop() {
@@ -196,6 +202,8 @@ impl Solver {
             match self.state(ty) {
                 _ if budget == 0 => return false,
                 Some(State::Var(bound)) if bound.class == Class::ANY && bound != Bound::NONE => return false,
+                // An inner scope would look at it directly, without what is assumed of it here.
+                Some(State::Rigid(bound)) if bound.sort != Sort::Type => return false,
                 Some(State::App { .. }) => pending.extend(self.args(ty)),
                 _ => {}
             }
@@ -205,21 +213,74 @@ impl Solver {
 
     /// Like [`Solver::solve`], and then checks that the new comparisons are of types that admit equality.
     pub fn solve_inequalities(&mut self, constraints: &[crate::Constraint]) -> Result<(), Failure> {
+        self.subtyping.further.clear();
         let outcome = self.solve(constraints).and_then(|()| self.check_comparisons());
         self.subtyping.pending.clear();
-        if let Some(top) = self.subtyping.outer.drain(..).next() {
-            self.subtyping.scope = top;
-        }
         self.subtyping.scope.compared = self.subtyping.scope.comparable.len();
         outcome
     }
 
+    /// The end of a scope settles much at once, so one constraint can fail for several unrelated reasons.
+    pub fn further_failures(&mut self) -> Vec<Failure> {
+        std::mem::take(&mut self.subtyping.further)
+    }
+
+    /// Solves for all of `items`, even if some fail.
+    fn independently<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut solve: impl FnMut(&mut Self, T) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut first = None;
+        for item in items {
+            let Err(failure) = solve(self, item) else { continue };
+            if failure.cause == Cause::TooLarge {
+                return Err(first.unwrap_or(failure));
+            }
+            self.subtyping.pending.clear();
+            self.subtyping.further.extend(first.map(|_| failure));
+            first.get_or_insert(failure);
+        }
+        first.map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn pass_over_inequality(&mut self, inequality: Inequality) {
+        match inequality {
+            Inequality::Open { rank, .. } => self.enter_scope(Scope { rank, ..Scope::default() }),
+            Inequality::Simplify { binding, .. } => {
+                self.leave_scope();
+                self.set_scheme(binding, Ty::UNKNOWN, &[]);
+            }
+            _ => {}
+        }
+    }
+
+    fn enter_scope(&mut self, scope: Scope) {
+        self.subtyping.outer.push(std::mem::replace(&mut self.subtyping.scope, scope));
+    }
+
+    fn leave_scope(&mut self) {
+        self.subtyping.scope = self.subtyping.outer.pop().unwrap_or_default();
+    }
+
     pub(crate) fn inequality(&mut self, inequality: Inequality) -> Result<(), Failure> {
+        let depth = self.subtyping.outer.len();
+        self.add_inequality(inequality).inspect_err(|_| {
+            self.subtyping.pending.clear();
+            if let Inequality::Simplify { binding, .. } = inequality {
+                if self.subtyping.outer.len() == depth {
+                    self.leave_scope();
+                }
+                self.set_scheme(binding, Ty::UNKNOWN, &[]);
+            }
+        })
+    }
+
+    fn add_inequality(&mut self, inequality: Inequality) -> Result<(), Failure> {
         match inequality {
             Inequality::Below { lower, upper, site } => self.below(lower, upper, site),
             Inequality::Open { rank, given } => {
-                let scope = Scope { rank, assumptions: self.assumptions(given), ..Scope::default() };
-                self.subtyping.outer.push(std::mem::replace(&mut self.subtyping.scope, scope));
+                self.enter_scope(Scope { rank, assumptions: self.assumptions(given), ..Scope::default() });
                 Ok(())
             }
             Inequality::Simplify { binding, is_specified, site } => {
@@ -281,12 +342,11 @@ impl Solver {
             origins.insert(self.graph.nodes[structure.index()].image, site);
         }
         let ((general, _), (constraints, body)) = (self.constraints_of(scheme), self.constraints_of(copy));
-        for (general, (lower, upper)) in general.into_iter().zip(constraints) {
+        self.independently(general.into_iter().zip(constraints), |this, (general, (lower, upper))| {
             // One that has none of the scheme's variables was added when the scheme was made.
-            if (self.resolve(general.0), self.resolve(general.1)) != (lower, upper) {
-                self.below(lower, upper, site)?;
-            }
-        }
+            let is_new = (this.resolve(general.0), this.resolve(general.1)) != (lower, upper);
+            if is_new { this.below(lower, upper, site) } else { Ok(()) }
+        })?;
         self.below(body, ty, site)
     }
 

@@ -112,6 +112,7 @@ impl Solver {
 
     fn split_row(&mut self, row: Ty, bound: Bound, labels: &[Label]) {
         self.outdate_comparisons(row);
+        self.subtyping.scope.assumptions.splits |= self.subtyping.scope.assumptions.blamed;
         let element = Bound { sort: element_sort(bound.sort), lacks: Shape::EMPTY, ..bound };
         let elements = labels.iter().map(|&label| (label, self.local(element))).collect();
         let rest = self.lacking(bound, labels);
@@ -133,14 +134,15 @@ impl Solver {
         if labels.is_empty() {
             return false;
         }
+        let lower = End { because: lower.because | self.subtyping.scope.assumptions.splits, ..lower };
         let shape = self.shape(&labels);
         let rests = [self.unnamed(lower.ty, shape, true), self.unnamed(upper.ty, shape, false)];
         self.later(lower.part(rests[0]), upper.part(rests[1]));
         for &label in labels.iter().rev() {
             let [lower, upper] = [(lower, true), (upper, false)].map(|(end, is_lower)| End {
                 ty: self.element_at(end.ty, label, is_lower),
-                site: end.site,
                 label: Some(label),
+                ..end
             });
             self.later(lower, upper);
         }

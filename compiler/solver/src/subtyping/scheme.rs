@@ -51,6 +51,7 @@ impl Solver {
         is_specified: bool,
         site: Site,
     ) -> Result<(), Failure> {
+        self.match_assumptions(site)?;
         let (scope, rank) = (&self.subtyping.scope, self.subtyping.scope.rank);
         let sides = [(&scope.sources, false), (&scope.sinks, true)];
         let outer: Vec<(Ty, Ty, bool)> = sides
@@ -91,15 +92,13 @@ impl Solver {
         let generic: Vec<Ty> = structures.into_values().chain(variables).filter(has_origin).collect();
         self.subtyping.structures.insert(scheme, generic);
 
-        self.subtyping.scope = self.subtyping.outer.pop().unwrap_or_default();
+        self.leave_scope();
         let mut is_satisfiable = given.is_empty();
-        for (lower, upper) in constraints {
-            if self.rank(self.resolve(lower)).max(self.rank(self.resolve(upper))) < rank {
-                self.below(lower, upper, site)?;
-            } else {
-                is_satisfiable &= outer.is_empty();
-            }
-        }
+        self.independently(constraints, |this, (lower, upper)| {
+            let is_outer = this.rank(this.resolve(lower)).max(this.rank(this.resolve(upper))) < rank;
+            is_satisfiable &= is_outer || outer.is_empty();
+            if is_outer { this.below(lower, upper, site) } else { Ok(()) }
+        })?;
         self.subtyping.satisfiable.extend(is_satisfiable.then_some(scheme));
         Ok(())
     }

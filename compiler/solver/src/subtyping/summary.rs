@@ -38,7 +38,12 @@ impl Solver {
         let Writer { mut variables, mut constraints, structures, .. } = writer;
         // A range whose upper end is below its lower one is just one type.
         for (_, ends, _) in structures.keys().filter(|structure| structure.0 == Head::Range) {
-            if self.head(ends[0]).is_none() && constraints.contains(&(ends[1], ends[0])) {
+            let is_structure = |ty: &Ty| self.head(*ty).is_some();
+            let below = constraints.iter().filter(|it| it.1 == ends[0]).map(|it| it.0).find(is_structure);
+            let above = constraints.iter().filter(|it| it.0 == ends[1]).map(|it| it.1).find(is_structure);
+            // Nothing has compared these two, and a scheme that said that they are in order might have no instance.
+            let may_clash = below.zip(above).is_some_and(|(below, above)| below != above);
+            if self.head(ends[0]).is_none() && constraints.contains(&(ends[1], ends[0])) && !may_clash {
                 self.take_as(ends[1], ends[0]);
             }
         }
@@ -127,7 +132,7 @@ impl Solver {
     }
 
     /// Only types can be written, so a field or a row is put into a record. [`Solver::unwrap_sides`] takes it out.
-    fn wrap(&mut self, ty: Ty, sort: Bound) -> Ty {
+    pub(crate) fn wrap(&mut self, ty: Ty, sort: Bound) -> Ty {
         let absent = self.term(Head::Absent, &[]);
         let lacking = self.labels(sort.lacks).iter().map(|&label| (label, absent)).collect();
         let (elements, tail) = match sort.sort {

@@ -56,7 +56,10 @@ impl<'t> Elaborator<'t, '_> {
     fn begin_subtyping(&mut self) {
         self.finish_group();
         self.solver.begin_subtyping();
-        self.group.trace.iter_mut().for_each(|trace| trace.explains = false);
+        self.group
+            .trace
+            .iter_mut()
+            .for_each(|trace| trace.only_recovers = std::mem::take(&mut trace.explains));
         if self.group.haste == Haste::Allowed {
             self.group.haste = Haste::Forbidden;
         }
@@ -70,7 +73,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Finds those of the datatypes declared since the last call.
-    fn find_variances(&mut self) {
+    pub fn find_variances(&mut self) {
         while self.subtyping.families < self.tables.next_family().0 {
             let group = self.tables[FamilyId(self.subtyping.families)].group.clone();
             self.subtyping.families = group.end;

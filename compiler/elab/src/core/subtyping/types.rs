@@ -39,14 +39,26 @@ impl Elaborator<'_, '_> {
         self.word(ty, "either", 1).is_some()
     }
 
-    /// The template of the field `t either`.
+    /// `bottom field`, which unlike a field of type `bottom` is below an absent one too.
+    fn least_field(&mut self, ty: &ast::Ty<'_>) -> Option<Ty> {
+        self.word(&self.word(ty, "field", 1)?[0], "bottom", 0)?;
+        Some(self.solver.term(Head::Bottom, &[]))
+    }
+
+    /// The template of the field `t either`, or of the least one.
     pub fn either_field(&mut self, ty: &ast::Ty<'_>) -> Option<Ty> {
+        if let Some(least) = self.least_field(ty) {
+            return Some(least);
+        }
         let content = self.template(&self.word(ty, "either", 1)?[0]);
         Some(self.solver.term(Head::Either, &[content]))
     }
 
-    /// The template of the row `_ : t either`, after the labels `written`.
+    /// The template of the row `_ : t either` or of the least one, after the labels `written`.
     pub fn either_row(&mut self, ty: &ast::Ty<'_>, written: Shape) -> Option<Ty> {
+        if let Some(least) = self.least_field(ty) {
+            return Some(least);
+        }
         let types = self.row_of_types(&self.word(ty, "either", 1)?[0], written);
         Some(self.solver.term(Head::Either, &[types]))
     }

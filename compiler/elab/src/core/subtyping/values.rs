@@ -236,6 +236,7 @@ impl<'t> Elaborator<'t, '_> {
         elaborate: impl FnOnce(&mut Self) -> (Exp<'t>, Ty),
     ) -> ValueId {
         let (rank, given) = (self.solver.depth() + 1, self.solver.constrained(&terms.given, Ty::UNIT));
+        let first = self.group.constraints.len();
         self.constrain(Constraint::Inequality(Inequality::Open { rank, given }));
         let (exp, ty) = elaborate(self);
         self.solver.enter();
@@ -252,6 +253,7 @@ impl<'t> Elaborator<'t, '_> {
             },
         ];
         self.group.constraints.extend(inequalities.map(Constraint::Inequality));
+        self.note_part(first, |_| Vec::new());
         let value = self.tables.add_variable(Symbol::EMPTY, terms.span, Path::TOP, ValueType::Let(binding));
         let witness = Use { value, instance: Some(instance), ty, at: terms.span.start };
         out.push(Dec::Generalized(self.arena.alloc(Generalized {

@@ -4,7 +4,7 @@ mod writing;
 
 use std::ops::Range;
 
-use mlc_solver::{Bound, Bounds, Con, Head, Label, Scheme, Sort, Trait, Traits, Ty, View};
+use mlc_solver::{Bound, Bounds, Con, Head, Label, Scheme, Shape, Sort, Trait, Traits, Ty, View};
 use mlc_syntax::{Symbol, ast};
 use rustc_hash::FxHashMap;
 
@@ -48,6 +48,8 @@ pub struct Printer<'r> {
     pub bounds: &'r [Bound],
     /// How many of them a declaration names.
     declared: u32,
+    /// The row variables that its subtyping constraints mention.
+    related_rows: Vec<Ty>,
     /// Whether variables that were not generalised are marked as such.
     marks_weak: bool,
     /// The type names shown so far, to tell apart two with one spelling.
@@ -79,6 +81,7 @@ impl<'r> Reporter<'r> {
             binding: (Ty::UNKNOWN, 0),
             bounds: &[],
             declared: 0,
+            related_rows: Vec::new(),
             marks_weak: false,
             cons: Vec::new(),
             differences: Vec::new(),
@@ -228,12 +231,22 @@ impl<'r> Printer<'r> {
             ValueType::Let(binding) => solver.let_type(binding),
             ValueType::Mono(ty) => ty,
         };
+        let rows = relations.iter().filter(|relation| relation.lacks.is_some());
+        self.related_rows = rows.flat_map(|relation| [relation.lower, relation.upper]).collect();
         let (body, mut constrained) = self.write(ty, None, Level::Arrow);
+        self.related_rows.clear();
         constrained.retain(|variable| !variable.0.contains('_'));
+        let in_body: Vec<String> =
+            self.variables.names.values().filter(|_| !relations.is_empty()).cloned().collect();
         let mut shown = Vec::new();
         for relation in relations {
-            let [lower, upper] =
-                [relation.lower, relation.upper].map(|side| self.related(side, &mut constrained));
+            let [lower, upper] = [relation.lower, relation.upper].map(|side| {
+                let name = self.related(side, &mut constrained);
+                // The body says what its own rows lack.
+                let lacks =
+                    relation.lacks.map(|lacks| if in_body.contains(&name) { Shape::EMPTY } else { lacks });
+                self.relation_side(name, lacks)
+            });
             shown.push(format!("{lower} <: {upper}"));
         }
         if !shown.is_empty() {
@@ -246,6 +259,24 @@ impl<'r> Printer<'r> {
         } else {
             format!("forall {}. {body}", self.binder(&constrained, shown))
         }
+    }
+
+    /// A row variable stands in a record, beside the labels that it `lacks`.
+    fn relation_side(&self, name: String, lacks: Option<Shape>) -> String {
+        let Some(lacks) = lacks else { return name };
+        let mut labels = self.from.solver.labels(lacks).to_vec();
+        labels.sort_by_key(|&label| self.from.label_order(label));
+        let absent: String =
+            labels.iter().map(|&label| self.from.label_text(label) + " : absent, ").collect();
+        format!("{{{absent}... : {name}}}")
+    }
+
+    fn is_related(&self, form: &Form) -> bool {
+        self.related_rows.iter().any(|&row| match *form {
+            Form::Var { ty, .. } => ty == row,
+            Form::Param(index) => self.from.solver.head(row) == Some(Head::Param(index)),
+            _ => false,
+        })
     }
 
     /// One side of a subtyping constraint. A variable joins those that the quantifier lists.

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Level, Printer, is_tuple};
 use crate::report::Reporter;
-use crate::report::picture::{self, Form, Id, Part, RowKind, Tail};
+use crate::report::picture::{EITHER, FIELD, Form, Id, Part, RowKind, Tail};
 
 /// The writing of one type.
 struct Writing<'w, 'r> {
@@ -63,7 +63,8 @@ impl Writing<'_, '_> {
         let form = &self.parts[id].form;
         let is_plain = !self.printer.is_exact
             && self.printer.written_name(form).is_none()
-            && !self.printer.bound(form).equality;
+            && !self.printer.bound(form).equality
+            && !self.printer.is_related(form);
         let is_anonymous = match *form {
             Form::Var { ty, rigid: true, .. } => {
                 self.printer.from.group.opened_for.iter().all(|opened| opened.0 != ty)
@@ -269,7 +270,7 @@ impl Writing<'_, '_> {
             );
         }
         self.ty(field, None, level);
-        if !matches!(self.parts[field].form, Form::Absent | Form::Optional | Form::Cut | picture::EITHER) {
+        if !matches!(self.parts[field].form, Form::Absent | Form::Optional | Form::Cut | EITHER | FIELD) {
             self.out.push_str(" field");
         }
     }

@@ -14,3 +14,19 @@ val () = print (Int.toString (#1 (get {x = 1, y = 2}) + last (`More `Done) + may
 (*! val odd : forall 'a [int <: string]. 'a -> 'a = fn x => x *)
 (*! val late : forall 'a. 'a list = rev [] *)
 (*! fun rank (f : forall 'a. 'a -> 'a) = f 1 *)
+
+(* Several conditions on one variable, in any order, and values that are compared at a variable of the scheme. *)
+val both : forall 'a 'b 'c ['a <: (string, 'c) ifPresent, 'a <: (int, 'b) ifPresent]. [`A of 'a] -> 'b * 'c =
+  fn v => (case v of `A _ => 1, case v of `A _ => "one")
+val reversed : forall 'a 'b 'c ['a <: (int, 'b) ifPresent, 'a <: (string, 'c) ifPresent]. [`A of 'a] -> 'b * 'c = both
+val isOrigin : forall 'r ''a [{x : int, ... : 'r} <: ''a]. {... : 'r} -> bool =
+  fn r => let val s = {x = 0, ... = r} in s = s end
+val isZero : forall 'a ['a <: int]. 'a -> bool = fn n => n = n
+val isOne : forall ''a [int <: ''a]. ''a -> bool = fn n => 1 = n
+fun sameBut (r, s) = {r with x = ()} = {s with x = ()}
+fun never r = (Row.union ({a = 1}, r); #a r)
+fun inner r = let fun join s = Row.union (r, s) in (#c r; join r) end
+fun clash cell = (!cell + 0; cell := "s"; ref (!cell))
+val () = print (#2 (reversed `A) ^ Bool.toString (isOrigin {y = 1} andalso sameBut ({y = isOne 1}, {y = isZero 0})))
+(*! val f : forall 'a 'b 'c ['a <: (int, 'c) ifPresent, 'a <: (int, 'b) ifPresent]. [`A of 'a] -> 'b * 'c = both *)
+(*! val f : forall 'r ''a [{y : int} <: ''a]. {x : absent, ... : 'r} -> bool = isOrigin *)
