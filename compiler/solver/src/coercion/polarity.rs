@@ -45,6 +45,11 @@ impl Solver {
         found
     }
 
+    /// The variables of at least this rank in `ty`.
+    pub(super) fn variables_of(&mut self, ty: Ty, rank: u32) -> Vec<Ty> {
+        self.polarities(&[ty], rank).known.into_keys().filter(|&part| self.is_variable(part)).collect()
+    }
+
     fn visit(&mut self, ty: Ty, polarity: Polarity, rank: u32, found: &mut Polarities) {
         let ty = self.find(ty);
         if !ty.is_node() || self.rank(ty) < rank {

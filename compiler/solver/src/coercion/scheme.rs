@@ -203,8 +203,9 @@ impl Solver {
             |this: &Self, at: &Ty| this.coercions.graph.vertices.contains_key(at) && this.rank(*at) >= rank;
         if pool.iter().any(|variable| young(self, variable)) {
             let types: Vec<Ty> = kept.iter().map(|&binding| self.let_type(binding)).collect();
-            let mut task =
-                Simplifier { polarities: self.polarities(&types, rank), is_shared: kept.len() > 1, site };
+            let sharing = types.iter().filter(|_| types.len() > 1);
+            let shares = sharing.map(|&ty| self.variables_of(ty, rank)).collect();
+            let mut task = Simplifier { polarities: self.polarities(&types, rank), shares, site };
             let is_function = types.iter().all(|&ty| self.head(self.resolve(ty)) == Some(Head::Arrow));
             let (mut pending, mut closed): (Vec<Ty>, Vec<Vec<Ty>>) =
                 (pool.iter().rev().copied().collect(), Vec::new());

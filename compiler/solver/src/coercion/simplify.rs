@@ -33,8 +33,8 @@ struct Closure {
 
 pub(super) struct Simplifier {
     pub polarities: Polarities,
-    /// Whether several `let`s share the variables. One that lacks a variable has no atom to give for it.
-    pub is_shared: bool,
+    /// If several `let`s share the variables: those in the type of each. One that lacks a variable has no atom to give for it.
+    pub shares: Vec<Vec<Ty>>,
     pub site: Site,
 }
 
@@ -54,7 +54,7 @@ impl Solver {
                 if self.absorb(&closure, task)? {
                     components.extend(self.components(&members));
                 } else if task.polarities.is_provisional
-                    || (task.is_shared && closure.ends.len() > members.len())
+                    || (closure.ends.len() > members.len() && !self.is_in_every_type(&members, task))
                 {
                     self.collapse(&members)?;
                 } else {
@@ -68,6 +68,11 @@ impl Solver {
             }
         }
         Ok(())
+    }
+
+    fn is_in_every_type(&self, members: &[Ty], task: &Simplifier) -> bool {
+        let members: FxHashSet<Ty> = members.iter().copied().collect();
+        task.shares.iter().all(|own| own.iter().any(|&variable| members.contains(&self.resolve(variable))))
     }
 
     pub(super) fn components(&self, variables: &[Ty]) -> Vec<Vec<Ty>> {

@@ -131,6 +131,8 @@ impl Solver {
         }
         let is_open = own.iter().all(|&side| self.role(side) == Role::Flexible);
         above.retain(|&ty| is_open && is_like(ty) && self.sort_of(sides(ty)[0]) == self.sort_of(own[0]));
+        // The last condition of the body is decided first, and an annotation most likely lists them in the same order.
+        above.reverse();
         above.sort_by_key(|ty| scope.assumptions.matched.contains(ty));
         Some(above)
     }

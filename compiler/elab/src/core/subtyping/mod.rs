@@ -125,7 +125,11 @@ impl<'t> Elaborator<'t, '_> {
     #[inline(never)]
     pub fn infer_with_origin(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
         let (typed, ty) = mlc_ir::with_stack(|| self.infer_compound(exp));
-        if matches!(exp.kind, ExpKind::Apply(..) | ExpKind::Infix(_) | ExpKind::Typed(..)) {
+        // A call may only pass a value on. It counts as making one of a base type that has no origin yet.
+        let is_base = !ty.is_node() && self.solver.args(ty).is_empty();
+        if matches!(exp.kind, ExpKind::Typed(..))
+            || matches!(exp.kind, ExpKind::Apply(..) | ExpKind::Infix(_)) && !is_base
+        {
             return (typed, ty);
         }
         let site = self.site(exp.span, Reason::Free);

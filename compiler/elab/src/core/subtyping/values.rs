@@ -10,7 +10,7 @@ use mlc_syntax::ast::{self, DecKind, ExpKind, Name, PatKind, TyVars, ValBind};
 use mlc_syntax::{Diagnostic, Span, Symbol};
 
 use crate::core::forall::scheme_of;
-use crate::elaborator::Elaborator;
+use crate::elaborator::{Elaborator, Mode};
 use crate::env::{Binding, Def, Path, ValueId, ValueType};
 use crate::report::Reason;
 use crate::typed::{Block, Dec, Exp, Generalized, Use};
@@ -38,52 +38,60 @@ impl<'t> Elaborator<'t, '_> {
             DecKind::Fun { tyvars, functions } => (tyvars, &[][..], &[][..], functions),
             _ => return,
         };
-        let (start, outer, span) = (self.scope.mark(), self.rigids.len(), dec.span);
-        self.bind_type_variables(tyvars, span);
-        let is_value =
-            |bind: &ValBind<'_>| self.is_nonexpansive(&bind.exp) && !self.reads_reference(&bind.pat);
-        let are_values: Vec<bool> = plain.iter().map(is_value).collect();
-        let (mut terms, mut confined) = (Terms { span, is_inert: true, ..Terms::default() }, Vec::new());
-        (if are_values.contains(&false) { &mut confined } else { &mut terms.rigids })
-            .extend(&self.rigids[outer..]);
-        confined.iter().for_each(|&rigid| self.solver.demote(rigid));
-
-        let mut names = Names::new();
-        for (bind, is_value) in plain.iter().zip(are_values) {
-            let binds = std::slice::from_ref(bind);
-            if is_value {
-                let is_inert =
-                    is_variable(&bind.pat) && matches!(bind.exp.kind, ExpKind::Fn(_) | ExpKind::Name(_));
-                names.extend(self.annotated(
-                    binds,
-                    Terms { is_inert, ..terms.clone() },
-                    out,
-                    |this, binds, out| {
-                        this.solver.enter();
-                        this.val_dec(NO_TYPE_VARIABLES, binds, &[], span, out);
-                        this.solver.leave();
-                    },
-                ));
-            } else {
-                names.extend(self.expansive(binds, &confined, span, out));
-            }
+        let (start, span, mut names) = (self.scope.mark(), dec.span, Names::new());
+        for (index, bind) in plain.iter().enumerate() {
+            names.extend(self.with_own_variables(tyvars, span, index > 0, |this, terms| {
+                this.plain_constrained(bind, terms, out)
+            }));
         }
         if !recursive.is_empty() {
-            let elaborate =
-                |this: &mut Self, binds, out: &mut _| this.val_dec(NO_TYPE_VARIABLES, &[], binds, span, out);
-            names.extend(self.annotated(recursive, terms, out, elaborate));
+            names.extend(self.with_own_variables(tyvars, span, !plain.is_empty(), |this, terms| {
+                this.annotated(recursive, terms, out, |this, binds, out| {
+                    this.val_dec(NO_TYPE_VARIABLES, &[], binds, span, out)
+                })
+            }));
         } else if !functions.is_empty() {
-            names.extend(
-                self.polymorphic(terms, out, |this, out| {
+            names.extend(self.with_own_variables(tyvars, span, false, |this, terms| {
+                this.polymorphic(terms, out, |this, out| {
                     this.fun_dec(NO_TYPE_VARIABLES, functions, span, out)
-                }),
-            );
+                })
+            }));
         }
-        self.rigids.truncate(outer);
-        self.scope.restore(start);
         for (symbol, value) in names {
             self.bind_once(Name { symbol, span: self.tables[value].span }, value, start);
         }
+    }
+
+    /// Each binding has its own copy of a declaration's type variables, so that one can be generalised without the others.
+    fn with_own_variables(
+        &mut self,
+        tyvars: TyVars<'t>,
+        span: Span,
+        is_repeated: bool,
+        elaborate: impl FnOnce(&mut Self, Terms) -> Names,
+    ) -> Names {
+        let (outer, mode) = (self.rigids.len(), Mode { muted: self.mode.muted || is_repeated, ..self.mode });
+        let names = self.scoped(|this| {
+            this.in_mode(mode, |this| this.bind_type_variables(tyvars, span));
+            let rigids = this.rigids[outer..].to_vec();
+            elaborate(this, Terms { rigids, span, is_inert: true, ..Terms::default() })
+        });
+        self.rigids.truncate(outer);
+        names
+    }
+
+    fn plain_constrained(&mut self, bind: &'t ValBind<'t>, terms: Terms, out: &mut Vec<Dec<'t>>) -> Names {
+        let (binds, span) = (std::slice::from_ref(bind), terms.span);
+        if !self.is_nonexpansive(&bind.exp) || self.reads_reference(&bind.pat) {
+            terms.rigids.iter().for_each(|&rigid| self.solver.demote(rigid));
+            return self.expansive(binds, &terms.rigids, span, out);
+        }
+        let is_inert = is_variable(&bind.pat) && matches!(bind.exp.kind, ExpKind::Fn(_) | ExpKind::Name(_));
+        self.annotated(binds, Terms { is_inert, ..terms }, out, |this, binds, out| {
+            this.solver.enter();
+            this.val_dec(NO_TYPE_VARIABLES, binds, &[], span, out);
+            this.solver.leave();
+        })
     }
 
     /// The IR counts that as an effect.

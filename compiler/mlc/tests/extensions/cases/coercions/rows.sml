@@ -51,3 +51,8 @@ val () = show (#n (widen {n = one}) + #x (nth 1 [{x = 2}, {x = one}]) + #x (hd (
 
 (* The other fields cannot be coerced past one that may or may not be there. *)
 (*! val f : forall 'r 's [{... : 'r} <: {... : 's}]. {a : 'f field, ... : 'r} -> {a : 'f field, ... : 's} = fn r => r *)
+
+(* Functions that call each other share their constraints. *)
+fun evens [] = [] | evens (r :: l) = {r with x = #x r / 2.0} :: odds l
+and odds [] = [] | odds (_ :: l) = evens l
+val () = show (#y (hd (odds [{x = one, y = one}, {x = 3, y = 2}] : {x : real, y : real} list)))

@@ -30,3 +30,7 @@ fun clash cell = (!cell + 0; cell := "s"; ref (!cell))
 val () = print (#2 (reversed `A) ^ Bool.toString (isOrigin {y = 1} andalso sameBut ({y = isOne 1}, {y = isZero 0})))
 (*! val f : forall 'a 'b 'c ['a <: (int, 'c) ifPresent, 'a <: (int, 'b) ifPresent]. [`A of 'a] -> 'b * 'c = both *)
 (*! val f : forall 'r ''a [{y : int} <: ''a]. {x : absent, ... : 'r} -> bool = isOrigin *)
+
+(* A value is generalised although the binding beside it is not. *)
+val 'a same = fn (x : 'a) => x and nothing = ignore ([] : 'a list)
+val () = print (same "\n" ^ Int.toString (same 1))
