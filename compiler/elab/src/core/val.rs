@@ -269,6 +269,10 @@ impl<'t> Elaborator<'t, '_> {
                     self.compile_match(started, self.arena.alloc([ty]), Ty::UNIT, MatchKind::Val, pat.span);
                 let whole = polymorphic.then(|| self.solver.new_let(ty));
                 bound.schemes.extend(whole);
+                if polymorphic && self.solver.has_coercions() && !tests.is_empty() {
+                    // The test takes an instance too, and like a value of this type has no coercion to give it.
+                    bound.schemes.push(self.solver.new_let(Ty::UNIT));
+                }
                 Dec::Pattern {
                     binding: self.arena.alloc(Case { subjects: self.arena.alloc([exp]), rules }),
                     whole,

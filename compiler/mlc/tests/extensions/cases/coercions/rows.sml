@@ -56,3 +56,8 @@ val () = show (#n (widen {n = one}) + #x (nth 1 [{x = 2}, {x = one}]) + #x (hd (
 fun evens [] = [] | evens (r :: l) = {r with x = #x r / 2.0} :: odds l
 and odds [] = [] | odds (_ :: l) = evens l
 val () = show (#y (hd (odds [{x = one, y = one}, {x = 3, y = 2}] : {x : real, y : real} list)))
+
+(* A pattern that tests a polymorphic value has no coercion to give it. *)
+val _ :: _ = [fn l => map Math.sqrt l]
+val SOME roots = SOME (fn l => map (fn r => {r with x = Math.sqrt (#x r)}) l)
+val () = show (#y (hd (roots [{x = 4.0, y = one}] : {x : real, y : real} list)))
