@@ -7,7 +7,7 @@
 //! A well-formed type remembers the level and stamp of the innermost binder that it needs. While that binder
 //! stands, so do those below it, and the type needs no second look.
 
-use mlc_ir::{Builtin, Feature, Head, Name, Program, Type, TypeVar, Var};
+use mlc_ir::{Builtin, Feature, Head, Instalment, Name, Program, Type, TypeVar, Var};
 use rustc_hash::FxHashMap;
 
 use crate::equality::Equality;
@@ -68,14 +68,51 @@ pub(crate) struct Checker<'p, 'a> {
 
 impl<'p, 'a> Checker<'p, 'a> {
     pub fn new(program: &'p mut Program<'a>) -> Self {
+        let mut checker = Checker::without_tables(program);
+        checker.fit_tables();
+        checker
+    }
+
+    /// Goes on with a longer program. Only what is in scope carries over, and what is known of the types that stay:
+    /// [`Program::append`] gives the numbers of the others to new ones.
+    pub fn resume(mut self, instalment: Instalment<'a>) -> Self {
+        let kept = instalment.start().type_count();
+        self.type_binders.truncate(kept);
+        self.equality.keep_types(kept);
+        self.program.append(instalment);
+        let mut checker = Checker {
+            vars: self.vars,
+            stamps: self.stamps,
+            last_stamp: self.last_stamp,
+            type_var_binders: self.type_var_binders,
+            data_binders: self.data_binders,
+            type_binders: self.type_binders,
+            equality: self.equality,
+            last_case: self.last_case,
+            case_count: self.case_count,
+            ..Checker::without_tables(self.program)
+        };
+        checker.fit_tables();
+        checker
+    }
+
+    fn fit_tables(&mut self) {
+        self.vars.resize(self.program.var_count(), VarState::NotYetBound);
+        self.type_var_binders.resize(self.program.types.var_count(), Binder::default());
+        self.data_binders.resize(self.program.data_count(), Binder::default());
+        self.equality.fit(self.program.data_count());
+        self.last_case.resize(self.program.constructor_count(), 0);
+    }
+
+    fn without_tables(program: &'p mut Program<'a>) -> Self {
         Checker {
-            vars: vec![VarState::NotYetBound; program.var_count()],
+            vars: Vec::new(),
             stamps: vec![Binder::OUTERMOST.stamp],
             last_stamp: Binder::OUTERMOST.stamp,
-            type_var_binders: vec![Binder::default(); program.types.var_count()],
-            data_binders: vec![Binder::default(); program.data_count()],
+            type_var_binders: Vec::new(),
+            data_binders: Vec::new(),
             type_binders: Vec::new(),
-            equality: Equality::new(program.data_count()),
+            equality: Equality::default(),
             has_sorts: [Feature::Rows, Feature::Variants, Feature::RecursiveTypes, Feature::Subtyping]
                 .iter()
                 .any(|&feature| program.features.contains(feature)),
@@ -83,7 +120,7 @@ impl<'p, 'a> Checker<'p, 'a> {
             equivalence: Equivalence::default(),
             subtyping: Subtyping::new(program.features),
             expansive: None,
-            last_case: vec![0; program.constructor_count()],
+            last_case: Vec::new(),
             case_count: 0,
             instances: FxHashMap::default(),
             payloads: FxHashMap::default(),

@@ -3,7 +3,7 @@
 use mlc_ir::{Builtin, Constructor, Data, Decl, Feature, Head, Name, Type, Var};
 
 use crate::context::{Binder, Checker};
-use crate::error::{Checked, refuse};
+use crate::error::{Checked, Error, refuse};
 
 impl<'a> Checker<'_, 'a> {
     /// Brings the predefined entries into scope. Primitives rely on them, and a program's tables can be edited.
@@ -31,7 +31,14 @@ impl<'a> Checker<'_, 'a> {
         Var::PREDEFINED.iter().try_for_each(|&var| self.bind(var))
     }
 
-    pub fn decl(&mut self, decl: Decl<'a>) -> Checked<'a, ()> {
+    pub fn decls_from(&mut self, first: usize) -> Result<(), Error> {
+        (first..self.program.decls.len()).try_for_each(|index| {
+            let decl = self.program.decls[index];
+            self.decl(decl).map_err(|fault| fault.into_error(index, Some(decl)))
+        })
+    }
+
+    fn decl(&mut self, decl: Decl<'a>) -> Checked<'a, ()> {
         match decl {
             Decl::Data([]) => refuse!(Empty, "a data declaration declares nothing"),
             Decl::Data(group) => {

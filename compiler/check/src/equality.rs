@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::context::Checker;
 
+#[derive(Default)]
 pub(crate) struct Equality<'a> {
     types: Vec<Option<bool>>,
     datas: Vec<Verdict<'a>>,
@@ -28,8 +29,12 @@ enum Verdict<'a> {
 }
 
 impl<'a> Equality<'a> {
-    pub fn new(data_count: usize) -> Self {
-        Equality { types: Vec::new(), datas: vec![Verdict::Never; data_count] }
+    pub fn fit(&mut self, data_count: usize) {
+        self.datas.resize(data_count, Verdict::Never);
+    }
+
+    pub fn keep_types(&mut self, count: usize) {
+        self.types.truncate(count);
     }
 
     pub fn declare(&mut self, group: &'a [Data]) {

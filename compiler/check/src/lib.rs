@@ -61,7 +61,7 @@ pub use error::Error;
 pub use rule::Rule;
 
 use context::Checker;
-use mlc_ir::Program;
+use mlc_ir::{Instalment, Program};
 
 /// Checks a whole program, in time linear in its terms and distinct types. The only change that it makes is to
 /// intern the types that it computes.
@@ -72,10 +72,28 @@ use mlc_ir::Program;
 pub fn check(program: &mut Program<'_>) -> Result<(), Error> {
     let mut checker = Checker::new(program);
     checker.predefined().map_err(|fault| fault.into_error(0, None))?;
-    for index in 0..checker.program.decls.len() {
-        let decl = checker.program.decls[index];
-        checker.decl(decl).map_err(|fault| fault.into_error(index, Some(decl)))?;
-    }
+    checker.decls_from(0)?;
     let last = checker.program.decls.len().saturating_sub(1);
     checker.end_constraints().map_err(|fault| fault.into_error(last, None))
+}
+
+/// Puts together a program that declares no feature, and checks each instalment as it comes. The result is the very
+/// program that was checked.
+///
+/// # Errors
+///
+/// As for [`check`].
+#[doc(hidden)]
+pub fn check_instalments<'a>(
+    instalments: impl IntoIterator<Item = Instalment<'a>>,
+) -> Result<Program<'a>, Error> {
+    let mut program = Program::default();
+    let mut checker = Checker::new(&mut program);
+    checker.predefined().map_err(|fault| fault.into_error(0, None))?;
+    for instalment in instalments {
+        let checked = checker.program.decls.len();
+        checker = checker.resume(instalment);
+        checker.decls_from(checked)?;
+    }
+    Ok(program)
 }

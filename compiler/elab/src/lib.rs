@@ -25,8 +25,10 @@ mod report;
 mod trees;
 mod typed;
 
-use mlc_ir::{Arena, Program};
-use mlc_syntax::ast::Unit;
+use std::sync::mpsc::Sender;
+
+use mlc_ir::{Arena, Instalment, Program};
+use mlc_syntax::ast::{TopDec, Unit};
 use mlc_syntax::project::Project;
 use mlc_syntax::{Diagnostic, Severity, Sources, Symbols};
 use rustc_hash::FxHashSet;
@@ -41,6 +43,8 @@ pub struct Input<'t> {
     /// The names of all its modules, needed or not.
     pub library_modules: &'t [&'t str],
     pub project: &'t Project<'t>,
+    /// Plain SML that follows `project` and may still be being parsed: each batch of declarations by its number.
+    pub later: &'t dyn Fn(usize) -> Option<&'t [TopDec<'t>]>,
     pub sources: &'t Sources,
     pub symbols: &'t mut Symbols,
     /// Whether the IR holds the Basis code that the program reaches, rather than declarations of it.
@@ -56,6 +60,8 @@ pub struct Input<'t> {
 pub struct Output<'ir> {
     /// Absent if there is an error.
     pub program: Option<Program<'ir>>,
+    /// Whether the instalments that were sent make up exactly that program.
+    pub is_delivered: bool,
     pub diagnostics: Vec<Diagnostic>,
     /// What the program declares, as Standard ML specifications.
     pub signature: String,
@@ -63,7 +69,12 @@ pub struct Output<'ir> {
     pub constraints: String,
 }
 
-pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
+/// The program also goes to `outlet` as it grows, for as long as it is plain SML without the library's code.
+pub fn elaborate<'ir>(
+    mut input: Input<'_>,
+    arena: &'ir Arena,
+    outlet: Option<Sender<Instalment<'ir>>>,
+) -> Output<'ir> {
     let (lists, finds_unused) = (input.constraints, input.unused);
     let trace = || {
         (lists || finds_unused).then(|| Trace {
@@ -72,19 +83,19 @@ pub fn elaborate<'ir>(mut input: Input<'_>, arena: &'ir Arena) -> Output<'ir> {
             ..Trace::default()
         })
     };
-    let (mut output, haste, _) = run(&mut input, arena, trace(), Haste::Allowed);
+    let (mut output, haste, _) = run(&mut input, (arena, outlet), trace(), Haste::Allowed);
     let has = |output: &Output<'_>, prefix: &str| {
         output.diagnostics.iter().any(|found| found.code.starts_with(prefix))
     };
     if haste == Haste::Used && output.program.is_none() && !has(&output, "limit::") {
-        output = run(&mut input, arena, trace(), Haste::Forbidden).0;
+        output = run(&mut input, (arena, None), trace(), Haste::Forbidden).0;
     }
 
     // Keeping abbreviations and going on after a failure cost time, so they wait until there is an error to explain.
     let is_ill_typed = output.program.is_none() && (has(&output, "type::") || has(&output, "class::"));
     if is_ill_typed && !has(&output, "limit::") {
         let trace = Trace { explains: true, ..Trace::default() };
-        let (explained, _, further) = run(&mut input, arena, Some(trace), Haste::Forbidden);
+        let (explained, _, further) = run(&mut input, (arena, None), Some(trace), Haste::Forbidden);
         improve(&mut output.diagnostics, &explained.diagnostics, further);
     }
     // A module that is missing is one mistake, however often it is used.
@@ -115,27 +126,31 @@ fn improve(diagnostics: &mut Vec<Diagnostic>, explained: &[Diagnostic], further:
 
 fn run<'ir>(
     input: &mut Input<'_>,
-    arena: &'ir Arena,
+    (arena, outlet): (&'ir Arena, Option<Sender<Instalment<'ir>>>),
     trace: Option<Trace>,
     haste: Haste,
 ) -> (Output<'ir>, Haste, Vec<Diagnostic>) {
     let trees = trees::Trees::default();
     let mut elaborator = Elaborator::new(&trees, arena, input.sources, input.symbols);
+    elaborator.emitter.outlet = outlet.map(|outlet| (outlet, elaborator.emitter.program.extent()));
     elaborator.library_modules = input.library_modules;
     let explains = trace.as_ref().is_some_and(|trace| trace.explains);
     elaborator.library(input.library, input.whole_program && !explains);
     let library_end = elaborator.emitter.program.decls.len();
     (elaborator.group.trace, elaborator.group.haste, elaborator.mode.emits) = (trace, haste, !explains);
     elaborator.subtyping.summarises = input.signature;
-    let declared = elaborator.project(input.project);
+    let later = (0..).map_while(input.later).flat_map(|batch| batch.iter());
+    let declared = elaborator.project(input.project, later);
     let succeeded = elaborator.errors == 0 && !explains;
     let signature =
         if input.signature && succeeded { elaborator.show_program(declared) } else { String::new() };
     let Trace { listing, further, .. } = elaborator.group.trace.unwrap_or_default();
     let constraints = listing.unwrap_or_default();
+    let is_delivered = succeeded && library_end == 0 && elaborator.emitter.deliver(0);
+    elaborator.emitter.outlet = None;
     let program = succeeded.then(|| elaborator.emitter.finish(library_end));
     (
-        Output { program, diagnostics: elaborator.diagnostics, signature, constraints },
+        Output { program, is_delivered, diagnostics: elaborator.diagnostics, signature, constraints },
         elaborator.group.haste,
         further,
     )

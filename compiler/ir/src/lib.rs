@@ -7,6 +7,8 @@
 
 mod features;
 mod format;
+mod hash;
+mod instalment;
 pub mod json;
 mod names;
 mod prim;
@@ -21,6 +23,8 @@ mod walk;
 
 pub use bumpalo::Bump as Arena;
 pub use format::{FORMAT_VERSION, ReadError};
+#[doc(hidden)]
+pub use instalment::{Extent, Instalment};
 pub use names::{Label, Name, Names};
 pub use prim::{Class, Effect, Prim, PrimInfo, PrimType};
 pub use program::{

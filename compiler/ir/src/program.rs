@@ -209,10 +209,10 @@ pub struct Program<'a> {
     pub decls: Vec<Decl<'a>>,
     pub types: Types,
     pub names: Names,
-    vars: Vec<VarInfo>,
-    datas: Vec<DataInfo>,
-    constructors: Vec<ConstructorInfo>,
-    files: Vec<Vec<u8>>,
+    pub(crate) vars: Vec<VarInfo>,
+    pub(crate) datas: Vec<DataInfo>,
+    pub(crate) constructors: Vec<ConstructorInfo>,
+    pub(crate) files: Vec<Vec<u8>>,
 }
 
 impl Default for Program<'_> {

@@ -18,6 +18,12 @@ pub(crate) struct Memo {
     unfolded: FxHashMap<Type, Type>,
 }
 
+impl Memo {
+    pub fn forget_results(&mut self) {
+        (self.shifted, self.unfolded) = Default::default();
+    }
+}
+
 impl Types {
     /// Replaces the parameters of `body`, a quantifier's body or a constructor's payload, by `args`.
     ///

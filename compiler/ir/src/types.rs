@@ -7,7 +7,6 @@
 //! is `Bound(i)`, and those of the quantifier around it follow after. Types that differ only in the names
 //! of bound variables are therefore the same [`Type`], and substitution cannot capture.
 
-use std::hash::BuildHasher;
 use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
@@ -15,6 +14,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::hash::{short_hash, spread};
 use crate::names::Spellings;
 use crate::substitute::Memo;
 use crate::{Data, Label, Names};
@@ -299,7 +299,7 @@ impl Types {
     /// Most types are made from one that is new and has few other users, so they are kept with that argument. It is
     /// in the processor's cache, where the table for all the rest is not.
     pub(crate) fn intern(&mut self, head: Head, args: &[Type]) -> Type {
-        if let Some(newest) = args.iter().map(|arg| arg.index()).max() {
+        if let Some(newest) = newest(args) {
             for (slot, user) in self.nodes[newest].users.into_iter().enumerate() {
                 match user.map(|user| Type(user.get())) {
                     Some(ty) if self.head(ty) == head && self.args(ty) == args => return ty,
@@ -312,8 +312,7 @@ impl Types {
                 }
             }
         }
-        let hash = FxBuildHasher.hash_one((head, args)) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let hash = short_hash((head, args));
         let same =
             |&(ty, other): &(Type, u32)| other == hash && self.head(ty) == head && self.args(ty) == args;
         if let Some(&(ty, _)) = self.interned.find(spread(hash), same) {
@@ -462,4 +461,83 @@ impl Types {
     pub fn kinds(&self, kinds: Kinds) -> &[Kind] {
         &self.kinds[kinds.0 as usize]
     }
+}
+
+/// How many of each thing a [`Types`] holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TypeCounts {
+    pub nodes: usize,
+    args: usize,
+    shapes: usize,
+    kinds: usize,
+    vars: usize,
+}
+
+/// What a [`Types`] holds beyond some [`TypeCounts`].
+#[derive(Debug)]
+pub(crate) struct NewTypes {
+    /// With the number of arguments that each takes from `args`.
+    heads: Vec<(Head, u32)>,
+    args: Vec<Type>,
+    shapes: Vec<Box<[Label]>>,
+    kinds: Vec<Box<[Kind]>>,
+    var_kinds: Vec<Kind>,
+}
+
+impl Types {
+    pub(crate) fn counts(&self) -> TypeCounts {
+        TypeCounts {
+            nodes: self.nodes.len(),
+            args: self.args.len(),
+            shapes: self.shapes.len(),
+            kinds: self.kinds.len(),
+            vars: self.var_kinds.len(),
+        }
+    }
+
+    pub(crate) fn since(&self, counts: TypeCounts) -> NewTypes {
+        NewTypes {
+            heads: self.nodes[counts.nodes..].iter().map(|node| (node.head, node.arg_count)).collect(),
+            args: self.args[counts.args..].to_vec(),
+            shapes: self.shapes[counts.shapes..].iter().cloned().collect(),
+            kinds: self.kinds[counts.kinds..].iter().cloned().collect(),
+            var_kinds: self.var_kinds[counts.vars..].to_vec(),
+        }
+    }
+
+    pub(crate) fn append(&mut self, new: &NewTypes) {
+        self.shapes.extend(new.shapes.iter().cloned());
+        self.kinds.extend(new.kinds.iter().cloned());
+        self.var_kinds.extend(&new.var_kinds);
+        let mut rest = &new.args[..];
+        for &(head, count) in &new.heads {
+            let args;
+            (args, rest) = rest.split_at(count as usize);
+            self.intern(head, args);
+        }
+    }
+
+    /// Goes back to the moment when it had these counts.
+    pub(crate) fn truncate(&mut self, counts: TypeCounts) {
+        for ty in (counts.nodes as u32..self.nodes.len() as u32).map(Type) {
+            let (hash, newest) = (short_hash((self.head(ty), self.args(ty))), newest(self.args(ty)));
+            let users = newest.map_or(&mut [][..], |newest| &mut self.nodes[newest].users);
+            if let Some(user) = users.iter_mut().find(|user| **user == NonZeroU32::new(ty.0)) {
+                *user = None;
+            } else if let Ok(entry) = self.interned.find_entry(spread(hash), |entry| entry.0 == ty) {
+                entry.remove();
+            }
+        }
+        self.nodes.truncate(counts.nodes);
+        self.args.truncate(counts.args);
+        self.shapes.truncate(counts.shapes);
+        self.kinds.truncate(counts.kinds);
+        self.var_kinds.truncate(counts.vars);
+        self.memo.forget_results();
+    }
+}
+
+#[inline]
+fn newest(types: &[Type]) -> Option<usize> {
+    types.iter().map(|ty| ty.index()).max()
 }

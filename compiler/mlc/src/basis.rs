@@ -36,6 +36,11 @@ pub(crate) fn parse<'a>(
     Ok(units)
 }
 
+/// The library's modules that a program may name, going by its symbols alone.
+pub(crate) fn possible_modules(symbols: &Symbols) -> Vec<Symbol> {
+    UNITS.iter().flat_map(|unit| unit.defines).filter_map(|name| symbols.get(name)).collect()
+}
+
 fn want(wanted: &mut [bool], modules: &[Symbol], symbols: &Symbols) {
     for index in modules.iter().filter_map(|&module| mlc_basis::find(symbols.text(module))) {
         if let Some(flag) = wanted.get_mut(index) {

@@ -20,6 +20,7 @@ pub struct Compiler {
     passes: Vec<Pass>,
     pub(crate) path_vars: Vec<(String, String)>,
     pub(crate) extensions: Extensions,
+    single_threaded: bool,
 }
 
 /// What came of compiling a program.
@@ -119,6 +120,20 @@ impl Compiler {
     pub fn path_var(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.path_vars.push((name.into(), value.into()));
         self
+    }
+
+    /// Keeps all work on the calling thread. Otherwise a large program is parsed and verified on a second one, with
+    /// the same result.
+    #[must_use]
+    pub fn single_threaded(mut self, wanted: bool) -> Self {
+        self.single_threaded = wanted;
+        self
+    }
+
+    /// The second thread may load parts of the Basis Library that are not needed, and leaves other types in the
+    /// program's tables. That must not show: in the library's code, or in what a pass makes.
+    pub(crate) fn may_overlap(&self) -> bool {
+        !self.single_threaded && !self.whole_program && self.passes.is_empty()
     }
 
     /// Compiles one text of Standard ML, which messages and source positions call `input.sml`.

@@ -2,13 +2,13 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
-use std::time::Instant;
 
 use mlc_ir::{Arena, Program, text};
-use mlc_syntax::{Severity, Sources, Symbols, project};
+use mlc_syntax::{Severity, Sources, project};
 
 use crate::compiler::Read;
-use crate::{Compilation, Compiler, Diagnostic, Level, Phase, Place, basis, from_ir, levels};
+use crate::pipeline::{self, Elaborated};
+use crate::{Compilation, Compiler, Diagnostic, Place, from_ir, levels};
 
 pub(crate) fn compile<'a>(
     options: &Compiler,
@@ -19,14 +19,15 @@ pub(crate) fn compile<'a>(
 ) {
     let mut sources = Sources::default();
     let mut found = Vec::new();
-    let program = elaborate(options, arena, files, read, &mut sources, &mut found, result);
+    let program = pipeline::run(options, arena, (files, read), &mut sources, &mut found, result);
     let sources = Arc::new(sources);
     levels::apply(&options.levels, &mut found);
     let rejected = found.iter().any(|found| found.severity == Severity::Error);
     result.diagnostics.extend(found.into_iter().map(|found| Diagnostic::locate(found, &sources)));
     match program {
         _ if rejected => {}
-        Some(mut program) => match from_ir::check(&mut program, &mut result.phases) {
+        Some(Elaborated::Checked(program)) => return result.program = Some(program),
+        Some(Elaborated::Unchecked(mut program)) => match from_ir::check(&mut program, &mut result.phases) {
             Ok(()) => return result.program = Some(program),
             Err(error) => result.diagnostics.push(refusal(&program, "the elaborated program", &error)),
         },
@@ -36,50 +37,6 @@ pub(crate) fn compile<'a>(
         }
     }
     result.signature.clear();
-}
-
-/// Parses and elaborates. The syntax trees are gone when it returns, and their memory serves the later phases.
-fn elaborate<'a>(
-    options: &Compiler,
-    arena: &'a Arena,
-    files: Vec<project::Input>,
-    read: Read<'_>,
-    sources: &mut Sources,
-    found: &mut Vec<mlc_syntax::Diagnostic>,
-    result: &mut Compilation<'a>,
-) -> Option<Program<'a>> {
-    let (trees, mut symbols) = (Arena::new(), Symbols::default());
-
-    let started = Instant::now();
-    let loaded =
-        project::load(&trees, sources, &mut symbols, files, &options.path_vars, options.extensions, read);
-    result.phases.push(Phase::since(started, "parse", trees.allocated_bytes(), "bytes of syntax trees"));
-    *found = loaded.diagnostics;
-    let project = loaded.project?;
-
-    let started = Instant::now();
-    let library = basis::parse(&trees, sources, &mut symbols, &project.modules, options.whole_program);
-    let library = library.map_err(|errors| found.extend(errors)).ok()?;
-    result.phases.push(Phase::since(started, "basis", library.len(), "units parsed"));
-
-    let started = Instant::now();
-    let library_modules: Vec<&str> = mlc_basis::UNITS.iter().flat_map(|unit| unit.defines).copied().collect();
-    let input = mlc_elab::Input {
-        library: &library,
-        library_modules: &library_modules,
-        project: &project,
-        sources,
-        symbols: &mut symbols,
-        whole_program: options.whole_program,
-        signature: options.signature,
-        constraints: options.constraints,
-        unused: levels::level_of(&options.levels, levels::UNUSED) != Level::Allow,
-    };
-    let output = mlc_elab::elaborate(input, arena);
-    result.phases.push(Phase::since(started, "elaborate", arena.allocated_bytes(), "bytes of terms"));
-    found.extend(output.diagnostics);
-    (result.signature, result.constraints) = (output.signature, output.constraints);
-    output.program
 }
 
 /// Reports that the checker refused `what` mlc itself has made.

@@ -29,8 +29,10 @@ mod compiler;
 mod diagnostic;
 mod from_ir;
 mod from_source;
+mod helper;
 mod levels;
 mod passes;
+mod pipeline;
 
 pub use compiler::{Compilation, Compiler, InputKind, Phase};
 pub use diagnostic::{Diagnostic, Escaped, Place, Severity};

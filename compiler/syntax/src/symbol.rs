@@ -41,13 +41,13 @@ impl Symbol {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Entry {
     text: std::ops::Range<u32>,
     parts: std::ops::Range<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Symbols {
     text: String,
     parts: Vec<Symbol>,
@@ -70,12 +70,29 @@ impl Default for Symbols {
     }
 }
 
+fn hash(text: &str) -> u32 {
+    FxBuildHasher.hash_one(text) as u32
+}
+
+/// The table wants bits at both ends of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl Symbols {
-    pub fn intern(&mut self, text: &str) -> Symbol {
-        let hash = FxBuildHasher.hash_one(text) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+    pub fn get(&self, text: &str) -> Option<Symbol> {
+        self.find(text, hash(text))
+    }
+
+    #[inline]
+    fn find(&self, text: &str, hash: u32) -> Option<Symbol> {
         let same = |&(symbol, other): &(Symbol, u32)| other == hash && self.text(symbol) == text;
-        if let Some(&(symbol, _)) = self.interned.find(spread(hash), same) {
+        self.interned.find(spread(hash), same).map(|found| found.0)
+    }
+
+    pub fn intern(&mut self, text: &str) -> Symbol {
+        let hash = hash(text);
+        if let Some(symbol) = self.find(text, hash) {
             return symbol;
         }
         let parts: Vec<Symbol> = if text.contains('.') {

@@ -16,8 +16,13 @@ mod subtyping;
 mod types;
 mod value;
 
+use std::sync::mpsc::Sender;
+
 pub use evidence::Fault;
-use mlc_ir::{self as ir, Arena, Binding, Decl, Definition, Name, Position, Program, Term, Type, Var};
+use mlc_ir::{
+    self as ir, Arena, Binding, Decl, Definition, Extent, Instalment, Name, Position, Program, Term, Type,
+    Var,
+};
 use mlc_solver::{Label, Solver};
 use mlc_syntax::{Sources, Symbol, Symbols, ast};
 
@@ -26,10 +31,15 @@ use crate::env::{Path, Tables, ValueId};
 use crate::matches::Places;
 use crate::typed::Dec;
 
+/// An instalment has about this many variables: enough to be worth waking a thread for.
+const INSTALMENT: usize = 1500;
+
 /// The program so far, and what has been translated into it.
 pub struct Emitter<'ir> {
     arena: &'ir Arena,
     pub program: Program<'ir>,
+    /// Where the program goes in instalments, and how much of it has gone.
+    pub outlet: Option<(Sender<Instalment<'ir>>, Extent)>,
     /// The families below this one come from Basis code that is left out, and have no position.
     pub external_families: u32,
     /// Whether some file has an extension, and whether some predicate needs evidence.
@@ -55,6 +65,7 @@ impl<'ir> Emitter<'ir> {
         Emitter {
             arena,
             program: Program::default(),
+            outlet: None,
             external_families: 0,
             is_extended: false,
             uses_evidence: false,
@@ -69,6 +80,20 @@ impl<'ir> Emitter<'ir> {
             subjects: rules::Subjects::default(),
             subsumptions: Default::default(),
         }
+    }
+
+    /// Sends what is new in the program, if that is at least this many variables. Says whether the outlet is still open.
+    pub fn deliver(&mut self, least: usize) -> bool {
+        // An extension may need features, which are known only at the end.
+        self.outlet.take_if(|_| self.is_extended);
+        let Some((outlet, sent)) = &mut self.outlet else { return false };
+        if self.program.var_count() >= sent.var_count() + least {
+            let instalment = self.program.instalment_since(std::mem::replace(sent, self.program.extent()));
+            if outlet.send(instalment).is_err() {
+                self.outlet = None;
+            }
+        }
+        self.outlet.is_some()
     }
 
     /// The program, less those of its first `library_end` declarations that nothing needs.
@@ -131,7 +156,11 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             self.out.program.decls.extend(self.out.bindings.drain(..).map(Decl::Binding));
         }
         self.out.dictionaries.end_group();
-        !self.types_exhausted() && !self.out.evidence.is_exhausted()
+        let is_within_limit = !self.types_exhausted() && !self.out.evidence.is_exhausted();
+        if is_within_limit {
+            self.out.deliver(INSTALMENT);
+        }
+        is_within_limit
     }
 
     /// The term that `body` gives, under the bindings that it makes on the way.

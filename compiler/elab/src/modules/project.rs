@@ -2,7 +2,7 @@
 
 use mlc_ir::with_stack;
 use mlc_solver::Cycles;
-use mlc_syntax::ast::{Name, RowTail, Unit};
+use mlc_syntax::ast::{Name, RowTail, TopDec, Unit};
 use mlc_syntax::project::{BasDec, BasExp, ModuleKind, Project};
 use mlc_syntax::{Extension, Extensions};
 
@@ -68,10 +68,15 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Gives what the program declares. Its names stay in scope.
-    pub fn project(&mut self, project: &'t Project<'t>) -> EnvId {
+    pub fn project(
+        &mut self,
+        project: &'t Project<'t>,
+        later: impl Iterator<Item = &'t TopDec<'t>>,
+    ) -> EnvId {
         let mark = self.scope.mark();
         self.foresee_subtypes(project);
         self.bas_decs(project.root, &mut Files { project, elaborated: vec![None; project.mlbs.len()] });
+        later.for_each(|dec| self.top_dec(dec));
         self.finish_group();
         self.collect(mark)
     }

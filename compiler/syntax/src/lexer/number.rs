@@ -13,6 +13,10 @@ impl<'a> Lexer<'_, 'a> {
             Kind::Word => word(text),
             _ => text.replace('~', "-").parse().ok().map(|real: f64| Literal::Real(real.to_bits())),
         };
+        if kind == Kind::Int && !matches!(literal, Some(Literal::Int(..0x8000_0000))) {
+            // As a label it is a name, and the parser interns none.
+            self.symbols.intern(&self.text[range.clone()]);
+        }
         let span = self.span(range.clone());
         match literal {
             Some(literal) => self.push_literal(kind, range, literal),

@@ -38,8 +38,8 @@ use chumsky::Parser;
 use self::combinators::{Rule, token};
 pub use self::hints::mistaken_word;
 use self::state::State;
-use crate::ast::Unit;
-use crate::lexer::{Kind, lex};
+use crate::ast::{TopDec, Unit};
+use crate::lexer::{Kind, Tokens, lex};
 use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Symbols};
 
 /// Parses a file. Its top-level fixity declarations are added to `fixities`.
@@ -63,10 +63,27 @@ pub fn parse_extended<'a>(
     extensions: Extensions,
 ) -> Result<Unit<'a>, Vec<Diagnostic>> {
     let tokens = lex(arena, sources, file, symbols, extensions);
+    parse_tokens(arena, sources, file, &tokens, symbols, fixities, None)
+}
+
+/// Is given the top-level declarations in batches, for as long as there is no error.
+pub(crate) type Sink<'s, 'a> = &'s mut dyn FnMut(&'a [TopDec<'a>]);
+
+pub(crate) fn parse_tokens<'a>(
+    arena: &'a Bump,
+    sources: &Sources,
+    file: FileId,
+    tokens: &Tokens<'a>,
+    symbols: &Symbols,
+    fixities: &mut Fixities,
+    sink: Option<Sink<'_, 'a>>,
+) -> Result<Unit<'a>, Vec<Diagnostic>> {
     if tokens.is_unreadable {
-        return Err(tokens.errors);
+        return Err(tokens.errors.clone());
     }
-    run(module::unit(), State::new(arena, sources, file, &tokens, symbols, fixities))
+    let mut state = State::new(arena, sources, file, tokens, symbols, fixities);
+    state.sink = sink.map(|sink| sink as _);
+    run(module::unit(), state)
 }
 
 fn run<'t, 'a: 't, T>(file: impl Rule<'t, 'a, T>, mut state: State<'t, 'a>) -> Result<T, Vec<Diagnostic>> {

@@ -17,9 +17,13 @@ use crate::ast::{
 use crate::lexer::Kind;
 use crate::{Span, Symbol};
 
+/// Declarations go to the sink once they have this many tokens between them.
+const BATCH: usize = 2000;
+
 pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
     rule(|input| {
         let (mut decs, mut last) = (Vec::new(), 0);
+        let (mut delivered, mut delivered_tokens) = (0, 0);
         while input.kind() != Kind::EndOfFile {
             // A token that starts no declaration is most likely a part of the one before.
             if starts_top_dec(input.kind()) || starts_program(input) {
@@ -35,6 +39,10 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
             }
             input.state().tyvars.clear();
             misplaced_existentials(input.state());
+            if input.position() >= delivered_tokens + BATCH || input.kind() == Kind::EndOfFile {
+                input.state().deliver(&decs[delivered..]);
+                (delivered, delivered_tokens) = (decs.len(), input.position());
+            }
         }
         let modules = std::mem::take(&mut input.state().modules);
         let open_rows = std::mem::take(&mut input.state().open_rows);

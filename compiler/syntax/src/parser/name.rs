@@ -4,9 +4,9 @@ use chumsky::Parser;
 
 use super::combinators::{Rule, Steer, after, rule};
 use super::failure::Expected;
-use crate::Span;
 use crate::ast::{Label, Literal, Name};
 use crate::lexer::Kind;
+use crate::{Span, Symbol};
 
 pub(super) fn name<'t, 'a: 't>(
     what: &'static str,
@@ -77,7 +77,8 @@ pub(super) fn label<'t, 'a: 't>() -> impl Rule<'t, 'a, (Label, Span)> {
             Kind::Int if !state.text(position).starts_with(['0', '~']) => {
                 match *state.tokens.literal(position) {
                     Literal::Int(index @ ..0x8000_0000) => Label::Index(index as u32),
-                    _ => Label::Name(state.symbols.intern(state.text(position))),
+                    // The lexer has interned it.
+                    _ => Label::Name(state.symbols.get(state.text(position)).unwrap_or(Symbol::EMPTY)),
                 }
             }
             _ => return Err(input.fail(Expected::Label)),

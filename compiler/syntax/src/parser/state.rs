@@ -8,11 +8,12 @@ use chumsky::input::{Checkpoint, Cursor};
 use chumsky::inspector::Inspector;
 use rustc_hash::FxHashMap;
 
+use super::Sink;
 use super::failure::{Expected, Failure};
 use super::gate::{self, Feature};
 use super::hints::foreign_comment;
 use super::layout::Balance;
-use crate::ast::{Name, RowTy};
+use crate::ast::{Name, RowTy, TopDec};
 use crate::lexer::{Kind, Tokens};
 use crate::seen::Seen;
 use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Span, Symbol, Symbols, limits};
@@ -23,8 +24,9 @@ pub(super) struct State<'t, 'a> {
     /// The offset of `source` among all sources.
     pub base: u32,
     pub tokens: &'t Tokens<'a>,
-    pub symbols: &'t mut Symbols,
+    pub symbols: &'t Symbols,
     pub fixities: &'t mut Fixities,
+    pub sink: Option<Sink<'t, 'a>>,
     /// The type variables met so far that no value declaration has claimed as its unguarded ones.
     pub tyvars: Vec<Name>,
     /// How many of the `forall`, `exists` and `as` around the current phrase bind each type variable.
@@ -63,7 +65,7 @@ impl<'t, 'a> State<'t, 'a> {
         sources: &'t Sources,
         file: FileId,
         tokens: &'t Tokens<'a>,
-        symbols: &'t mut Symbols,
+        symbols: &'t Symbols,
         fixities: &'t mut Fixities,
     ) -> Self {
         State {
@@ -73,6 +75,7 @@ impl<'t, 'a> State<'t, 'a> {
             tokens,
             symbols,
             fixities,
+            sink: None,
             tyvars: Vec::new(),
             bound_tyvars: FxHashMap::default(),
             type_names: if tokens.names_types { type_names(tokens) } else { FxHashMap::default() },
@@ -184,6 +187,13 @@ impl<'t, 'a> State<'t, 'a> {
         let message = format!("this is nested deeper than the limit of {} levels", limits::NESTING);
         let error = Diagnostic::error("limit::nesting", Span { end: at.start + 1, ..at }, message);
         self.abort(error.help("split it into several declarations"))
+    }
+
+    /// Gives `decs` to the sink, if there is one and all is well so far.
+    pub fn deliver(&mut self, decs: &[TopDec<'a>]) {
+        if let (Some(sink), 0, []) = (&mut self.sink, self.failures, &self.errors[..]) {
+            sink(self.arena.alloc_slice_copy(decs));
+        }
     }
 
     pub fn has_given_up(&self) -> bool {

@@ -1,11 +1,13 @@
 //! A whole program with all its files read and parsed: the command line's files, or an ML Basis project.
 
 mod annotation;
+mod lexed;
 mod loader;
 mod paths;
 
 use std::path::PathBuf;
 
+pub use self::lexed::Lexed;
 pub use self::loader::load;
 use crate::Diagnostic;
 use crate::ast::{Name, Unit};
@@ -30,7 +32,7 @@ pub struct Project<'a> {
     pub root: &'a [BasDec<'a>],
     /// The contents of each `.mlb` file, once. They form no cycle.
     pub mlbs: Vec<&'a [BasDec<'a>]>,
-    /// The union of every unit's `modules` and of the names in `Module` bindings.
+    /// Every unit's `modules`, and the names in `Module` bindings.
     pub modules: Vec<crate::Symbol>,
 }
 

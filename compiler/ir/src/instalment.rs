@@ -1,0 +1,119 @@
+//! Copying a program piece by piece while it grows, so that another thread can work on what exists already.
+
+use crate::types::{NewTypes, TypeCounts};
+use crate::{ConstructorInfo, DataInfo, Decl, Program, VarInfo};
+
+/// The sizes of a program's tables at some moment.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    decls: usize,
+    types: TypeCounts,
+    names: usize,
+    vars: usize,
+    datas: usize,
+    constructors: usize,
+    files: usize,
+}
+
+impl Extent {
+    pub fn type_count(self) -> usize {
+        self.types.nodes
+    }
+
+    pub fn var_count(self) -> usize {
+        self.vars
+    }
+}
+
+/// What a program has gained since it had some [`Extent`].
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Instalment<'a> {
+    start: Extent,
+    decls: Vec<Decl<'a>>,
+    types: NewTypes,
+    names: crate::names::Table,
+    vars: Vec<VarInfo>,
+    datas: Vec<DataInfo>,
+    constructors: Vec<ConstructorInfo>,
+    files: Vec<Vec<u8>>,
+}
+
+impl Instalment<'_> {
+    pub fn start(&self) -> Extent {
+        self.start
+    }
+}
+
+#[doc(hidden)]
+impl<'a> Program<'a> {
+    pub fn extent(&self) -> Extent {
+        Extent {
+            decls: self.decls.len(),
+            types: self.types.counts(),
+            names: self.names.count(),
+            vars: self.vars.len(),
+            datas: self.datas.len(),
+            constructors: self.constructors.len(),
+            files: self.files.len(),
+        }
+    }
+
+    pub fn instalment_since(&self, start: Extent) -> Instalment<'a> {
+        Instalment {
+            start,
+            decls: self.decls[start.decls..].to_vec(),
+            types: self.types.since(start.types),
+            names: self.names.since(start.names),
+            vars: self.vars[start.vars..].to_vec(),
+            datas: self.datas[start.datas..].to_vec(),
+            constructors: self.constructors[start.constructors..].to_vec(),
+            files: self.files[start.files..].to_vec(),
+        }
+    }
+
+    /// Adds the next instalment of the program that this one copies, under the same handles. The types that were made
+    /// here since the last one are forgotten, since its own take their numbers.
+    pub fn append(&mut self, instalment: Instalment<'a>) {
+        self.types.truncate(instalment.start.types);
+        self.types.append(&instalment.types);
+        for text in instalment.names.iter() {
+            self.names.intern(text);
+        }
+        self.decls.extend(instalment.decls);
+        self.vars.extend(instalment.vars);
+        self.datas.extend(instalment.datas);
+        self.constructors.extend(instalment.constructors);
+        self.files.extend(instalment.files);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Arena, Kind, Program, Type, text};
+
+    #[test]
+    fn a_copy_has_the_same_handles_whatever_types_it_made_meanwhile() {
+        let arena = Arena::new();
+        let source = "ir version 1 let f : forall a. a -> {x : a, y : int} = /\\a. \\(v : a). {x = v, y = 1}";
+        let mut original = text::read(&arena, source).unwrap();
+        let mut copy = Program::default();
+        copy.append(original.instalment_since(copy.extent()));
+
+        let sent = original.extent();
+        let own = copy.types.new_var(Kind::Eq);
+        let own = copy.types.var(own);
+        for width in 0..6 {
+            copy.types.tuple(&vec![own; width]);
+            copy.types.tuple(&vec![Type::EXN; width]);
+        }
+        let made: Vec<Type> =
+            (0..6).rev().map(|width| original.types.tuple(&vec![Type::EXN; width])).collect();
+        copy.append(original.instalment_since(sent));
+
+        assert_eq!(text::to_string(&copy), text::to_string(&original));
+        let found: Vec<Type> = (0..6).rev().map(|width| copy.types.tuple(&vec![Type::EXN; width])).collect();
+        assert_eq!((found, copy.types.count()), (made, original.types.count()));
+    }
+}

@@ -1,0 +1,35 @@
+//! A second thread that does jobs in the order given.
+
+use std::panic::resume_unwind;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, Scope};
+
+type Job<'scope> = Box<dyn FnOnce() + Send + 'scope>;
+
+pub(crate) struct Helper<'scope>(Sender<Job<'scope>>);
+
+/// The result of a job that may still be under way.
+pub(crate) struct Pending<T>(Receiver<T>);
+
+impl<'scope> Helper<'scope> {
+    /// None if there is no second core, or the system refuses a thread.
+    pub fn start(scope: &'scope Scope<'scope, '_>) -> Option<Self> {
+        thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;
+        let (jobs, queue) = mpsc::channel::<Job<'scope>>();
+        thread::Builder::new().spawn_scoped(scope, || queue.into_iter().for_each(|job| job())).ok()?;
+        Some(Helper(jobs))
+    }
+
+    pub fn run<T: Send + 'scope>(&self, job: impl FnOnce() -> T + Send + 'scope) -> Pending<T> {
+        let (result, pending) = mpsc::channel();
+        // Either fails only if the other thread has panicked, which `wait` or the scope passes on.
+        let _ = self.0.send(Box::new(move || drop(result.send(job()))));
+        Pending(pending)
+    }
+}
+
+impl<T> Pending<T> {
+    pub fn wait(self) -> T {
+        self.0.recv().unwrap_or_else(|_| resume_unwind(Box::new("the second thread has panicked")))
+    }
+}

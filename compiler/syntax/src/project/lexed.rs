@@ -1,0 +1,74 @@
+//! SML files that are lexed first and parsed later, so that their declarations can be used as they are parsed.
+
+use bumpalo::Bump;
+
+use super::{BasDec, Input, Loaded, Project, paths};
+use crate::ast::TopDec;
+use crate::lexer::{Tokens, lex};
+use crate::parser::parse_tokens;
+use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Symbols};
+
+/// The tokens of a program that has no ML Basis file. All its symbols are interned.
+pub struct Lexed<'a> {
+    files: Vec<(FileId, Tokens<'a>)>,
+    fixities: Fixities,
+    /// About the files that were too large.
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Lexed<'a> {
+    /// Whether [`Lexed::new`] takes these inputs. Which files an ML Basis file names is known only by parsing it.
+    pub fn takes(inputs: &[Input]) -> bool {
+        !inputs.iter().any(|input| paths::is_mlb(&input.path))
+    }
+
+    pub fn new(
+        arena: &'a Bump,
+        sources: &mut Sources,
+        symbols: &mut Symbols,
+        inputs: Vec<Input>,
+        extensions: Extensions,
+    ) -> Self {
+        let mut lexed =
+            Lexed { files: Vec::new(), fixities: Fixities::standard(symbols), errors: Vec::new() };
+        for Input { path, bytes } in inputs {
+            match sources.add(path, bytes) {
+                Ok(file) => lexed.files.push((file, lex(arena, sources, file, symbols, extensions))),
+                Err(error) => lexed.errors.push(error),
+            }
+        }
+        lexed
+    }
+
+    /// Whether it has no extension and no error so far. Then nothing in a later declaration bears on an earlier one.
+    pub fn is_plain(&self) -> bool {
+        let is_plain =
+            |tokens: &Tokens| tokens.extensions == Extensions::default() && tokens.errors.is_empty();
+        self.errors.is_empty() && self.files.iter().all(|(_, tokens)| is_plain(tokens))
+    }
+
+    /// Parses the files. Until there is an error, `deliver` gets their declarations some at a time, with a semicolon
+    /// after each file.
+    pub fn parse(
+        mut self,
+        arena: &'a Bump,
+        sources: &Sources,
+        symbols: &Symbols,
+        deliver: &mut dyn FnMut(&'a [TopDec<'a>]),
+    ) -> Loaded<'a> {
+        let (mut root, mut modules) = (vec![BasDec::Library], Vec::new());
+        for (file, tokens) in self.files {
+            let sink = self.errors.is_empty().then_some(&mut *deliver as _);
+            match parse_tokens(arena, sources, file, &tokens, symbols, &mut self.fixities, sink) {
+                Ok(unit) => {
+                    modules.extend(unit.modules);
+                    root.push(BasDec::Source(unit));
+                }
+                Err(errors) => self.errors.extend(errors),
+            }
+            deliver(&[TopDec::Semicolon]);
+        }
+        let project = Project { root: arena.alloc_slice_copy(&root), mlbs: Vec::new(), modules };
+        Loaded { project: self.errors.is_empty().then_some(project), diagnostics: self.errors }
+    }
+}
