@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 use mlc::Compiler;
-use mlc::ir::{Arena, Arm, Binding, Decl, Definition, Field, Program, Term, Type, Var};
+use mlc::ir::{Arena, Arm, Binding, Decl, Definition, Field, PrimCall, Program, Term, Type, Var};
 use mlc_tests::generate::{Dialect, program};
 use mlc_tests::pipeline::{accepted, compile, round_trip, run};
 
@@ -70,8 +70,13 @@ impl<'a> Mutator<'a> {
                 arguments[self.rng.usize(..arguments.len())] = other;
                 Term::TypeApply { term, arguments }
             }
-            (TypeArgument, Term::Prim { prim, types: [_], arguments, position }) => {
-                Term::Prim { prim, types: self.arena.alloc([other]), arguments, position }
+            (TypeArgument, Term::Prim(&PrimCall { prim, types: [_], arguments, position })) => {
+                Term::Prim(self.arena.alloc(PrimCall {
+                    prim,
+                    types: self.arena.alloc([other]),
+                    arguments,
+                    position,
+                }))
             }
             (TypeArgument, Term::Construct { constructor, argument, .. }) => {
                 Term::Construct { constructor, ty: other, argument }
@@ -81,8 +86,13 @@ impl<'a> Mutator<'a> {
             (DropArgument, Term::TypeApply { term, arguments }) => {
                 Term::TypeApply { term, arguments: self.without_one(arguments)? }
             }
-            (DropArgument, Term::Prim { prim, types, arguments, position }) => {
-                Term::Prim { prim, types, arguments: self.without_one(arguments)?, position }
+            (DropArgument, Term::Prim(&PrimCall { prim, types, arguments, position })) => {
+                Term::Prim(self.arena.alloc(PrimCall {
+                    prim,
+                    types,
+                    arguments: self.without_one(arguments)?,
+                    position,
+                }))
             }
             (OtherVariable, Term::Var(var)) => {
                 // With the same type, only its scope can be wrong.
@@ -175,7 +185,10 @@ impl<'a> Replacement<'a> {
                 child(scrutinee);
                 *arms = self.each(arms, |arm| Arm { body: self.term(&arm.body), ..*arm });
             }
-            Term::Prim { arguments, .. } => *arguments = self.each(arguments, |argument| self.term(argument)),
+            Term::Prim(call) => {
+                let arguments = self.each(call.arguments, |argument| self.term(argument));
+                *call = self.arena.alloc(PrimCall { arguments, ..**call });
+            }
             _ => {}
         }
         copy

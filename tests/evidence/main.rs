@@ -8,6 +8,7 @@ mod regressions;
 mod saved_files;
 mod subtyping;
 mod text_mutants;
+mod two_threads;
 
 use std::fmt::Display;
 use std::ops::Range;

@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use mlc_ir::{Decl, Position, Term};
+use mlc_ir::{Decl, Position, PrimCall, Term};
 
 use crate::Rule;
 
@@ -58,7 +58,7 @@ impl<'a> Fault<'a> {
     pub fn within(mut self: Box<Self>, term: &'a Term<'a>) -> Box<Self> {
         self.path.push(term);
         match *term {
-            Term::Prim { position, .. } | Term::Raise { position, .. } => self.near(position),
+            Term::Prim(&PrimCall { position, .. }) | Term::Raise { position, .. } => self.near(position),
             _ => self,
         }
     }

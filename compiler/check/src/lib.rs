@@ -77,19 +77,20 @@ pub fn check(program: &mut Program<'_>) -> Result<(), Error> {
     checker.end_constraints().map_err(|fault| fault.into_error(last, None))
 }
 
-/// Puts together a program that declares no feature, and checks each instalment as it comes. The result is the very
-/// program that was checked.
+/// Adds instalments to a program that is empty and declares no feature, and checks each as it comes. The result is the
+/// very program that was checked.
 ///
 /// # Errors
 ///
 /// As for [`check`].
 #[doc(hidden)]
 pub fn check_instalments<'a>(
+    mut program: Program<'a>,
     instalments: impl IntoIterator<Item = Instalment<'a>>,
 ) -> Result<Program<'a>, Error> {
-    let mut program = Program::default();
     let mut checker = Checker::new(&mut program);
     checker.predefined().map_err(|fault| fault.into_error(0, None))?;
+    checker.decls_from(0)?;
     for instalment in instalments {
         let checked = checker.program.decls.len();
         checker = checker.resume(instalment);

@@ -4,7 +4,9 @@
 //! it is passed down: a fault is then blamed on the smallest term, and functions and records need not build
 //! their types only to compare them.
 
-use mlc_ir::{Builtin, Constructor, Feature, Field, Head, Label, Term, Type, TypeVar, Var, with_stack};
+use mlc_ir::{
+    Builtin, Constructor, Feature, Field, Head, Label, PrimCall, Term, Type, TypeVar, Var, with_stack,
+};
 use smallvec::SmallVec;
 
 use crate::context::Checker;
@@ -81,7 +83,7 @@ impl<'a> Checker<'_, 'a> {
             }
             Term::Construct { constructor, ty, argument } => self.construct(constructor, ty, argument),
             Term::Case { scrutinee, arms } => self.case(scrutinee, arms, expected),
-            Term::Prim { prim, types, arguments, .. } => {
+            Term::Prim(&PrimCall { prim, types, arguments, .. }) => {
                 self.expansive = Some("a primitive");
                 self.prim(prim, types, arguments)
             }

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use mlc_check::{Rule, check};
+use mlc_check::{Rule, check, check_instalments};
 use mlc_ir::{
     Arena, Binding, Builtin, Constructor, Data, Decl, Definition, Head, Kind, Label, Literal, Name, Position,
     Program, Term, Type, Var, json, text,
@@ -87,6 +87,27 @@ fn ill_typed_files_are_refused_with_their_code_and_place() {
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_declaration_at_a_time_gets_the_same_verdict() {
+    let mut plain = 0;
+    for (name, source) in files("accepted").into_iter().chain(files("refused")) {
+        let arena = Arena::new();
+        let mut program = text::read(&arena, &source).unwrap();
+        if program.features.iter().next().is_some() {
+            continue;
+        }
+        let (mut sent, mut instalments) = (Program::default().extent(), Vec::new());
+        for decl in std::mem::take(&mut program.decls) {
+            program.decls.push(decl);
+            instalments.push(program.instalment_since(std::mem::replace(&mut sent, program.extent())));
+        }
+        let verdict = check_instalments(Program::default(), instalments).map(drop);
+        assert_eq!(verdict, check(&mut program), "{name}");
+        plain += 1;
+    }
+    assert!(plain > 40, "only {plain} files declare no feature");
 }
 
 /// Ends `program` with `let _ : ty = value`.

@@ -1,7 +1,9 @@
 //! Deep and heavily shared programs, which would overflow the stack or never finish under a naive checker.
 
 use mlc_check::check;
-use mlc_ir::{Arena, Binding, Decl, Definition, Head, Kind, Name, Position, Prim, Program, Term, Type};
+use mlc_ir::{
+    Arena, Binding, Decl, Definition, Head, Kind, Name, Position, Prim, PrimCall, Program, Term, Type,
+};
 
 const DEPTH: usize = 100_000;
 
@@ -13,7 +15,12 @@ fn define<'a>(program: &mut Program<'a>, ty: Type, value: &'a Term<'a>) -> Bindi
 fn comparison<'a>(program: &mut Program<'a>, arena: &'a Arena, ty: Type) -> (&'a Term<'a>, Type) {
     let param = program.add_var(Name::NONE, ty, Position::NONE);
     let (types, arguments) = (arena.alloc([ty]), arena.alloc([Term::Var(param); 2]));
-    let body = arena.alloc(Term::Prim { prim: Prim::Equal, types, arguments, position: Position::NONE });
+    let body = arena.alloc(Term::Prim(arena.alloc(PrimCall {
+        prim: Prim::Equal,
+        types,
+        arguments,
+        position: Position::NONE,
+    })));
     (arena.alloc(Term::Lambda { param, body }), program.types.arrow(ty, Type::BOOL))
 }
 

@@ -1,6 +1,7 @@
 //! The state that all of elaboration shares.
 
 use bumpalo::Bump;
+use mlc_ir::Program;
 use mlc_solver::{Constraint, Head, Label, Shape, Site, Solver, Ty};
 use mlc_syntax::{Diagnostic, Extension, Extensions, Severity, Sources, Span, Symbol, Symbols, ast};
 
@@ -97,7 +98,7 @@ impl<'t, 'ir> Elaborator<'t, 'ir> {
             group: Group::default(),
             matcher: Matcher::default(),
             modules: Modules::default(),
-            emitter: Emitter::new(ir_arena),
+            emitter: Emitter::new(ir_arena, Program::for_source_size(size)),
             subtyping: Default::default(),
             mode: Mode {
                 emits: true,

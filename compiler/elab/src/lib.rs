@@ -20,6 +20,7 @@ mod group;
 mod initial;
 mod matches;
 mod modules;
+mod prefetch;
 mod recovery;
 mod report;
 mod trees;
@@ -140,10 +141,11 @@ fn run<'ir>(
     (elaborator.group.trace, elaborator.group.haste, elaborator.mode.emits) = (trace, haste, !explains);
     elaborator.subtyping.summarises = input.signature;
     let later = (0..).map_while(input.later).flat_map(|batch| batch.iter());
-    let declared = elaborator.project(input.project, later);
+    let start = elaborator.scope.mark();
+    elaborator.project(input.project, later);
     let succeeded = elaborator.errors == 0 && !explains;
-    let signature =
-        if input.signature && succeeded { elaborator.show_program(declared) } else { String::new() };
+    let declared = (input.signature && succeeded).then(|| elaborator.collect(start));
+    let signature = declared.map_or_else(String::new, |declared| elaborator.show_program(declared));
     let Trace { listing, further, .. } = elaborator.group.trace.unwrap_or_default();
     let constraints = listing.unwrap_or_default();
     let is_delivered = succeeded && library_end == 0 && elaborator.emitter.deliver(0);

@@ -48,6 +48,14 @@ impl Instalment<'_> {
 
 #[doc(hidden)]
 impl<'a> Program<'a> {
+    /// An empty program with room for what so many bytes of source mostly give, which spares copying its tables.
+    pub fn for_source_size(bytes: usize) -> Self {
+        let mut program = Program::default();
+        program.vars.reserve(bytes / 12);
+        program.types.reserve(bytes / 24);
+        program
+    }
+
     pub fn extent(&self) -> Extent {
         Extent {
             decls: self.decls.len(),

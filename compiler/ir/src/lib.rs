@@ -31,7 +31,7 @@ pub use program::{
     Constructor, ConstructorInfo, Data, DataInfo, Decl, Feature, Features, File, Position, Program, Var,
     VarInfo,
 };
-pub use term::{Arm, Binding, Definition, Field, Literal, Pattern, RowFunction, Term};
+pub use term::{Arm, Binding, Definition, Field, Literal, Pattern, PrimCall, RowFunction, Term};
 pub use types::{Builtin, Element, Head, Kind, Kinds, Shape, Type, TypeVar, Types};
 
 /// Runs `work`, on a new stack segment if this one is nearly full.

@@ -52,13 +52,7 @@ pub enum Term<'a> {
         scrutinee: &'a Term<'a>,
         arms: &'a [Arm<'a>],
     },
-    /// A saturated call. `position` is where an exception that it raises comes from.
-    Prim {
-        prim: Prim,
-        types: &'a [Type],
-        arguments: &'a [Term<'a>],
-        position: Position,
-    },
+    Prim(&'a PrimCall<'a>),
     /// The exception value with this tag and payload.
     Exception {
         tag: Var,
@@ -146,6 +140,16 @@ pub enum Term<'a> {
         types: &'a [Type],
         arguments: &'a [Term<'a>; 2],
     },
+}
+
+/// A saturated call of a primitive. It stands apart because it is larger than any other form of [`Term`].
+#[derive(Clone, Copy, Debug)]
+pub struct PrimCall<'a> {
+    pub prim: Prim,
+    pub types: &'a [Type],
+    pub arguments: &'a [Term<'a>],
+    /// Where an exception that it raises comes from.
+    pub position: Position,
 }
 
 /// The operations whose types have conditional constraints.
@@ -295,7 +299,7 @@ mod tests {
 
     #[test]
     fn nodes_are_small_and_need_no_destructor() {
-        assert!(size_of::<Term>() <= 48);
+        assert!(size_of::<Term>() <= 32);
         assert!(size_of::<Binding>() <= 32);
         assert!(!needs_drop::<Term>() && !needs_drop::<Binding>() && !needs_drop::<Arm>());
     }

@@ -6,7 +6,7 @@
 //! followed by its children as [`Term::for_each_child`] gives them. The checker reports a fault by this
 //! number, and the readers turn it into a place in the file.
 
-use crate::{Binding, Decl, Definition, Term, Type, Var, with_stack};
+use crate::{Binding, Decl, Definition, PrimCall, Term, Type, Var, with_stack};
 
 impl<'a> Term<'a> {
     /// Visits the terms directly under this one.
@@ -47,7 +47,7 @@ impl<'a> Term<'a> {
                 visit(scrutinee);
                 arms.iter().for_each(|arm| visit(&arm.body));
             }
-            Term::Prim { arguments, .. } => arguments.iter().for_each(visit),
+            Term::Prim(&PrimCall { arguments, .. }) => arguments.iter().for_each(visit),
             Term::Subsume { term, witness, .. } => [term].into_iter().chain(witness).for_each(visit),
             Term::RowCall { arguments, .. } => arguments.iter().for_each(visit),
         }
@@ -58,7 +58,7 @@ impl<'a> Term<'a> {
     pub fn for_each_type(&self, mut visit: impl FnMut(Type)) {
         match *self {
             Term::Construct { ty, .. } | Term::Raise { ty, .. } | Term::Inject { ty, .. } => visit(ty),
-            Term::TypeApply { arguments: types, .. } | Term::Prim { types, .. } => {
+            Term::TypeApply { arguments: types, .. } | Term::Prim(&PrimCall { types, .. }) => {
                 types.iter().copied().for_each(visit)
             }
             Term::Subsume { ty, .. } => visit(ty),

@@ -4,6 +4,8 @@ use std::panic::resume_unwind;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, Scope};
 
+use crate::on_another_core;
+
 type Job<'scope> = Box<dyn FnOnce() + Send + 'scope>;
 
 pub(crate) struct Helper<'scope>(Sender<Job<'scope>>);
@@ -16,7 +18,8 @@ impl<'scope> Helper<'scope> {
     pub fn start(scope: &'scope Scope<'scope, '_>) -> Option<Self> {
         thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;
         let (jobs, queue) = mpsc::channel::<Job<'scope>>();
-        thread::Builder::new().spawn_scoped(scope, || queue.into_iter().for_each(|job| job())).ok()?;
+        let work = on_another_core(|| queue.into_iter().for_each(|job| job()));
+        thread::Builder::new().spawn_scoped(scope, work).ok()?;
         Some(Helper(jobs))
     }
 

@@ -26,6 +26,7 @@
 
 mod basis;
 mod compiler;
+mod cores;
 mod diagnostic;
 mod from_ir;
 mod from_source;
@@ -35,6 +36,8 @@ mod passes;
 mod pipeline;
 
 pub use compiler::{Compilation, Compiler, InputKind, Phase};
+#[doc(hidden)]
+pub use cores::on_another_core;
 pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
 pub use levels::Level;
 pub use mlc_ir as ir;

@@ -19,7 +19,7 @@ use crate::helper::{Helper, Pending};
 use crate::{Compilation, Compiler, Level, Phase, basis, levels};
 
 /// Below this many bytes of source, a thread costs more than it saves.
-const LEAST_FOR_HELPER: usize = 24 << 10;
+const LEAST_FOR_HELPER: usize = 128 << 10;
 
 pub(crate) enum Elaborated<'a> {
     Unchecked(Program<'a>),
@@ -72,7 +72,7 @@ pub(crate) fn run<'a>(
                 (loaded.diagnostics, started.elapsed(), trees.allocated_bytes())
             })
         });
-        let checked = helper.as_ref().map(|helper| helper.run(|| check(instalments)));
+        let checked = helper.as_ref().map(|helper| helper.run(|| check(instalments, sources.total_size())));
         let later = Later { received: RefCell::default(), batches: parsed.is_some().then_some(batches) };
         let library_modules: Vec<&str> =
             mlc_basis::UNITS.iter().flat_map(|unit| unit.defines).copied().collect();
@@ -115,7 +115,7 @@ pub(crate) fn run<'a>(
 
 /// What comes before the declarations of the files on the command line.
 fn library_only<'t>() -> Project<'t> {
-    Project { root: vec![BasDec::Library], ..Project::default() }
+    Project { root: &[BasDec::Library], ..Project::default() }
 }
 
 /// Declarations on their way from the parser. They are kept, since a program with errors is elaborated again.
@@ -135,7 +135,7 @@ impl<'t> Later<'t> {
 }
 
 /// The program that the instalments make, if it is well typed, and the time taken when not waiting for them.
-fn check(instalments: Receiver<Instalment<'_>>) -> Option<(Program<'_>, Duration)> {
+fn check(instalments: Receiver<Instalment<'_>>, source_size: usize) -> Option<(Program<'_>, Duration)> {
     let (started, mut idle) = (Instant::now(), Duration::ZERO);
     let next = || {
         let since = Instant::now();
@@ -143,6 +143,7 @@ fn check(instalments: Receiver<Instalment<'_>>) -> Option<(Program<'_>, Duration
         idle += since.elapsed();
         instalment
     };
-    let program = mlc_check::check_instalments(std::iter::from_fn(next)).ok()?;
+    let program =
+        mlc_check::check_instalments(Program::for_source_size(source_size), std::iter::from_fn(next)).ok()?;
     Some((program, started.elapsed().saturating_sub(idle)))
 }

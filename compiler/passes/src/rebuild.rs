@@ -4,7 +4,8 @@
 //! A new form of term needs a case here and one in `typing`; a pass overrides only the forms that it changes.
 
 use mlc_ir::{
-    Arena, Arm, Binding, Constructor, Definition, Field, Pattern, Term, Type, TypeVar, Var, with_stack,
+    Arena, Arm, Binding, Constructor, Definition, Field, Pattern, PrimCall, Term, Type, TypeVar, Var,
+    with_stack,
 };
 
 pub(crate) trait Rebuild<'a>: Sized {
@@ -88,12 +89,12 @@ pub(crate) fn parts<'a>(pass: &mut impl Rebuild<'a>, term: &'a Term<'a>) -> Term
                 body: pass.term(&arm.body),
             })),
         },
-        Term::Prim { prim, types, arguments, position } => Term::Prim {
+        Term::Prim(&PrimCall { prim, types, arguments, position }) => Term::Prim(arena.alloc(PrimCall {
             prim,
             types: pass.types(types),
             arguments: arena.alloc_slice_fill_iter(arguments.iter().map(|argument| pass.term(argument))),
             position,
-        },
+        })),
         Term::Exception { tag, argument } => {
             Term::Exception { tag: pass.variable(tag), argument: pass.child(argument) }
         }

@@ -1,6 +1,6 @@
 //! Reads the type off a well-typed term, looking only at the parts that decide it, and at each only once.
 
-use mlc_ir::{Builtin, Head, Label, Program, Term, Type, with_stack};
+use mlc_ir::{Builtin, Head, Label, PrimCall, Program, Term, Type, with_stack};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -31,7 +31,9 @@ impl<'a> Typing<'a> {
             | Term::Inject { ty, .. }
             | Term::Dispatch { ty, .. } => ty,
             Term::Exception { .. } => Type::EXN,
-            Term::Prim { prim, types, .. } => prim.info().result.instantiate(&mut program.types, types),
+            Term::Prim(&PrimCall { prim, types, .. }) => {
+                prim.info().result.instantiate(&mut program.types, types)
+            }
             _ => self.terms.get(&(term as *const _)).copied().unwrap_or_else(|| {
                 let ty = with_stack(|| self.of_compound(program, term));
                 self.terms.insert(term, ty);

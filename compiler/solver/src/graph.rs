@@ -139,13 +139,13 @@ impl Solver {
             return self.term(head, args);
         }
         let (mut rank, mut age) = (0, head.age());
+        let (first_arg, arg_count) = (self.graph.args.len() as u32, args.len() as u32);
         for &arg in args {
+            self.graph.args.push(arg);
             let arg = self.find(arg);
             rank = rank.max(self.rank(arg));
             age = age.max(self.age_of(arg));
         }
-        let (first_arg, arg_count) = (self.graph.args.len() as u32, args.len() as u32);
-        self.graph.args.extend_from_slice(args);
         self.graph.push(State::App { head, first_arg, arg_count }, rank, age)
     }
 

@@ -197,24 +197,27 @@ impl Solver {
         self.instances.set_arguments(instance, first);
     }
 
-    #[inline]
+    #[inline(always)]
     fn copy(&mut self, ty: Ty, copying: &Copying) -> Ty {
         let ty = self.find(ty);
         let shared = if ty.is_node() { self.node(ty).rank < copying.generic } else { self.is_ground(ty) };
         if shared {
             return ty;
         }
+        if !ty.is_node()
+            && let Some(Head::Param(index)) = self.head(ty)
+        {
+            let argument = self.instances.arguments.get(copying.first_argument + index as usize);
+            return argument.copied().unwrap_or(Ty::UNKNOWN);
+        }
         self.recall(ty, copying.round).unwrap_or_else(|| self.copy_generic(ty, copying))
     }
 
     /// Each new node is remembered before its children are copied, so cycles are copied too.
+    #[inline(never)]
     fn copy_generic(&mut self, ty: Ty, copying: &Copying) -> Ty {
         let Copying { round, rank, age, .. } = *copying;
         match (self.state(ty), self.head(ty)) {
-            (_, Some(Head::Param(index))) => {
-                let argument = self.instances.arguments.get(copying.first_argument + index as usize);
-                argument.copied().unwrap_or(Ty::UNKNOWN)
-            }
             _ if self.is_exhausted() => Ty::UNKNOWN,
             (_, Some(Head::Alias(_))) => {
                 let expansion = with_stack(|| self.copy(self.args(ty)[0], copying));
@@ -247,7 +250,9 @@ impl Solver {
                         self.graph.args[first + index] = self.copy(self.args(ty)[index], copying);
                     }
                 });
-                if let Some(alias) = self.copy_alias(ty, copying) {
+                if !self.aliases.is_empty()
+                    && let Some(alias) = self.copy_alias(ty, copying)
+                {
                     self.aliases.insert(image, alias);
                 }
                 image

@@ -170,6 +170,8 @@ pub(crate) struct Term {
     realized: (u32, Ty),
     /// The epoch in which the term was found to admit equality.
     pub equality: u32,
+    /// The first terms made that have this one as their newest argument; [`Ty::UNKNOWN`] for none.
+    users: [Ty; 2],
 }
 
 impl Term {
@@ -184,13 +186,23 @@ pub(crate) struct Terms {
     pub table: Vec<Term>,
     args: Vec<Ty>,
     interned: HashTable<(Ty, u32)>,
+    /// The terms without arguments, by parameter and by constructor; [`Ty::UNKNOWN`] for none.
+    params: Vec<Ty>,
+    constants: Vec<Ty>,
     shapes: IndexSet<Box<[Label]>, FxBuildHasher>,
 }
 
 impl Default for Terms {
     fn default() -> Self {
         let shapes = [Box::default()].into_iter().collect();
-        let mut terms = Terms { table: Vec::new(), args: Vec::new(), interned: HashTable::new(), shapes };
+        let mut terms = Terms {
+            table: Vec::new(),
+            args: Vec::new(),
+            interned: HashTable::new(),
+            params: Vec::new(),
+            constants: Vec::new(),
+            shapes,
+        };
         terms.intern(Head::Unknown, &[], 0);
         terms.intern(Head::Record(Shape::EMPTY), &[], 0);
         terms
@@ -212,21 +224,59 @@ impl Terms {
     pub fn reserve(&mut self, count: usize) {
         self.table.reserve(count);
         self.args.reserve(2 * count);
-        self.interned.reserve(count, |&(_, hash)| spread(hash));
+        self.interned.reserve(count / 4, |&(_, hash)| spread(hash));
     }
 
     pub fn size(&self) -> usize {
         self.table.len() + self.args.len() / 4
     }
 
+    /// Most terms are kept with their newest argument. It is in the processor's cache, where a hash table is not.
     fn intern(&mut self, head: Head, args: &[Ty], binds: u32) -> Ty {
-        let hash = FxBuildHasher.hash_one((head, args)) as u32;
-        let same = |&(ty, other): &(Ty, u32)| {
-            other == hash && self.table[ty.index()].head == head && self.args(ty) == args
+        let next = Ty(self.table.len() as u32);
+        let known = match (head, args.iter().map(|arg| arg.0).max().map(Ty)) {
+            (Head::Param(index), None) => leaf(&mut self.params, index as usize, next),
+            (Head::Con(con), None) => leaf(&mut self.constants, con.index(), next),
+            (_, Some(newest)) if !newest.is_node() => self.user(newest, head, args, next),
+            _ => self.hashed(head, args, next),
         };
+        if known == next {
+            self.push(head, args, binds);
+        }
+        known
+    }
+
+    /// Like `hashed`, gives the term if there is one, and otherwise notes that it will be `next`.
+    #[inline]
+    fn user(&mut self, newest: Ty, head: Head, args: &[Ty], next: Ty) -> Ty {
+        for (slot, user) in self.table[newest.index()].users.into_iter().enumerate() {
+            if user == Ty::UNKNOWN {
+                self.table[newest.index()].users[slot] = next;
+                return next;
+            } else if self.is(user, head, args) {
+                return user;
+            }
+        }
+        self.hashed(head, args, next)
+    }
+
+    fn hashed(&mut self, head: Head, args: &[Ty], next: Ty) -> Ty {
+        let hash = FxBuildHasher.hash_one((head, args)) as u32;
+        let same = |&(ty, other): &(Ty, u32)| other == hash && self.is(ty, head, args);
         if let Some(&(ty, _)) = self.interned.find(spread(hash), same) {
             return ty;
         }
+        self.interned.insert_unique(spread(hash), (next, hash), |&(_, hash)| spread(hash));
+        next
+    }
+
+    #[inline]
+    fn is(&self, ty: Ty, head: Head, args: &[Ty]) -> bool {
+        self.table[ty.index()].head == head && self.args(ty) == args
+    }
+
+    #[inline]
+    fn push(&mut self, head: Head, args: &[Ty], binds: u32) {
         let mut term = Term {
             head,
             first_arg: self.args.len() as u32,
@@ -240,8 +290,10 @@ impl Terms {
             image: Ty::UNKNOWN,
             realized: (0, Ty::UNKNOWN),
             equality: 0,
+            users: [Ty::UNKNOWN; 2],
         };
         for &arg in args {
+            self.args.push(arg);
             if arg.is_node() {
                 term.has_nodes = true;
             } else {
@@ -253,12 +305,20 @@ impl Terms {
                 term.has_nodes |= part.has_nodes;
             }
         }
-        let ty = Ty(self.table.len() as u32);
         self.table.push(term);
-        self.args.extend_from_slice(args);
-        self.interned.insert_unique(spread(hash), (ty, hash), |&(_, hash)| spread(hash));
-        ty
     }
+}
+
+/// The entry of a table of leaves, which becomes `next` if there was none.
+#[inline]
+fn leaf(leaves: &mut Vec<Ty>, index: usize, next: Ty) -> Ty {
+    if index >= leaves.len() {
+        leaves.resize((index + 1).next_power_of_two(), Ty::UNKNOWN);
+    }
+    if leaves[index] == Ty::UNKNOWN {
+        leaves[index] = next;
+    }
+    leaves[index]
 }
 
 /// A substitution of type functions for constructors.
@@ -316,7 +376,7 @@ impl Solver {
     }
 
     /// Replaces constructors in a template by the type functions that `realization` has for them.
-    #[inline]
+    #[inline(always)]
     pub fn realize(&mut self, ty: Ty, realization: &mut Realization) -> Ty {
         if ty.is_node()
             || realization.oldest.is_none_or(|oldest| self.terms.table[ty.index()].age <= oldest.0)
@@ -327,17 +387,25 @@ impl Solver {
         match self.terms.table[ty.index()].realized {
             (mark, image) if mark == round => image,
             _ => {
-                let image = with_stack(|| self.realize_parts(ty, realization));
+                let image = self.realize_parts(ty, realization);
                 self.terms.table[ty.index()].realized = (round, image);
                 image
             }
         }
     }
 
+    #[inline(never)]
     fn realize_parts(&mut self, ty: Ty, realization: &mut Realization) -> Ty {
+        with_stack(|| self.realize_unguarded(ty, realization))
+    }
+
+    #[inline(always)]
+    fn realize_unguarded(&mut self, ty: Ty, realization: &mut Realization) -> Ty {
         let (head, count) = (self.terms.table[ty.index()].head, self.terms.args(ty).len());
-        let args: SmallVec<[Ty; 8]> =
-            (0..count).map(|index| self.realize(self.terms.args(ty)[index], realization)).collect();
+        let mut args: SmallVec<[Ty; 8]> = SmallVec::new();
+        for index in 0..count {
+            args.push(self.realize(self.terms.args(ty)[index], realization));
+        }
         match head {
             Head::Con(con) if let Some(&function) = realization.functions.get(&con) => {
                 let resolved = self.realize(function, realization);
@@ -345,7 +413,13 @@ impl Solver {
                     realization.functions.insert(con, resolved);
                 }
                 match args.iter().any(|&arg| self.is_polytype(arg)) {
-                    false => self.substitute(resolved, &args),
+                    false => {
+                        if args.is_empty() {
+                            resolved
+                        } else {
+                            self.substitute(resolved, &args)
+                        }
+                    }
                     true => self.substitute_loose(resolved, &args),
                 }
             }

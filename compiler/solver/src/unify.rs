@@ -88,6 +88,13 @@ impl Solver {
                 self.require(expected, bound)?;
                 self.bind(found, expected, site)
             }
+            (Some(State::App { head, .. }), None | Some(State::App { .. }))
+            | (None, Some(State::App { head, .. }))
+                if !head.has_laws() && self.head(expected) == self.head(found) && self.aliases.is_empty() =>
+            {
+                self.decompose_plainly(expected, found, site);
+                Ok(())
+            }
             _ if expected == Ty::UNKNOWN || found == Ty::UNKNOWN => {
                 self.forget_about(if expected == Ty::UNKNOWN { found } else { expected });
                 Ok(())
@@ -97,6 +104,17 @@ impl Solver {
             }
             _ => self.mutate(expected, found, site).unwrap_or_else(|| self.decompose(expected, found, site)),
         }
+    }
+
+    /// The commonest case of [`Solver::decompose`]: the heads agree, one side is a node, and neither has an alias.
+    #[inline]
+    fn decompose_plainly(&mut self, expected: Ty, found: Ty, site: Site) {
+        let mut pending = std::mem::take(&mut self.unifier.pending);
+        let pairs = self.args(expected).iter().copied().zip(self.args(found).iter().copied());
+        pending.extend(pairs.rev());
+        self.unifier.pending = pending;
+        let (from, into) = if found.is_node() { (found, expected) } else { (expected, found) };
+        self.merge(from, into, site);
     }
 
     fn decompose(&mut self, expected: Ty, found: Ty, site: Site) -> Result<(), Cause> {

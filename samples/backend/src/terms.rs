@@ -1,6 +1,6 @@
 //! Terms become C statements. Each gives its type as well, which is read off it without any inference.
 
-use mlc_ir::{Arm, Binding, Class, Head, Literal, Pattern, Prim, Term, Type, with_stack};
+use mlc_ir::{Arm, Binding, Class, Head, Literal, Pattern, Prim, PrimCall, Term, Type, with_stack};
 
 use crate::{Emitter, Result, SKIPPED, name, unsupported};
 
@@ -91,7 +91,7 @@ impl<'a> Emitter<'_, 'a> {
                 let payload = self.value(argument)?.0;
                 Ok((self.temporary(&format!("RECORD({index}, {payload})")), ty))
             }
-            Term::Prim { prim, types, arguments, .. } => self.primitive(prim, types, arguments),
+            Term::Prim(&PrimCall { prim, types, arguments, .. }) => self.primitive(prim, types, arguments),
             Term::Exception { tag, argument } => {
                 let payload = self.value(argument)?.0;
                 Ok((self.temporary(&format!("RECORD({}, {payload})", name(tag))), Type::EXN))

@@ -6,7 +6,7 @@
 
 use mlc_ir::{
     self as ir, Arm, Binding, Builtin, Constructor, Data, Decl, Definition, Name, Pattern, Position, Prim,
-    Term, Type, TypeVar, Var, with_stack,
+    PrimCall, Term, Type, TypeVar, Var, with_stack,
 };
 use mlc_solver::{Head, Trait, Ty};
 use rustc_hash::FxHashMap;
@@ -294,11 +294,13 @@ impl<'ir> Builder<'_, '_, 'ir> {
         let name = program.names.intern("cell");
         let cell = program.add_var(name, reference, Position::NONE);
         let [param, found, built, stored] = [Type::UNIT, pair, ty, Type::UNIT].map(|ty| self.temporary(ty));
-        let prim = |prim, arguments: &[Term<'ir>]| Term::Prim {
-            prim,
-            types: arena.alloc([list]),
-            arguments: arena.alloc_slice_copy(arguments),
-            position: Position::NONE,
+        let prim = |prim, arguments: &[Term<'ir>]| {
+            Term::Prim(arena.alloc(PrimCall {
+                prim,
+                types: arena.alloc([list]),
+                arguments: arena.alloc_slice_copy(arguments),
+                position: Position::NONE,
+            }))
         };
         let construct = |constructor, argument| Term::Construct { constructor, ty: list, argument };
         let empty = construct(Constructor::NIL, None);

@@ -32,7 +32,7 @@ use crate::matches::Places;
 use crate::typed::Dec;
 
 /// An instalment has about this many variables: enough to be worth waking a thread for.
-const INSTALMENT: usize = 1500;
+const INSTALMENT: usize = 1000;
 
 /// The program so far, and what has been translated into it.
 pub struct Emitter<'ir> {
@@ -61,10 +61,10 @@ pub struct Emitter<'ir> {
 }
 
 impl<'ir> Emitter<'ir> {
-    pub fn new(arena: &'ir Arena) -> Self {
+    pub fn new(arena: &'ir Arena, program: Program<'ir>) -> Self {
         Emitter {
             arena,
-            program: Program::default(),
+            program,
             outlet: None,
             external_families: 0,
             is_extended: false,
@@ -154,13 +154,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 self.subsume_outermost();
             }
             self.out.program.decls.extend(self.out.bindings.drain(..).map(Decl::Binding));
+            if !self.types_exhausted() {
+                self.out.deliver(INSTALMENT);
+            }
         }
         self.out.dictionaries.end_group();
-        let is_within_limit = !self.types_exhausted() && !self.out.evidence.is_exhausted();
-        if is_within_limit {
-            self.out.deliver(INSTALMENT);
-        }
-        is_within_limit
+        !self.types_exhausted() && !self.out.evidence.is_exhausted()
     }
 
     /// The term that `body` gives, under the bindings that it makes on the way.

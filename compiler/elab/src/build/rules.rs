@@ -1,6 +1,8 @@
 //! Decision trees as flat `case`s. A rule at several leaves becomes a local function, so its body is built once.
 
-use mlc_ir::{self as ir, Arm, Binding, Pattern, Position, Prim, Term, Type, TypeVar, Var, with_stack};
+use mlc_ir::{
+    self as ir, Arm, Binding, Pattern, Position, Prim, PrimCall, Term, Type, TypeVar, Var, with_stack,
+};
 use mlc_solver::Ty;
 use mlc_syntax::ast::Literal;
 use smallvec::SmallVec;
@@ -432,7 +434,15 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     fn contents(&mut self, (reference, ty): Subject<'ir>) -> Subject<'ir> {
         let (arena, ty) = (self.out.arena, self.argument(ty, 0));
         let (types, arguments) = (arena.alloc([ty]), arena.alloc([reference]));
-        (Term::Prim { prim: Prim::RefGet, types, arguments, position: Position::NONE }, ty)
+        (
+            Term::Prim(arena.alloc(PrimCall {
+                prim: Prim::RefGet,
+                types,
+                arguments,
+                position: Position::NONE,
+            })),
+            ty,
+        )
     }
 
     pub(super) fn payload_type(&mut self, key: Key<'t>, scrutinee: Type) -> Type {

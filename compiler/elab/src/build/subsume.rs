@@ -2,7 +2,8 @@
 //! puts `:>` wherever they are not. The solver has found each such inequality to hold, or a chain that implies it.
 
 use mlc_ir::{
-    Arm, Binding, Constructor, Definition, Field, Head, Label, Pattern, RowFunction, Term, Type, with_stack,
+    Arm, Binding, Constructor, Definition, Field, Head, Label, Pattern, PrimCall, RowFunction, Term, Type,
+    with_stack,
 };
 
 use super::Builder;
@@ -136,7 +137,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
                     argument.zip(payload).map(|(argument, payload)| self.boxed_at(argument, payload));
                 (Term::Construct { constructor, ty, argument }, ty)
             }
-            Term::Prim { prim, types, arguments, position } => {
+            Term::Prim(&PrimCall { prim, types, arguments, position }) => {
                 let arguments = arena.alloc_slice_fill_iter(arguments.iter().zip(prim.info().arguments).map(
                     |(argument, ty)| {
                         let ty = ty.instantiate(&mut self.out.program.types, types);
@@ -144,7 +145,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
                     },
                 ));
                 (
-                    Term::Prim { prim, types, arguments, position },
+                    Term::Prim(arena.alloc(PrimCall { prim, types, arguments, position })),
                     prim.info().result.instantiate(&mut self.out.program.types, types),
                 )
             }

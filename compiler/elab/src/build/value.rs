@@ -1,6 +1,6 @@
 //! Value identifiers: variables, constructors, exceptions and primitives, applied or on their own.
 
-use mlc_ir::{self as ir, Builtin, Decl, Position, Prim, Term, Type, Var};
+use mlc_ir::{self as ir, Builtin, Decl, Position, Prim, PrimCall, Term, Type, Var};
 use mlc_solver::{Bound, Head, Trait, Ty};
 use smallvec::SmallVec;
 
@@ -180,7 +180,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     fn prim(&mut self, prim: Prim, used: Use, arguments: &'ir [Term<'ir>]) -> Term<'ir> {
         let position =
             if prim.info().effect == ir::Effect::None { Position::NONE } else { self.position(used.at) };
-        Term::Prim { prim, types: self.type_arguments(used), arguments, position }
+        Term::Prim(self.out.arena.alloc(PrimCall {
+            prim,
+            types: self.type_arguments(used),
+            arguments,
+            position,
+        }))
     }
 
     pub(super) fn constructor(&mut self, family: FamilyId, index: u32) -> ir::Constructor {

@@ -8,8 +8,13 @@ use crate::elaborator::Elaborator;
 
 impl Elaborator<'_, '_> {
     /// Finds a name without reporting its absence.
-    #[inline]
+    #[inline(always)]
     pub fn probe(&mut self, space: Space, name: Symbol) -> Option<Binding> {
+        self.scope.get_near(space, name).or_else(|| self.probe_further(space, name))
+    }
+
+    #[inline(never)]
+    fn probe_further(&mut self, space: Space, name: Symbol) -> Option<Binding> {
         let Some((&first, rest)) = self.symbols.parts(name).split_first() else {
             let found = self.scope.get(&self.tables, space, name);
             return if space == Space::Structure {

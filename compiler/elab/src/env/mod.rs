@@ -167,15 +167,19 @@ impl Tables {
     }
 
     /// `name` within `path`. Only the innermost structures are spelled out, so that names stay short.
-    pub fn long_name(&self, symbols: &Symbols, mut path: Path, name: Symbol) -> String {
+    pub fn long_name(&self, symbols: &Symbols, path: Path, name: Symbol) -> String {
         const MOST_QUALIFIERS: usize = 8;
-        let mut parts = vec![symbols.text(name)];
-        while path != Path::TOP && parts.len() <= MOST_QUALIFIERS {
-            parts.push(symbols.text(self[path].1));
-            path = self[path].0;
+        let mut text = String::with_capacity(48);
+        self.qualify(symbols, path, MOST_QUALIFIERS, &mut text);
+        text + symbols.text(name)
+    }
+
+    fn qualify(&self, symbols: &Symbols, path: Path, most: usize, text: &mut String) {
+        if path != Path::TOP && most > 0 {
+            self.qualify(symbols, self[path].0, most - 1, text);
+            text.push_str(symbols.text(self[path].1));
+            text.push('.');
         }
-        parts.reverse();
-        parts.join(".")
     }
 }
 

@@ -38,8 +38,7 @@ pub struct Taken(Vec<Entry>);
 pub struct Scope {
     /// An entry's *height* is its index plus one, and height 0 means none.
     entries: Vec<Entry>,
-    /// By name and space: the height of the latest binding.
-    latest: Vec<u32>,
+    latest: Latest,
     /// By rising height.
     opens: Vec<(u32, EnvId)>,
     /// Entries up to this height are out of sight.
@@ -48,8 +47,24 @@ pub struct Scope {
     capture: Option<(u32, Env)>,
 }
 
-fn slot(space: Space, name: Symbol) -> usize {
-    name.index() * Space::COUNT + space as usize
+/// By space and name: the height of the latest binding.
+#[derive(Debug, Default)]
+struct Latest([Vec<u32>; Space::COUNT]);
+
+impl Latest {
+    #[inline]
+    fn get(&self, space: Space, name: Symbol) -> u32 {
+        self.0[space as usize].get(name.index()).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    fn slot(&mut self, space: Space, name: Symbol) -> &mut u32 {
+        let heights = &mut self.0[space as usize];
+        if name.index() >= heights.len() {
+            heights.resize((name.index() + 1).next_power_of_two(), 0);
+        }
+        &mut heights[name.index()]
+    }
 }
 
 impl Scope {
@@ -60,12 +75,9 @@ impl Scope {
 
     #[inline]
     pub fn bind(&mut self, name: Symbol, binding: Binding) {
-        let slot = slot(binding.space(), name);
-        if slot >= self.latest.len() {
-            self.latest.resize((slot + 1).next_power_of_two(), 0);
-        }
-        self.entries.push(Entry::Bind { name, binding, shadowed: self.latest[slot] });
-        self.latest[slot] = self.entries.len() as u32;
+        let shadowed =
+            std::mem::replace(self.latest.slot(binding.space(), name), self.entries.len() as u32 + 1);
+        self.entries.push(Entry::Bind { name, binding, shadowed });
     }
 
     pub fn open(&mut self, tables: &Tables, env: EnvId) {
@@ -82,6 +94,19 @@ impl Scope {
         let displaced = earlier.map_or(0, |index| self.opens.remove(index).0);
         self.entries.push(Entry::Open { env, displaced });
         self.opens.push((self.entries.len() as u32, env));
+    }
+
+    /// What [`Scope::get`] gives in the commonest case: a binding that no `open` can hide and no functor captures.
+    #[inline(always)]
+    pub fn get_near(&self, space: Space, name: Symbol) -> Option<Binding> {
+        let height = self.latest.get(space, name);
+        let is_near = height > self.floor
+            && self.opens.last().is_none_or(|open| height > open.0)
+            && self.capture.as_ref().is_none_or(|capture| height > capture.0);
+        match is_near.then(|| self.entries[height as usize - 1])? {
+            Entry::Bind { binding, .. } => Some(binding),
+            Entry::Open { .. } | Entry::Hidden { .. } => None,
+        }
     }
 
     #[inline]
@@ -102,7 +127,7 @@ impl Scope {
 
     #[inline]
     fn locate(&self, tables: &Tables, space: Space, name: Symbol) -> Option<(u32, Binding)> {
-        let height = self.latest.get(slot(space, name)).copied().unwrap_or(0);
+        let height = self.latest.get(space, name);
         for &(opened, env) in self.opens.iter().rev().take_while(|open| open.0 > height.max(self.floor)) {
             if let Some(binding) = tables[env].get(space, name) {
                 return Some((opened, binding));
@@ -117,7 +142,7 @@ impl Scope {
     /// Whether `name` was bound after `mark`.
     #[inline]
     pub fn is_bound_since(&self, mark: Mark, space: Space, name: Symbol) -> bool {
-        self.latest.get(slot(space, name)).is_some_and(|&height| height as usize > mark.0)
+        self.latest.get(space, name) as usize > mark.0
     }
 
     /// Whether an unknown structure is open, so that any name might have been bound.
@@ -130,7 +155,7 @@ impl Scope {
         while self.entries.len() > mark.0 {
             match self.entries.pop() {
                 Some(Entry::Bind { name, binding, shadowed }) => {
-                    self.latest[slot(binding.space(), name)] = self.unhidden(shadowed)
+                    *self.latest.slot(binding.space(), name) = self.unhidden(shadowed)
                 }
                 Some(Entry::Open { env, displaced }) => {
                     self.opens.pop();
@@ -168,10 +193,10 @@ impl Scope {
         }
         for index in start.0..end.0 {
             if let Entry::Bind { name, binding, shadowed } = self.entries[index] {
-                let (shadowed, slot) = (self.unhidden(shadowed), slot(binding.space(), name));
+                let (shadowed, slot) = (self.unhidden(shadowed), self.latest.slot(binding.space(), name));
                 self.entries[index] = Entry::Hidden { shadowed };
-                if self.latest[slot] as usize == index + 1 {
-                    self.latest[slot] = shadowed;
+                if *slot as usize == index + 1 {
+                    *slot = shadowed;
                 }
             } else if let Entry::Open { env, displaced } = self.entries[index] {
                 self.entries[index] = Entry::Hidden { shadowed: self.unhidden(displaced) };
@@ -213,7 +238,7 @@ impl Scope {
         for (height, entry) in (mark.0 as u32 + 1..).zip(&self.entries[mark.0..]) {
             match *entry {
                 Entry::Bind { name, binding, .. } => {
-                    if self.latest[slot(binding.space(), name)] == height {
+                    if self.latest.get(binding.space(), name) == height {
                         all.insert(name, binding);
                     }
                 }

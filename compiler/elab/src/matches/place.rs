@@ -7,6 +7,9 @@ use smallvec::SmallVec;
 
 use crate::env::{FamilyId, ValueId};
 
+const RECENT: usize = 4;
+const MANY: usize = 400;
+
 /// What a test asks a value to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key<'t> {
@@ -60,6 +63,8 @@ struct Entry<'t> {
     selections: u32,
     /// Whether the path has no other steps.
     from_root: bool,
+    /// Children that were asked for lately, which spares hashing the step. At first each is the place itself.
+    recent: [Place; RECENT],
 }
 
 #[derive(Debug, Default)]
@@ -75,7 +80,13 @@ impl<'t> Places<'t> {
     pub fn root(&mut self, index: usize) -> Place {
         while self.roots.len() <= index {
             let (parent, step) = (Place(self.entries.len() as u32), Step::Root(self.roots.len() as u32));
-            self.entries.push(Entry { parent, step, selections: 0, from_root: true });
+            self.entries.push(Entry {
+                parent,
+                step,
+                selections: 0,
+                from_root: true,
+                recent: [parent; RECENT],
+            });
             self.roots.push(parent);
         }
         self.roots[index]
@@ -83,8 +94,12 @@ impl<'t> Places<'t> {
 
     /// Forgets all places once they are many: each new constructor adds some, and few are met again.
     pub fn trim(&mut self) {
-        if self.entries.len() > 2000 {
-            *self = Places::default();
+        if self.entries.len() > MANY {
+            self.entries.clear();
+            self.roots.clear();
+            self.children.clear();
+            self.children.shrink_to(2 * MANY);
+            self.derivations.clear();
         }
     }
 
@@ -93,7 +108,24 @@ impl<'t> Places<'t> {
         &self.roots
     }
 
+    #[inline(always)]
     pub fn child(&mut self, parent: Place, step: Step<'t>) -> Place {
+        let slot = match step {
+            Step::Field(Label(number)) | Step::Payload(Key::Constructor { index: number, .. }) => {
+                number as usize % RECENT
+            }
+            _ => 0,
+        };
+        let recent = self.entries[parent.index()].recent[slot];
+        if recent != parent && self.entries[recent.index()].step == step {
+            return recent;
+        }
+        let child = self.intern(parent, step);
+        self.entries[parent.index()].recent[slot] = child;
+        child
+    }
+
+    fn intern(&mut self, parent: Place, step: Step<'t>) -> Place {
         *self.children.entry((parent, step)).or_insert_with(|| {
             let (place, above) = (Place(self.entries.len() as u32), self.entries[parent.index()]);
             let is_field = matches!(step, Step::Field(_));
@@ -102,6 +134,7 @@ impl<'t> Places<'t> {
                 step,
                 selections: if is_field { above.selections + 1 } else { 0 },
                 from_root: is_field && above.from_root,
+                recent: [place; RECENT],
             });
             place
         })

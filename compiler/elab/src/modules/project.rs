@@ -67,18 +67,12 @@ impl<'t> Elaborator<'t, '_> {
         self.finish_group();
     }
 
-    /// Gives what the program declares. Its names stay in scope.
-    pub fn project(
-        &mut self,
-        project: &'t Project<'t>,
-        later: impl Iterator<Item = &'t TopDec<'t>>,
-    ) -> EnvId {
-        let mark = self.scope.mark();
+    /// The names that it declares stay in scope.
+    pub fn project(&mut self, project: &'t Project<'t>, later: impl Iterator<Item = &'t TopDec<'t>>) {
         self.foresee_subtypes(project);
         self.bas_decs(project.root, &mut Files { project, elaborated: vec![None; project.mlbs.len()] });
         later.for_each(|dec| self.top_dec(dec));
         self.finish_group();
-        self.collect(mark)
     }
 
     fn bas_decs(&mut self, decs: &'t [BasDec<'t>], files: &mut Files<'t>) {

@@ -40,6 +40,7 @@ impl<'t> Elaborator<'t, '_> {
         match *dec {
             _ if self.halted => {}
             StrDec::Core(dec) => {
+                crate::prefetch::around(dec);
                 self.recycle_trees();
                 self.outer_dec(dec.span, |this, out| this.dec(dec, out));
             }

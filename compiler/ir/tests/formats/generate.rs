@@ -396,12 +396,12 @@ impl<'a> Generator<'a, '_> {
             14 => {
                 let prim = self.pick(Prim::ALL);
                 let position = self.position(prim.info().effect == Effect::Raises);
-                Term::Prim {
+                Term::Prim(self.arena.alloc(PrimCall {
                     prim,
                     types: self.types(),
                     arguments: self.some(0, |this| this.term(depth)),
                     position,
-                }
+                }))
             }
             15 => Term::Exception { tag: self.recent(|this| &this.vars), argument: self.child(depth) },
             16 => {

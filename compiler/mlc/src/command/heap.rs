@@ -1,36 +1,105 @@
-//! Asks the system to back the heap with huge pages.
+//! Getting fresh memory from the system cheaply.
 //!
 //! A compilation touches each page of its memory about once, so with small pages the faults take a quarter of its time.
 //! Linux mostly grants huge pages only on request, and glibc makes the request only if the environment tells it to.
 
-/// Grows the heap by `bytes` at once, and asks for huge pages at its start. Only what is touched costs memory.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[allow(unsafe_code)]
-pub fn reserve(bytes: usize) {
-    use nix::libc::{self, M_TOP_PAD, M_TRIM_THRESHOLD, MADV_HUGEPAGE};
+pub use system::{arena, reserve, review};
 
-    const DEFAULT_PAD: i32 = 128 << 10;
-    const HUGE_PAGE: usize = 2 << 20;
-    /// A virtual machine hands idle huge pages back to its host, and such a page costs twice its small pages to touch.
-    const MOST_IN_HUGE_PAGES: usize = 48 << 20;
-    let Ok(pad) = i32::try_from(bytes) else { return };
-    // SAFETY: no other thread exists yet. These calls only tune the allocator and give advice on memory that it owns:
-    // none reads or writes that memory, each block is freed once, and a failure changes nothing but speed.
-    unsafe {
-        let before = libc::sbrk(0).addr();
-        libc::mallopt(M_TRIM_THRESHOLD, pad.saturating_mul(2));
-        libc::mallopt(M_TOP_PAD, pad);
-        // Blocks too small to be mapped on their own, which together outgrow what the heap has to spare.
-        let blocks = [(); 4].map(|()| std::hint::black_box(libc::malloc(96 << 10)));
-        libc::mallopt(M_TOP_PAD, DEFAULT_PAD);
-        let end = libc::sbrk(0);
-        let start = before.next_multiple_of(HUGE_PAGE);
-        if end.addr() > start {
-            libc::madvise(end.with_addr(start), (end.addr() - start).min(MOST_IN_HUGE_PAGES), MADV_HUGEPAGE);
-        }
-        blocks.into_iter().rev().for_each(|block| libc::free(block));
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+mod system {
+    pub fn reserve(_bytes: usize) {}
+
+    pub fn review() {}
+
+    pub fn arena(_bytes: usize) -> mlc::ir::Arena {
+        mlc::ir::Arena::new()
     }
 }
 
-#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub fn reserve(_bytes: usize) {}
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+mod system {
+    use std::ops::Range;
+    use std::sync::Mutex;
+
+    use mlc::ir::Arena;
+    use nix::libc::{
+        self, M_ARENA_MAX, M_TOP_PAD, M_TRIM_THRESHOLD, MADV_HUGEPAGE, MADV_NOHUGEPAGE, MADV_POPULATE_WRITE,
+    };
+    use nix::sys::resource::{UsageWho, getrusage};
+    use nix::sys::time::TimeValLike;
+
+    const DEFAULT_PAD: i32 = 128 << 10;
+    const LEAST_TO_POPULATE: usize = 8 << 20;
+    const HUGE_PAGE: usize = 2 << 20;
+    /// The kernel's clock is too coarse to judge less memory than this.
+    const SAMPLE_KIB: i64 = 16 << 10;
+    /// Small pages take the kernel about this long, and huge ones should take a quarter of it.
+    const MICROSECONDS_PER_MIB: i64 = 800;
+
+    /// The addresses that are in huge pages, and the memory and system time used at the last review.
+    struct Trial {
+        addresses: Range<usize>,
+        kib: i64,
+        microseconds: i64,
+    }
+
+    static TRIAL: Mutex<Option<Trial>> = Mutex::new(None);
+
+    /// Grows the heap by `bytes` at once, in huge pages, for all threads. Only what is touched costs memory.
+    pub fn reserve(bytes: usize) {
+        let Ok(pad) = i32::try_from(bytes) else { return };
+        // SAFETY: no other thread exists yet. These calls only tune the allocator, each block is freed once without being
+        // used, and a failure changes nothing but speed.
+        let addresses = unsafe {
+            let before = libc::sbrk(0).addr();
+            libc::mallopt(M_ARENA_MAX, 1);
+            libc::mallopt(M_TRIM_THRESHOLD, pad.saturating_mul(2));
+            libc::mallopt(M_TOP_PAD, pad);
+            // Blocks too small to be mapped on their own, which together outgrow what the heap has to spare.
+            let blocks = [(); 4].map(|()| std::hint::black_box(libc::malloc(96 << 10)));
+            libc::mallopt(M_TOP_PAD, DEFAULT_PAD);
+            blocks.into_iter().rev().for_each(|block| libc::free(block));
+            before.next_multiple_of(HUGE_PAGE)..libc::sbrk(0).addr()
+        };
+        advise(&addresses, MADV_HUGEPAGE);
+        if let Ok(mut trial) = TRIAL.lock() {
+            *trial = Some(Trial { addresses, kib: 0, microseconds: 0 });
+        }
+    }
+
+    /// Goes back to small pages if huge ones have become dearer. That happens on a virtual machine that hands its idle
+    /// huge pages back to the host. It allocates nothing, so the allocator may call it.
+    #[cold]
+    pub fn review() {
+        let (Ok(mut slot), Ok(usage)) = (TRIAL.try_lock(), getrusage(UsageWho::RUSAGE_SELF)) else { return };
+        let (kib, microseconds) = (usage.max_rss() as i64, usage.system_time().num_microseconds());
+        let Some(trial) = slot.as_mut().filter(|trial| kib >= trial.kib + SAMPLE_KIB) else { return };
+        if (microseconds - trial.microseconds) << 10 > (kib - trial.kib) * MICROSECONDS_PER_MIB {
+            advise(&trial.addresses, MADV_NOHUGEPAGE);
+            *slot = None;
+        } else {
+            (trial.kib, trial.microseconds) = (kib, microseconds);
+        }
+    }
+
+    /// An arena for about `bytes` of terms. A second thread faults its pages in, while this one is still reading and
+    /// lexing: that saves a tenth of the time on 100,000 lines.
+    pub fn arena(bytes: usize) -> Arena {
+        if bytes < LEAST_TO_POPULATE {
+            return Arena::new();
+        }
+        let arena = Arena::with_capacity(bytes);
+        // An arena grows downwards.
+        let top = std::ptr::from_ref(arena.alloc(0_u8)).addr() / HUGE_PAGE;
+        let starts = (top + 1 - bytes / HUGE_PAGE..top).rev().map(|page| page * HUGE_PAGE);
+        let populate = || starts.for_each(|start| advise(&(start..start + HUGE_PAGE), MADV_POPULATE_WRITE));
+        let _ = std::thread::Builder::new().spawn(mlc::on_another_core(populate));
+        arena
+    }
+
+    fn advise(addresses: &Range<usize>, advice: i32) {
+        // SAFETY: the kinds of advice given here leave the contents of memory alone, whatever the addresses.
+        unsafe { libc::madvise(std::ptr::without_provenance_mut(addresses.start), addresses.len(), advice) };
+    }
+}

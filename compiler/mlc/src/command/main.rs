@@ -17,7 +17,7 @@ use std::time::Instant;
 use std::{fs, panic, process};
 
 use clap::{CommandFactory, Parser};
-use mlc::ir::{Arena, Program, json, text};
+use mlc::ir::{Program, json, text};
 use mlc::{Compiler, Diagnostic, Escaped, InputKind, Phase, Severity};
 
 use input::Files;
@@ -56,6 +56,12 @@ fn reserved_bytes(most: u64) -> usize {
     (memory::cap().unwrap_or(u64::MAX) / 16).min(most) as usize
 }
 
+/// About how many bytes of terms the source files of the command line will give.
+fn expected_terms(options: &Options) -> usize {
+    let sources = options.files.iter().filter(|path| !InputKind::of(path).is_ir()).flat_map(fs::metadata);
+    reserved_bytes(sources.map(|file| 6 * file.len().min(10 << 20)).sum::<u64>().min(60 << 20))
+}
+
 /// Does all that the options ask for, and gives the exit status.
 fn drive(options: &Options) -> i32 {
     if let Some(text) = reference(options) {
@@ -86,7 +92,7 @@ fn drive(options: &Options) -> i32 {
     paths.last().inspect(|path| memory::watch(options.message_format, path));
 
     // The process is about to end, which frees the program faster than its destructors would.
-    let arena = ManuallyDrop::new(Arena::new());
+    let arena = ManuallyDrop::new(heap::arena(expected_terms(options)));
     let mut compiled = ManuallyDrop::new(compiler.compile_files(&arena, &paths, |path| files.read(path)));
     let mut phases = std::mem::take(&mut compiled.phases);
     let status = match &compiled.program {

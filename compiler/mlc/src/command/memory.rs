@@ -9,7 +9,10 @@ use mlc::{Diagnostic, Place};
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 
 use crate::options::MessageFormat;
-use crate::{REJECTED, report};
+use crate::{REJECTED, heap, report};
+
+/// Blocks of this size are rare, and show that the heap is growing.
+const LARGE_BLOCK: usize = 1 << 20;
 
 #[global_allocator]
 static ALLOCATOR: Watched = Watched;
@@ -55,9 +58,11 @@ pub fn cap() -> Option<u64> {
 struct Watched;
 
 #[inline]
-fn checked(block: *mut u8) -> *mut u8 {
+fn checked(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         exhausted();
+    } else if size >= LARGE_BLOCK {
+        heap::review();
     }
     block
 }
@@ -68,19 +73,19 @@ unsafe impl GlobalAlloc for Watched {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.alloc(layout) })
+        checked(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.alloc_zeroed(layout) })
+        checked(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        checked(unsafe { System.realloc(block, layout, size) })
+        checked(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     #[inline]

@@ -1,7 +1,9 @@
 //! `%at_exit` takes bare code, with no room for an environment. So the closures wait in a top-level stack, and
 //! each is registered as the one piece of code that pops and calls the latest.
 
-use mlc_ir::{Arm, Builtin, Constructor, Data, Decl, Head, Pattern, Position, Prim, Term, Type, Var};
+use mlc_ir::{
+    Arm, Builtin, Constructor, Data, Decl, Head, Pattern, Position, Prim, PrimCall, Term, Type, Var,
+};
 
 use super::Converter;
 use crate::rebuild::{Rebuild, let_in};
@@ -67,6 +69,6 @@ impl<'a> Converter<'_, 'a> {
 
     fn prim(&self, prim: Prim, types: &[Type], arguments: &[Term<'a>]) -> Term<'a> {
         let (types, arguments) = (self.arena.alloc_slice_copy(types), self.arena.alloc_slice_copy(arguments));
-        Term::Prim { prim, types, arguments, position: Position::NONE }
+        Term::Prim(self.arena.alloc(PrimCall { prim, types, arguments, position: Position::NONE }))
     }
 }

@@ -20,8 +20,8 @@ mod types;
 
 use indexmap::IndexSet;
 use mlc_ir::{
-    Arena, Binding, Decl, Definition, Feature, Field, Head, Kind, Label, Name, Position, Prim, Program, Term,
-    Type, TypeVar, Var,
+    Arena, Binding, Decl, Definition, Feature, Field, Head, Kind, Label, Name, Position, Prim, PrimCall,
+    Program, Term, Type, TypeVar, Var,
 };
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -250,7 +250,7 @@ impl<'a> Rebuild<'a> for Converter<'_, 'a> {
                 let bindings: Vec<_> = bindings.iter().filter_map(|&binding| self.binding(binding)).collect();
                 let_in(self.arena, &bindings, self.term(body))
             }
-            Term::Prim { prim: Prim::AtExit, arguments: [action], .. } => {
+            Term::Prim(&PrimCall { prim: Prim::AtExit, arguments: [action], .. }) => {
                 let action = self.term(action);
                 self.at_exit(action)
             }

@@ -19,7 +19,7 @@ impl<'a> Lexer<'_, 'a> {
         let mut at = opening.end;
         loop {
             let plain =
-                text[at..].iter().take_while(|byte| matches!(byte, b' '..=b'~' if !b"\"\\".contains(byte)));
+                text[at..].iter().take_while(|byte| matches!(byte, b' '..=b'!' | b'#'..=b'[' | b']'..=b'~'));
             let end = at + plain.count();
             bytes.extend_from_slice_copy(&text[at..end]);
             at = match text.get(end) {

@@ -9,8 +9,8 @@ mod usage;
 
 use bumpalo::Bump;
 use mlc_ir::{
-    Binding, Builtin, Constructor, Data, Decl, Field, Label, Literal, Position, Program, Term, Type, Var,
-    with_stack,
+    Binding, Builtin, Constructor, Data, Decl, Field, Label, Literal, Position, PrimCall, Program, Term,
+    Type, Var, with_stack,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -230,7 +230,7 @@ impl<'a, 'p> Lowerer<'a, 'p> {
             Term::Record { fields } => self.record(fields),
             Term::Select { record, label } => self.select(record, label),
             Term::Construct { constructor, argument, .. } => self.construct(constructor, argument),
-            Term::Prim { prim, types, arguments, position } => {
+            Term::Prim(&PrimCall { prim, types, arguments, position }) => {
                 let args: Atoms = arguments.iter().map(|argument| self.value(argument)).collect();
                 self.primitive(prim, types, &args, position)
             }

@@ -2,7 +2,7 @@
 //!
 //! The search is short and makes no types. When it fails, the label is looked up at run time instead.
 
-use mlc_ir::{Head, Label, Prim, Program, Term, Type};
+use mlc_ir::{Head, Label, Prim, PrimCall, Program, Term, Type};
 
 /// How many terms the search may pass through.
 const MAX_DEPTH: u32 = 12;
@@ -22,9 +22,11 @@ fn type_of<'p>(program: &'p Program, term: &'p Term<'p>, depth: u32) -> Option<I
         Term::Let { body, .. } | Term::Handle { body, .. } => type_of(program, body, depth)?,
         Term::Case { arms, .. } => type_of(program, &arms.first()?.body, depth)?,
         Term::Raise { ty, .. } | Term::Subsume { ty, .. } => (ty, &[]),
-        Term::Prim { prim: Prim::RefGet | Prim::ArrayGet | Prim::VectorGet, types: &[element], .. } => {
-            (element, &[])
-        }
+        Term::Prim(&PrimCall {
+            prim: Prim::RefGet | Prim::ArrayGet | Prim::VectorGet,
+            types: &[element],
+            ..
+        }) => (element, &[]),
         Term::Select { record, label } => {
             let (record, arguments) = type_of(program, record, depth)?;
             (types.field(&program.names, record, label)?.1, arguments)

@@ -1,6 +1,6 @@
 //! Finds the parameters that are only taken apart, and so need never exist as records.
 
-use mlc_ir::{Binding, Decl, Prim, Program, Term, Var};
+use mlc_ir::{Binding, Decl, Prim, PrimCall, Program, Term, Var};
 
 use super::erase;
 
@@ -75,7 +75,7 @@ impl Usage {
                 bindings.iter().for_each(|binding| self.binding(binding, pending));
                 pending.push(body);
             }
-            Term::Prim { prim, arguments, .. } => {
+            Term::Prim(&PrimCall { prim, arguments, .. }) => {
                 self.sets_rounding |= prim == Prim::RealSetRounding;
                 pending.extend(arguments)
             }

@@ -4,7 +4,7 @@ use std::io;
 
 use super::Printer;
 use crate::json::wire;
-use crate::{Binding, Constructor, Decl, Definition, Field, Literal, Pattern, Term, with_stack};
+use crate::{Binding, Constructor, Decl, Definition, Field, Literal, Pattern, PrimCall, Term, with_stack};
 
 impl<'p, 'a> Printer<'p, 'a> {
     fn constructor(&mut self, constructor: Constructor) -> (u32, u32) {
@@ -87,7 +87,7 @@ impl<'p, 'a> Printer<'p, 'a> {
                     Ok(wire::Arm { pattern: this.pattern(arm.pattern), body: this.term(&arm.body)? })
                 })?,
             },
-            Term::Prim { prim, types, arguments, position } => Entry::Prim {
+            Term::Prim(&PrimCall { prim, types, arguments, position }) => Entry::Prim {
                 name: prim.info().name.into(),
                 types: self.types(types)?,
                 arguments: self.all(arguments, Self::term)?,

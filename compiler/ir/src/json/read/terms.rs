@@ -3,7 +3,9 @@
 use super::{Entry, Reader, builtin, bytes, entry};
 use crate::format::excerpt;
 use crate::json::wire;
-use crate::{Arm, Binding, Builtin, Constructor, Decl, Definition, Field, Literal, Pattern, Prim, Term, Var};
+use crate::{
+    Arm, Binding, Builtin, Constructor, Decl, Definition, Field, Literal, Pattern, Prim, PrimCall, Term, Var,
+};
 
 impl<'a> Reader<'a> {
     pub(super) fn add_term(&mut self, _: usize, entry: wire::Term) -> Entry<()> {
@@ -99,13 +101,15 @@ impl<'a> Reader<'a> {
                     Ok(Arm { pattern: this.pattern(arm.pattern)?, body: this.take(arm.body)? })
                 })?,
             },
-            Wire::Prim { name, types, arguments, position } => Term::Prim {
-                prim: Prim::from_name(&name)
-                    .ok_or_else(|| format!("no primitive is named `{}`", excerpt(&name)))?,
-                types: self.types(types)?,
-                arguments: self.all(arguments, Self::take)?,
-                position: self.position(position)?,
-            },
+            Wire::Prim { name, types, arguments, position } => Term::Prim(
+                self.arena.alloc(PrimCall {
+                    prim: Prim::from_name(&name)
+                        .ok_or_else(|| format!("no primitive is named `{}`", excerpt(&name)))?,
+                    types: self.types(types)?,
+                    arguments: self.all(arguments, Self::take)?,
+                    position: self.position(position)?,
+                }),
+            ),
             Wire::Exception { tag, argument } => {
                 Term::Exception { tag: self.var(tag)?, argument: self.term(argument)? }
             }

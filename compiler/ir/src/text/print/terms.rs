@@ -4,8 +4,8 @@ use super::Printer;
 use super::sugar::{Leaf, Run, branches, is_tuple, pattern_fields, peel};
 use crate::text::spelling::{write_number, write_quoted, write_real};
 use crate::{
-    Arm, Binding, Builtin, Constructor, Effect, Field, Head, Literal, Pattern, Prim, Term, Type, Var,
-    with_stack,
+    Arm, Binding, Builtin, Constructor, Effect, Field, Head, Literal, Pattern, Prim, PrimCall, Term, Type,
+    Var, with_stack,
 };
 
 /// What may stand in a place without parentheses.
@@ -267,7 +267,7 @@ impl<'a> Printer<'_, 'a> {
                 }
                 argument.into_iter().for_each(|argument| self.argument(argument));
             }
-            Term::Prim { prim, types, arguments, position } => {
+            Term::Prim(&PrimCall { prim, types, arguments, position }) => {
                 self.out.text.extend(["%", prim.info().name]);
                 self.any_type_arguments(types);
                 self.item(|this| this.block("(", arguments, ")", |this, term| this.term(term, Level::Any)));

@@ -5,7 +5,7 @@ use crate::text::lexer::Kind;
 use crate::text::spelling::read_real;
 use crate::{
     Arm, Binding, Builtin, Constructor, Data, Field, Head, Label, Literal, Name, Pattern, Position, Prim,
-    Term, Type, Var, with_stack,
+    PrimCall, Term, Type, Var, with_stack,
 };
 
 impl<'a> Reader<'a, '_> {
@@ -211,7 +211,7 @@ impl<'a> Reader<'a, '_> {
     fn prim(&mut self, name: usize) -> Result<Term<'a>> {
         let Some(prim) = Prim::from_name(&self.slice(name)[1..]) else { return self.row_operation(name) };
         let (types, arguments) = self.operands()?;
-        Ok(Term::Prim { prim, types, arguments, position: self.position()? })
+        Ok(Term::Prim(self.arena.alloc(PrimCall { prim, types, arguments, position: self.position()? })))
     }
 
     /// Reads `[type, ...] (term, ...)` after a name that starts with `%`.

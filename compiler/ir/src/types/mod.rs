@@ -7,6 +7,8 @@
 //! is `Bound(i)`, and those of the quantifier around it follow after. Types that differ only in the names
 //! of bound variables are therefore the same [`Type`], and substitution cannot capture.
 
+mod copying;
+
 use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
@@ -14,6 +16,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+pub(crate) use self::copying::{NewTypes, TypeCounts};
 use crate::hash::{short_hash, spread};
 use crate::names::Spellings;
 use crate::substitute::Memo;
@@ -256,6 +259,8 @@ pub struct Types {
     shapes: IndexSet<Box<[Label]>, FxBuildHasher>,
     kinds: IndexSet<Box<[Kind]>, FxBuildHasher>,
     var_kinds: Vec<Kind>,
+    /// By type variable: the type that is just that variable, once it is made.
+    var_types: Vec<Option<NonZeroU32>>,
     pub(crate) memo: Memo,
     pub(crate) spellings: Spellings,
 }
@@ -269,6 +274,7 @@ impl Default for Types {
             shapes: IndexSet::default(),
             kinds: IndexSet::default(),
             var_kinds: Vec::new(),
+            var_types: Vec::new(),
             memo: Memo::default(),
             spellings: Spellings::default(),
         };
@@ -311,6 +317,12 @@ impl Types {
                     }
                 }
             }
+        } else if let Head::Var(var) = head
+            && let Some(&known) = self.var_types.get(var.index())
+        {
+            let ty = known.map_or_else(|| self.push(head, args), |known| Type(known.get()));
+            self.var_types[var.index()] = NonZeroU32::new(ty.0);
+            return ty;
         }
         let hash = short_hash((head, args));
         let same =
@@ -379,6 +391,7 @@ impl Types {
 
     pub fn new_var(&mut self, kind: Kind) -> TypeVar {
         self.var_kinds.push(kind);
+        self.var_types.push(None);
         TypeVar(self.var_kinds.len() as u32 - 1)
     }
 
@@ -460,80 +473,6 @@ impl Types {
 
     pub fn kinds(&self, kinds: Kinds) -> &[Kind] {
         &self.kinds[kinds.0 as usize]
-    }
-}
-
-/// How many of each thing a [`Types`] holds.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TypeCounts {
-    pub nodes: usize,
-    args: usize,
-    shapes: usize,
-    kinds: usize,
-    vars: usize,
-}
-
-/// What a [`Types`] holds beyond some [`TypeCounts`].
-#[derive(Debug)]
-pub(crate) struct NewTypes {
-    /// With the number of arguments that each takes from `args`.
-    heads: Vec<(Head, u32)>,
-    args: Vec<Type>,
-    shapes: Vec<Box<[Label]>>,
-    kinds: Vec<Box<[Kind]>>,
-    var_kinds: Vec<Kind>,
-}
-
-impl Types {
-    pub(crate) fn counts(&self) -> TypeCounts {
-        TypeCounts {
-            nodes: self.nodes.len(),
-            args: self.args.len(),
-            shapes: self.shapes.len(),
-            kinds: self.kinds.len(),
-            vars: self.var_kinds.len(),
-        }
-    }
-
-    pub(crate) fn since(&self, counts: TypeCounts) -> NewTypes {
-        NewTypes {
-            heads: self.nodes[counts.nodes..].iter().map(|node| (node.head, node.arg_count)).collect(),
-            args: self.args[counts.args..].to_vec(),
-            shapes: self.shapes[counts.shapes..].iter().cloned().collect(),
-            kinds: self.kinds[counts.kinds..].iter().cloned().collect(),
-            var_kinds: self.var_kinds[counts.vars..].to_vec(),
-        }
-    }
-
-    pub(crate) fn append(&mut self, new: &NewTypes) {
-        self.shapes.extend(new.shapes.iter().cloned());
-        self.kinds.extend(new.kinds.iter().cloned());
-        self.var_kinds.extend(&new.var_kinds);
-        let mut rest = &new.args[..];
-        for &(head, count) in &new.heads {
-            let args;
-            (args, rest) = rest.split_at(count as usize);
-            self.intern(head, args);
-        }
-    }
-
-    /// Goes back to the moment when it had these counts.
-    pub(crate) fn truncate(&mut self, counts: TypeCounts) {
-        for ty in (counts.nodes as u32..self.nodes.len() as u32).map(Type) {
-            let (hash, newest) = (short_hash((self.head(ty), self.args(ty))), newest(self.args(ty)));
-            let users = newest.map_or(&mut [][..], |newest| &mut self.nodes[newest].users);
-            if let Some(user) = users.iter_mut().find(|user| **user == NonZeroU32::new(ty.0)) {
-                *user = None;
-            } else if let Ok(entry) = self.interned.find_entry(spread(hash), |entry| entry.0 == ty) {
-                entry.remove();
-            }
-        }
-        self.nodes.truncate(counts.nodes);
-        self.args.truncate(counts.args);
-        self.shapes.truncate(counts.shapes);
-        self.kinds.truncate(counts.kinds);
-        self.var_kinds.truncate(counts.vars);
-        self.memo.forget_results();
     }
 }
 
