@@ -1,8 +1,9 @@
 //! A second thread that does jobs in the order given.
 
 use std::panic::resume_unwind;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread::{self, Scope};
+use std::time::{Duration, Instant};
 
 use crate::on_another_core;
 
@@ -33,6 +34,19 @@ impl<'scope> Helper<'scope> {
 
 impl<T> Pending<T> {
     pub fn wait(self) -> T {
-        self.0.recv().unwrap_or_else(|_| resume_unwind(Box::new("the second thread has panicked")))
+        receive(&self.0).unwrap_or_else(|| resume_unwind(Box::new("the second thread has panicked")))
     }
+}
+
+/// The second thread's next message, unless it has sent its last. The first thread stays awake for a short wait, since
+/// it might be woken on the other's core.
+pub(crate) fn receive<T>(messages: &Receiver<T>) -> Option<T> {
+    let started = Instant::now();
+    while started.elapsed() < Duration::from_millis(5) {
+        match messages.try_recv() {
+            Err(TryRecvError::Empty) => thread::yield_now(),
+            outcome => return outcome.ok(),
+        }
+    }
+    messages.recv().ok()
 }

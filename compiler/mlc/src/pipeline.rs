@@ -15,7 +15,7 @@ use mlc_syntax::project::{self, BasDec, Lexed, Loaded, Project};
 use mlc_syntax::{Diagnostic, Sources, Symbols};
 
 use crate::compiler::Read;
-use crate::helper::{Helper, Pending};
+use crate::helper::{Helper, Pending, receive};
 use crate::{Compilation, Compiler, Level, Phase, basis, levels};
 
 /// Below this many bytes of source, a thread costs more than it saves.
@@ -40,14 +40,16 @@ pub(crate) fn run<'a>(
         let (trees, helper_trees, started) = (&trees, &mut helper_trees, Instant::now());
         let (mut lexed, mut loaded) =
             (None, Loaded { project: Some(library_only()), diagnostics: Vec::new() });
+        let helper_for =
+            |size| (options.may_overlap() && size >= LEAST_FOR_HELPER).then(|| Helper::start(scope))?;
+        let helper = helper_for(files.iter().map(|file| file.bytes.len()).sum());
         if Lexed::takes(&files) {
             lexed = Some(Lexed::new(trees, sources, &mut symbols, files, options.extensions));
         } else {
             let (vars, extensions) = (&options.path_vars, options.extensions);
             loaded = project::load(trees, sources, &mut symbols, files, vars, extensions, read);
         }
-        let wants_helper = options.may_overlap() && sources.total_size() >= LEAST_FOR_HELPER;
-        let helper = wants_helper.then(|| Helper::start(scope)).flatten();
+        let helper = helper.or_else(|| helper_for(sources.total_size()));
         if let Some(lexed) = lexed.take_if(|lexed| helper.is_none() || !lexed.is_plain()) {
             loaded = lexed.parse(trees, sources, &symbols, &mut |_| {});
         }
@@ -128,7 +130,7 @@ impl<'t> Later<'t> {
     fn batch(&self, index: usize) -> Option<&'t [TopDec<'t>]> {
         let mut received = self.received.borrow_mut();
         while received.len() <= index {
-            received.push(self.batches.as_ref()?.recv().ok()?);
+            received.push(receive(self.batches.as_ref()?)?);
         }
         Some(received[index])
     }

@@ -18,8 +18,8 @@ pub enum Cycles {
 struct Step {
     node: Ty,
     next_child: usize,
-    /// The last constraint that had a part in the edge that leads here.
-    site: Site,
+    /// The argument that leads here, through any links.
+    edge: Ty,
 }
 
 impl Solver {
@@ -29,6 +29,7 @@ impl Solver {
     }
 
     /// Whether a cycle may pass through a structure with this head.
+    #[inline]
     pub fn guards(&self, head: Head) -> bool {
         match (self.cycles, head) {
             (Cycles::Forbidden, _) => false,
@@ -42,7 +43,7 @@ impl Solver {
     }
 
     /// Whether the search goes on through a resolved type.
-    #[inline]
+    #[inline(always)]
     fn is_unguarded(&self, ty: Ty) -> bool {
         match self.state(ty) {
             Some(State::App { head, .. }) => !self.node(ty).recursive && !self.guards(head),
@@ -71,7 +72,7 @@ impl Solver {
                 continue;
             }
             self.graph.nodes[index].mark = under_way;
-            path.push(Step { node: Ty::node(index), next_child: 0, site: Site(0) });
+            path.push(Step { node: Ty::node(index), next_child: 0, edge: Ty::node(index) });
             while let Some(step) = path.last_mut() {
                 let Some(edge) = self.child(step.node, step.next_child) else {
                     self.node_mut(step.node).mark = done;
@@ -83,20 +84,24 @@ impl Solver {
                 if !self.is_unguarded(child) || self.node(child).mark == done {
                     continue;
                 }
-                let step = Step { node: child, next_child: 0, site: self.latest_link(edge) };
                 if self.node(child).mark == under_way {
                     let around = path.iter().rev().take_while(|other| other.node != child);
-                    let last =
-                        around.fold(&step, |last, other| if other.site > last.site { other } else { last });
-                    return Err(self.cut(last.node).at(last.site));
+                    let (mut node, mut site) = (child, self.latest_link(edge));
+                    for other in around {
+                        if self.latest_link(other.edge) > site {
+                            (node, site) = (other.node, self.latest_link(other.edge));
+                        }
+                    }
+                    return Err(self.cut(node).at(site));
                 }
                 self.node_mut(child).mark = under_way;
-                path.push(step);
+                path.push(Step { node: child, next_child: 0, edge });
             }
         }
         Ok(())
     }
 
+    /// The last constraint that had a part in resolving `ty`.
     fn latest_link(&self, mut ty: Ty) -> Site {
         let mut latest = Site(0);
         while let Some((target, site)) = self.link(ty) {

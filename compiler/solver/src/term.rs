@@ -412,15 +412,12 @@ impl Solver {
                 if resolved != function {
                     realization.functions.insert(con, resolved);
                 }
-                match args.iter().any(|&arg| self.is_polytype(arg)) {
-                    false => {
-                        if args.is_empty() {
-                            resolved
-                        } else {
-                            self.substitute(resolved, &args)
-                        }
-                    }
-                    true => self.substitute_loose(resolved, &args),
+                if args.is_empty() {
+                    resolved
+                } else if args.iter().any(|&arg| self.is_polytype(arg)) {
+                    self.substitute_loose(resolved, &args)
+                } else {
+                    self.substitute(resolved, &args)
                 }
             }
             _ if args[..] == *self.terms.args(ty) => ty,

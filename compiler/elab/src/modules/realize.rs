@@ -52,7 +52,7 @@ impl Elaborator<'_, '_> {
         for index in 0..size {
             let (_, binding) = self.tables[env].entry(index);
             let binding = match binding {
-                Binding::Value(value) if self.is_unchanged(value, realization) => binding,
+                Binding::Value(value) if self.is_unchanged(value, realization) => continue,
                 Binding::Value(value) => Binding::Value(self.realize_value(value, realization)),
                 Binding::Type(def) => {
                     let def = self.tables[def].clone();

@@ -11,7 +11,7 @@ mod system {
 
     pub fn review() {}
 
-    pub fn arena(_bytes: usize) -> mlc::ir::Arena {
+    pub fn arena(_source_size: usize) -> mlc::ir::Arena {
         mlc::ir::Arena::new()
     }
 }
@@ -23,14 +23,12 @@ mod system {
     use std::sync::Mutex;
 
     use mlc::ir::Arena;
-    use nix::libc::{
-        self, M_ARENA_MAX, M_TOP_PAD, M_TRIM_THRESHOLD, MADV_HUGEPAGE, MADV_NOHUGEPAGE, MADV_POPULATE_WRITE,
-    };
+    use nix::libc::{self, M_TOP_PAD, M_TRIM_THRESHOLD, MADV_HUGEPAGE, MADV_NOHUGEPAGE, MADV_POPULATE_WRITE};
     use nix::sys::resource::{UsageWho, getrusage};
     use nix::sys::time::TimeValLike;
 
     const DEFAULT_PAD: i32 = 128 << 10;
-    const LEAST_TO_POPULATE: usize = 8 << 20;
+    const LEAST_TO_POPULATE: usize = 128 << 10;
     const HUGE_PAGE: usize = 2 << 20;
     /// The kernel's clock is too coarse to judge less memory than this.
     const SAMPLE_KIB: i64 = 16 << 10;
@@ -46,14 +44,13 @@ mod system {
 
     static TRIAL: Mutex<Option<Trial>> = Mutex::new(None);
 
-    /// Grows the heap by `bytes` at once, in huge pages, for all threads. Only what is touched costs memory.
+    /// Grows the heap by `bytes` at once, in huge pages. Only what is touched costs memory.
     pub fn reserve(bytes: usize) {
         let Ok(pad) = i32::try_from(bytes) else { return };
         // SAFETY: no other thread exists yet. These calls only tune the allocator, each block is freed once without being
         // used, and a failure changes nothing but speed.
         let addresses = unsafe {
             let before = libc::sbrk(0).addr();
-            libc::mallopt(M_ARENA_MAX, 1);
             libc::mallopt(M_TRIM_THRESHOLD, pad.saturating_mul(2));
             libc::mallopt(M_TOP_PAD, pad);
             // Blocks too small to be mapped on their own, which together outgrow what the heap has to spare.
@@ -83,18 +80,19 @@ mod system {
         }
     }
 
-    /// An arena for about `bytes` of terms. A second thread faults its pages in, while this one is still reading and
-    /// lexing: that saves a tenth of the time on 100,000 lines.
-    pub fn arena(bytes: usize) -> Arena {
-        if bytes < LEAST_TO_POPULATE {
+    /// An arena for the terms of this much source. A second thread faults in its pages, and those of the heap just
+    /// after it, before this one needs them: that saves a tenth of the time.
+    pub fn arena(source_size: usize) -> Arena {
+        if source_size < LEAST_TO_POPULATE {
             return Arena::new();
         }
-        let arena = Arena::with_capacity(bytes);
-        // An arena grows downwards.
+        let (terms, tables) = (6 * source_size, (32 * source_size).min(24 << 20));
+        let arena = Arena::with_capacity(terms);
+        // An arena grows downwards, and the heap upwards.
         let top = std::ptr::from_ref(arena.alloc(0_u8)).addr() / HUGE_PAGE;
-        let starts = (top + 1 - bytes / HUGE_PAGE..top).rev().map(|page| page * HUGE_PAGE);
-        let populate = || starts.for_each(|start| advise(&(start..start + HUGE_PAGE), MADV_POPULATE_WRITE));
-        let _ = std::thread::Builder::new().spawn(mlc::on_another_core(populate));
+        let pages = (top + 1..=top + tables / HUGE_PAGE).chain((top - terms / HUGE_PAGE..top).rev());
+        let populate = |page: usize| advise(&(page * HUGE_PAGE..(page + 1) * HUGE_PAGE), MADV_POPULATE_WRITE);
+        let _ = std::thread::Builder::new().spawn(mlc::on_another_core(move || pages.for_each(populate)));
         arena
     }
 

@@ -56,10 +56,11 @@ fn reserved_bytes(most: u64) -> usize {
     (memory::cap().unwrap_or(u64::MAX) / 16).min(most) as usize
 }
 
-/// About how many bytes of terms the source files of the command line will give.
-fn expected_terms(options: &Options) -> usize {
+/// The bytes of source on the command line, as far as it is worth preparing memory for them.
+fn source_size(options: &Options) -> usize {
     let sources = options.files.iter().filter(|path| !InputKind::of(path).is_ir()).flat_map(fs::metadata);
-    reserved_bytes(sources.map(|file| 6 * file.len().min(10 << 20)).sum::<u64>().min(60 << 20))
+    let most = reserved_bytes(80 << 20) / 8;
+    sources.fold(0, |sum, file| most.min(sum + file.len().min(most as u64) as usize))
 }
 
 /// Does all that the options ask for, and gives the exit status.
@@ -92,7 +93,7 @@ fn drive(options: &Options) -> i32 {
     paths.last().inspect(|path| memory::watch(options.message_format, path));
 
     // The process is about to end, which frees the program faster than its destructors would.
-    let arena = ManuallyDrop::new(heap::arena(expected_terms(options)));
+    let arena = ManuallyDrop::new(heap::arena(source_size(options)));
     let mut compiled = ManuallyDrop::new(compiler.compile_files(&arena, &paths, |path| files.read(path)));
     let mut phases = std::mem::take(&mut compiled.phases);
     let status = match &compiled.program {
