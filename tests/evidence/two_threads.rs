@@ -27,7 +27,9 @@ fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
     let paths: Vec<&str> = paths.take(if files[0].0.ends_with(".mlb") { 1 } else { files.len() }).collect();
     let [alone, helped] = [true, false].map(|single_threaded| {
         let arena = Arena::new();
-        let read = |path: &Path| Ok(files.iter().find(|file| path == file.0).unwrap().1.clone().into());
+        let read = |path: &Path| {
+            Ok(files.iter().find(|file| path == file.0).expect("a known file").1.clone().into())
+        };
         let compiler = Compiler::new().signature(true).single_threaded(single_threaded);
         let compiled = compiler.compile_files(&arena, &paths, read);
         assert!(!single_threaded || !was_helped(&compiled));
@@ -35,10 +37,8 @@ fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
         let messages: Vec<_> =
             compiled.diagnostics.iter().map(|found| format!("{found} {:?}", found.help)).collect();
         let printed = compiled.program.map(|mut program| {
-            mlc_check::check(&mut program).unwrap();
-            let mut as_json = Vec::new();
-            json::print(&program, &mut as_json).unwrap();
-            (text::to_string(&program), String::from_utf8(as_json).unwrap())
+            mlc_check::check(&mut program).expect("it verifies again");
+            (text::to_string(&program), json::to_string(&program))
         });
         (codes, messages, compiled.signature, printed)
     });

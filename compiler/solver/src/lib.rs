@@ -50,9 +50,11 @@ mod predicate;
 mod record;
 mod row;
 mod settle;
+mod substitute;
 mod subtyping;
 mod term;
 mod traits;
+mod ty;
 mod unify;
 
 pub use binder::RecursionFault;
@@ -63,9 +65,10 @@ pub use generalize::Let;
 pub use graph::View;
 pub use instantiate::{Bounds, Instance, Scheme};
 pub use predicate::{Bound, Class, Equality, Sort};
+pub use substitute::Realization;
 pub use subtyping::Inequality;
-pub use term::{Con, Head, Label, Realization, Shape, Ty};
 pub use traits::{Trait, Traits};
+pub use ty::{Con, Head, Label, Shape, Ty};
 
 /// The state of inference: every type made so far, and what is known about each variable.
 #[derive(Debug, Default)]

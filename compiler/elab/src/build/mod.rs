@@ -9,8 +9,10 @@ mod dictionaries;
 mod evidence;
 mod exp;
 mod instances;
+mod places;
 mod rows;
 mod rules;
+mod shared_rules;
 mod subsume;
 mod subtyping;
 mod types;
@@ -56,7 +58,7 @@ pub struct Emitter<'ir> {
     decoder: types::Decoder,
     /// The bindings of the `let`s under construction.
     bindings: Vec<Binding<'ir>>,
-    subjects: rules::Subjects<'ir>,
+    subjects: places::Subjects<'ir>,
     pub subsumptions: subtyping::Subsumptions,
 }
 
@@ -77,7 +79,7 @@ impl<'ir> Emitter<'ir> {
             calls_itself: Vec::new(),
             decoder: types::Decoder::default(),
             bindings: Vec::new(),
-            subjects: rules::Subjects::default(),
+            subjects: places::Subjects::default(),
             subsumptions: Default::default(),
         }
     }

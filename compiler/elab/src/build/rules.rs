@@ -1,29 +1,14 @@
-//! Decision trees as flat `case`s. A rule at several leaves becomes a local function, so its body is built once.
+//! Decision trees as flat `case`s.
 
-use mlc_ir::{
-    self as ir, Arm, Binding, Pattern, Position, Prim, PrimCall, Term, Type, TypeVar, Var, with_stack,
-};
+use mlc_ir::{self as ir, Arm, Binding, Pattern, Position, Term, Type, TypeVar, Var, with_stack};
 use mlc_solver::Ty;
-use mlc_syntax::ast::Literal;
 use smallvec::SmallVec;
 
-use super::{Builder, entry};
-use crate::env::{Def, ValueId};
+use super::Builder;
+pub(super) use super::places::Subject;
+use crate::env::ValueId;
 use crate::matches::{Branch, Key, Place, Step, Tree};
-use crate::typed::{Case, Exp, Match, Rule};
-
-/// A term that can be repeated, and its type.
-pub type Subject<'ir> = (Term<'ir>, Type);
-
-/// The terms that stand for places. Nested matches use the same places, so each entry names its match.
-#[derive(Default)]
-pub struct Subjects<'ir> {
-    by_place: Vec<Option<(u32, Subject<'ir>)>>,
-    replaced: Vec<(Place, Option<(u32, Subject<'ir>)>)>,
-    matches: u32,
-    /// The hidden types of the packages that are open, and the variables that stand for them.
-    unpacked: Vec<(Ty, TypeVar)>,
-}
+use crate::typed::{Case, Match};
 
 /// A match being built.
 struct Matching<'m, 't> {
@@ -31,7 +16,7 @@ struct Matching<'m, 't> {
     rules: &'m Match<'t>,
     failure: Failure,
     leaves: Leaves,
-    /// Where its own entries start in [`Subjects::unpacked`].
+    /// Where its own entries start in the list of open packages.
     first_unpacked: usize,
 }
 
@@ -48,11 +33,6 @@ enum Leaves {
     Bodies(SmallVec<[(u32, Var); 2]>),
     /// The values of the rules' variables, which together have this type; or, without one, just `()`.
     Variables(Option<Type>),
-}
-
-/// All that the packages of a match hide. A shared rule is polymorphic in them, since it stands outside every `unpack`.
-fn hidden_types(rules: &Match<'_>) -> Vec<Ty> {
-    rules.packages.iter().flat_map(|package| package.1).copied().collect()
 }
 
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
@@ -160,152 +140,15 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         term
     }
 
-    fn restore_places(&mut self, start: usize) {
-        let subjects = &mut self.out.subjects;
-        for (place, before) in subjects.replaced.drain(start..).rev() {
-            subjects.by_place[place.index()] = before;
-        }
-    }
-
-    fn take_out(&mut self, id: u32, fields: &[(Place, Option<ValueId>)]) {
-        for &(field, binder) in fields {
-            let (term, ty) = self.place(id, field);
-            let var = self.named_after(binder, ty);
-            let term = self.define(var, term);
-            self.set_place(id, field, (term, ty));
-        }
-    }
-
-    fn set_place(&mut self, id: u32, place: Place, subject: Subject<'ir>) {
-        let subjects = &mut self.out.subjects;
-        let before = entry(&mut subjects.by_place, place.index()).replace((id, subject));
-        subjects.replaced.push((place, before));
-    }
-
-    fn place(&mut self, id: u32, place: Place) -> Subject<'ir> {
-        match (self.out.subjects.by_place.get(place.index()), self.places.last_step(place)) {
-            (Some(&Some((owner, subject))), _) if owner == id => subject,
-            (_, (parent, Step::Field(label))) => {
-                let record = self.place(id, parent);
-                self.field(record, label)
-            }
-            (_, (parent, Step::Derived(_))) => {
-                let whole = with_stack(|| self.place(id, parent));
-                self.derived(whole, self.places.derivation(place))
-            }
-            _ => unreachable!("a payload is used outside the branch that binds it"),
-        }
-    }
-
-    fn field(&mut self, record: Subject<'ir>, label: mlc_solver::Label) -> Subject<'ir> {
-        let label = self.label(label);
-        let (record, ty) = if self.solver.is_subtyping() { self.with_field(record, label) } else { record };
-        let field = self.out.program.types.present_field(&self.out.program.names, ty, label);
-        (self.select(record, label), field.unwrap_or(Type::UNIT))
-    }
-
-    /// Whether an expression costs no more to repeat than to call.
-    fn is_small(&self, exp: &Exp<'t>) -> bool {
-        match exp {
-            Exp::Literal { literal, .. } => !matches!(literal, Literal::String(_) | Literal::BigInt(_)),
-            Exp::Value(used) => !matches!(self.tables[used.value].def, Def::Prim(_)),
-            Exp::Bool(_) | Exp::Tuple([]) | Exp::List { items: [], .. } => true,
-            _ => false,
-        }
-    }
-
-    /// The variables of a shared rule that its function takes as arguments; it finds the others for itself.
-    fn passed(&self, rule: &Rule<'t>) -> SmallVec<[(ValueId, Place); 4]> {
-        rule.variables.iter().copied().filter(|variable| self.is_passed(rule, variable.1)).collect()
-    }
-
-    fn is_passed(&self, rule: &Rule<'t>, place: Place) -> bool {
-        rule.first_alternative.is_some() || !self.places.is_from_root(place)
-    }
-
-    /// The hidden types that a shared rule takes evidence for, as indices into [`hidden_types`]: those of the
-    /// packages that each of its alternatives binds a variable in. It can reach no others.
-    fn reached(&self, rules: &Match<'t>, rule: &Rule<'t>) -> Vec<usize> {
-        if !self.out.uses_evidence || rules.packages.is_empty() {
-            return Vec::new();
-        }
-        let alternatives = match rule.first_alternative {
-            None => std::slice::from_ref(rule),
-            Some(first) => {
-                let rest = &rules.rules[first as usize..];
-                &rest[..rest.iter().take_while(|other| other.first_alternative == Some(first)).count()]
-            }
-        };
-        let is_reached = |package: Place| {
-            let is_inside = |variable: &(ValueId, Place)| self.places.lies_within(variable.1, package);
-            alternatives.iter().all(|rule| rule.variables.iter().any(is_inside))
-        };
-        let each = rules.packages.iter().flat_map(|package| vec![is_reached(package.0); package.1.len()]);
-        each.enumerate().filter_map(|(index, is_reached)| is_reached.then_some(index)).collect()
-    }
-
-    fn share(&mut self, id: u32, rules: &Match<'t>, rule: &Rule<'t>) -> Var {
-        let (hidden, first) = (hidden_types(rules), self.out.subjects.unpacked.len());
-        let params = self.unpack(&hidden, first);
-        let reached = self.reached(rules, rule).into_iter().map(|index| (hidden[index], params[index]));
-        let given = self.assume(&reached.collect::<Vec<_>>());
-        let passed = self.passed(rule);
-        let types: SmallVec<[Type; 4]> = passed.iter().map(|variable| self.type_of(variable.0)).collect();
-        let (param, ty) = if let (&[(value, _)], &[ty]) = (&passed[..], &types[..]) {
-            (self.declare(value, ty), ty)
-        } else {
-            let ty = self.out.program.types.tuple(&types);
-            (self.temporary(ty), ty)
-        };
-        let body = self.block(|this| {
-            for (index, (&(value, _), &ty)) in
-                (1..).zip(passed.iter().zip(&types)).filter(|_| passed.len() > 1)
-            {
-                let var = this.declare(value, ty);
-                this.define(var, this.select(Term::Var(param), ir::Label::Index(index)));
-            }
-            for &(value, place) in rule.variables {
-                if !this.is_passed(rule, place) {
-                    this.bind(id, value, place);
-                }
-            }
-            this.tail(&rule.body)
-        });
-        let result = self.ty(rules.result);
-        let program = &mut self.out.program;
-        let (name, ty) = (program.names.intern("arm"), program.types.arrow(ty, result));
-        let ty = given.iter().rfold(ty, |ty, &evidence| {
-            let evidence = program[evidence].ty;
-            program.types.arrow(evidence, ty)
-        });
-        let ty = program.types.forall(params, ty);
-        let var = program.add_var(name, ty, Position::NONE);
-        let body =
-            given.iter().rfold(self.lambda(param, body), |body, &evidence| self.lambda(evidence, body));
-        self.define(var, self.type_lambda(params, body));
-        self.retract(&given);
-        self.repack(&hidden, first);
-        var
-    }
-
-    /// The function of a shared rule, at the hidden types that are open here and with the evidence about them.
-    fn shared_function(&mut self, rules: &Match<'t>, rule: &Rule<'t>, function: Var) -> Term<'ir> {
-        let hidden = hidden_types(rules);
-        let types = self.out.arena.alloc_slice_fill_iter(hidden.iter().map(|&ty| self.ty(ty)));
-        let reached = self.reached(rules, rule).into_iter().map(|index| hidden[index]);
-        let (bounds, args): (Vec<_>, Vec<Ty>) = reached.map(|ty| (self.solver.bound(ty), ty)).unzip();
-        self.pass_evidence(self.type_apply(Term::Var(function), types), &bounds, &args, rules.at)
-    }
-
     /// New type variables for `hidden`, in force together with those that the match has opened since `first`.
-    fn unpack(&mut self, hidden: &[Ty], first: usize) -> &'ir [TypeVar] {
+    pub(super) fn unpack(&mut self, hidden: &[Ty], first: usize) -> &'ir [TypeVar] {
         let params = self.out.arena.alloc_slice_fill_iter(hidden.iter().map(|&ty| self.type_variable(ty)));
         self.out.subjects.unpacked.extend(hidden.iter().copied().zip(params.iter().copied()));
         self.enter_unpacked(hidden, first);
         params
     }
 
-    fn repack(&mut self, hidden: &[Ty], first: usize) {
+    pub(super) fn repack(&mut self, hidden: &[Ty], first: usize) {
         self.out.subjects.unpacked.truncate(self.out.subjects.unpacked.len() - hidden.len());
         self.enter_unpacked(hidden, first);
     }
@@ -363,26 +206,6 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         Arm { pattern: self.arm_pattern(branch.key, ty, Some(payload)), body }
     }
 
-    fn bind(&mut self, id: u32, value: ValueId, place: Place) {
-        let (term, own) = self.place(id, place);
-        // Under `subtyping`, the schemes of inner functions speak of the variable's own type.
-        let ty = if self.solver.is_subtyping() { self.type_of(value) } else { own };
-        match term {
-            Term::Var(var) if ty == own => self.assign(value, var),
-            _ => {
-                let var = self.declare(value, ty);
-                self.define(var, term);
-            }
-        }
-    }
-
-    /// The one value at these places, or else a tuple of them.
-    fn gather(&mut self, id: u32, variables: &[(ValueId, Place)]) -> Term<'ir> {
-        let terms: SmallVec<[Term<'ir>; 4]> =
-            variables.iter().map(|variable| self.place(id, variable.1).0).collect();
-        if let [single] = terms[..] { single } else { self.tuple(terms.into_iter()) }
-    }
-
     /// It may add to the current block.
     fn tree(&mut self, matching: &Matching<'_, 't>, tree: &Tree<'t>) -> Term<'ir> {
         let (id, arena) = (matching.id, self.out.arena);
@@ -431,45 +254,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    fn contents(&mut self, (reference, ty): Subject<'ir>) -> Subject<'ir> {
-        let (arena, ty) = (self.out.arena, self.argument(ty, 0));
-        let (types, arguments) = (arena.alloc([ty]), arena.alloc([reference]));
-        (
-            Term::Prim(arena.alloc(PrimCall {
-                prim: Prim::RefGet,
-                types,
-                arguments,
-                position: Position::NONE,
-            })),
-            ty,
-        )
-    }
-
-    pub(super) fn payload_type(&mut self, key: Key<'t>, scrutinee: Type) -> Type {
-        match key {
-            Key::Constructor { family, index } => {
-                let constructor = self.constructor(family, index);
-                let program = &mut self.out.program;
-                let scrutinee = program.types.unfold(scrutinee);
-                let args: SmallVec<[Type; 4]> = SmallVec::from_slice(program.types.args(scrutinee));
-                program[constructor]
-                    .payload
-                    .map_or(Type::UNIT, |payload| program.types.instantiate(payload, &args))
-            }
-            Key::Exception(tag) => {
-                let tag = self.var(tag);
-                self.argument(self.out.program[tag].ty, 0)
-            }
-            Key::Tag(label) => {
-                let (label, program) = (self.label(label), &mut self.out.program);
-                program.types.present_field(&program.names, scrutinee, label).unwrap_or(Type::UNIT)
-            }
-            Key::Ref => self.argument(scrutinee, 0),
-            Key::Literal(_) | Key::Name => scrutinee,
-        }
-    }
-
-    fn arm_pattern(&mut self, key: Key<'t>, scrutinee: Type, payload: Option<Var>) -> Pattern<'ir> {
+    pub(super) fn arm_pattern(
+        &mut self,
+        key: Key<'t>,
+        scrutinee: Type,
+        payload: Option<Var>,
+    ) -> Pattern<'ir> {
         match key {
             Key::Constructor { family, index } => {
                 Pattern::Constructor { constructor: self.constructor(family, index), payload }
@@ -499,40 +289,5 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
 
     pub(super) fn raise(&self, tag: Var, ty: Type, position: Position) -> Term<'ir> {
         Term::Raise { exception: self.alloc(Term::Exception { tag, argument: &Term::UNIT }), ty, position }
-    }
-
-    /// The part of `whole` at `place`, for a value that has passed the tests on the way there.
-    pub(super) fn project(
-        &mut self,
-        place: Place,
-        whole: Subject<'ir>,
-        position: Position,
-        polymorphic: bool,
-    ) -> Subject<'ir> {
-        let (parent, step) = self.places.last_step(place);
-        let above = match step {
-            Step::Root(_) => return whole,
-            _ => with_stack(|| self.project(parent, whole, position, polymorphic)),
-        };
-        match step {
-            Step::Field(label) => self.field(above, label),
-            Step::Derived(_) => self.derived(above, self.places.derivation(place)),
-            Step::Root(_) | Step::Payload(Key::Name) => above,
-            Step::Payload(Key::Ref) if !polymorphic => self.contents(above),
-            // No reference is polymorphic, so the tests have failed already.
-            Step::Payload(Key::Ref) => {
-                let ty = self.argument(above.1, 0);
-                (self.raise(Var::BIND, ty, position), ty)
-            }
-            Step::Payload(key) => {
-                let ty = self.payload_type(key, above.1);
-                let var = self.temporary(ty);
-                let hit = Arm { pattern: self.arm_pattern(key, above.1, Some(var)), body: Term::Var(var) };
-                let miss = Arm { pattern: Pattern::Default, body: self.raise(Var::BIND, ty, position) };
-                let arms = self.out.arena.alloc([hit, miss]);
-                let total = matches!(key, Key::Constructor { family, .. } if self.tables[family].constructors.len() == 1);
-                (Term::Case { scrutinee: self.alloc(above.0), arms: &arms[..2 - usize::from(total)] }, ty)
-            }
-        }
     }
 }

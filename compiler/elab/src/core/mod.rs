@@ -6,6 +6,7 @@ mod datatype;
 mod dec;
 mod exp;
 mod forall;
+mod nonexpansive;
 mod pat;
 mod polytype_rows;
 mod row_parameters;
@@ -15,6 +16,7 @@ mod rules;
 mod subtyping;
 mod ty;
 mod val;
+mod val_rec;
 
 pub use polytype_rows::PolyFields;
 pub use row_types::Sorting;

@@ -2,31 +2,28 @@
 //! that it has each specified component, at least as general.
 
 use mlc_ir::with_stack;
-use mlc_solver::{Con, Constraint, Equality, Realization, Scheme, Ty};
+use mlc_solver::{Con, Constraint, Realization, Scheme, Ty};
 use mlc_syntax::{Diagnostic, Span, Symbol};
-use rustc_hash::FxHashMap;
 
 use super::Signature;
 use super::realize::{COMPONENT_WORK, realize_scheme, type_name};
 use crate::elaborator::Elaborator;
-use crate::env::{
-    Binding, EnvId, Path, Rep, Space, Status, TyCon, TypeDef, TypeId, Value, ValueId, ValueType, View,
-};
-use crate::report::{Reason, count};
+use crate::env::{Binding, EnvId, Path, Rep, Space, Status, TyCon, TypeDef, Value, ValueId, ValueType, View};
+use crate::report::Reason;
 
-struct Matching<'m> {
-    flexible: &'m [Con],
+pub(super) struct Matching<'m> {
+    pub flexible: &'m [Con],
     /// What the structure makes of the flexible names.
-    actual: Realization,
+    pub actual: Realization,
     /// For an opaque signature, the new names that hide them.
     sealed: Option<Realization>,
     /// The substructure being matched.
     within: Vec<Symbol>,
-    span: Span,
+    pub span: Span,
 }
 
 impl Matching<'_> {
-    fn visible(&mut self) -> &mut Realization {
+    pub(super) fn visible(&mut self) -> &mut Realization {
         self.sealed.as_mut().unwrap_or(&mut self.actual)
     }
 }
@@ -161,7 +158,7 @@ impl Elaborator<'_, '_> {
     }
 
     /// The definition of `actual`, with the name, scheme and status of `spec`.
-    fn seen_as(&mut self, spec: ValueId, actual: ValueId, matching: &mut Matching<'_>) -> ValueId {
+    pub(super) fn seen_as(&mut self, spec: ValueId, actual: ValueId, matching: &mut Matching<'_>) -> ValueId {
         let spec = self.tables[spec];
         let ty = ValueType::Closed(realize_scheme(&mut self.solver, &spec, matching.visible()));
         self.tables.add_value(Value { name: spec.name, ty, status: spec.status, ..self.tables[actual] })
@@ -250,127 +247,7 @@ impl Elaborator<'_, '_> {
         (params, ty)
     }
 
-    fn are_equal(&mut self, expected: Ty, found: Ty, span: Span) -> bool {
-        let site = self.site(span, Reason::Free);
-        self.constrain(Constraint::Equal { expected, found, site });
-        self.solve().is_ok()
-    }
-
-    /// Whether two templates are equal, or might have been but for an earlier error.
-    fn same_template(&mut self, left: Ty, right: Ty, arity: u32, span: Span) -> bool {
-        left == right || {
-            let params: Vec<Ty> = (0..arity).map(|_| self.solver.rigid(mlc_solver::Bound::NONE)).collect();
-            let (left, right) = (self.solver.apply(left, &params), self.solver.apply(right, &params));
-            self.are_equal(left, right, span)
-        }
-    }
-
-    /// The parameters of an existential constructor go beyond its datatype's.
-    fn same_constructor(&mut self, specified: Scheme, actual: Scheme, span: Span) -> bool {
-        let count = self.solver.bounds(specified.params).len();
-        count == self.solver.bounds(actual.params).len()
-            && self.same_template(specified.body, actual.body, count as u32, span)
-    }
-
-    fn match_type(&mut self, name: Symbol, spec: TypeId, actual: TypeId, matching: &mut Matching<'_>) {
-        let (wanted, has) = (self.tables[spec].clone(), self.tables[actual].clone());
-        if has.body == Ty::UNKNOWN {
-            return;
-        }
-        let con = type_name(&self.solver, wanted.body, wanted.arity);
-        let flexible = con.filter(|con| matching.flexible.binary_search(con).is_ok());
-        let body = self.solver.realize(wanted.body, &mut matching.actual);
-        let fault = if wanted.arity != has.arity {
-            let arguments = count(wanted.arity as usize, "argument");
-            format!("takes {arguments} in the signature, but {} in the structure", has.arity)
-        } else if !self.same_template(body, has.body, has.arity, matching.span) {
-            let [wanted, has] = self.reporter().show_pair(body, has.body);
-            format!("is `{wanted}` in the signature, but `{has}` in the structure")
-        } else if let Some(fault) = self.constructor_fault(&wanted, &has, matching) {
-            fault
-        } else if flexible.is_some_and(|con| self.solver.equality(con) != Equality::Never)
-            && !self.solver.admits_equality(has.body, |_| {})
-        {
-            format!("must admit equality, but the structure's `{}` does not", self.reporter().show(has.body))
-        } else {
-            return;
-        };
-        let message = format!("the type `{}` {fault}", self.component(name, matching));
-        let defined = type_name(&self.solver, has.body, has.arity).filter(|_| !has.constructors.is_empty());
-        let spans = [flexible, defined].map(|con| con.map_or(Span::default(), |con| self.tables[con].span));
-        self.mismatch(message, None, spans, matching);
-    }
-
-    fn constructors_by_name(&self, def: &TypeDef) -> FxHashMap<Symbol, ValueId> {
-        def.constructors().map(|constructor| (self.tables[constructor].name, constructor)).collect()
-    }
-
-    fn constructor_fault(
-        &mut self,
-        wanted: &TypeDef,
-        has: &TypeDef,
-        matching: &mut Matching<'_>,
-    ) -> Option<String> {
-        if wanted.constructors.is_empty() {
-            return None;
-        }
-        if has.constructors.is_empty() {
-            return Some(
-                "is a datatype in the signature, but has no constructors in the structure".to_string(),
-            );
-        }
-        let mut unmatched = self.constructors_by_name(has);
-        for spec in wanted.constructors() {
-            let spec = self.tables[spec];
-            let Some(actual) = unmatched.remove(&spec.name) else {
-                return Some(format!(
-                    "lacks the constructor `{}` that the signature specifies",
-                    self.text(spec.name)
-                ));
-            };
-            let scheme = realize_scheme(&mut self.solver, &spec, &mut matching.actual);
-            let hidden = |scheme: Scheme| self.solver.bounds(scheme.params).get(wanted.arity as usize..);
-            if matches!(self.tables[actual].ty, ValueType::Closed(own) if hidden(own) != hidden(scheme)) {
-                let name = self.text(spec.name);
-                return Some(format!(
-                    "has a constructor `{name}` whose `exists` differs from the signature's"
-                ));
-            }
-            if let ValueType::Closed(own) = self.tables[actual].ty
-                && !self.same_constructor(scheme, own, matching.span)
-            {
-                let (name, [wanted, has]) =
-                    (self.text(spec.name), self.reporter().show_pair(scheme.body, own.body));
-                return Some(format!(
-                    "has `{name} : {wanted}` in the signature, but `{name} : {has}` in the structure"
-                ));
-            }
-        }
-        let extra = has
-            .constructors()
-            .map(|value| self.tables[value].name)
-            .find(|name| unmatched.contains_key(name))?;
-        Some(format!("has a constructor `{}` that the signature does not specify", self.text(extra)))
-    }
-
-    fn type_seen_as(&mut self, spec: TypeId, actual: TypeId, matching: &mut Matching<'_>) -> TypeId {
-        let wanted = self.tables[spec].clone();
-        let first = self.tables.next_value().0;
-        if !wanted.constructors.is_empty() {
-            let own = self.constructors_by_name(&self.tables[actual]);
-            for spec in wanted.constructors() {
-                self.seen_as(spec, own.get(&self.tables[spec].name).copied().unwrap_or(spec), matching);
-            }
-        }
-        let body = self.solver.realize(wanted.body, matching.visible());
-        self.tables.add_type(TypeDef {
-            arity: wanted.arity,
-            body,
-            constructors: first..self.tables.next_value().0,
-        })
-    }
-
-    fn component(&self, name: Symbol, matching: &Matching<'_>) -> String {
+    pub(super) fn component(&self, name: Symbol, matching: &Matching<'_>) -> String {
         let parts: Vec<&str> = matching.within.iter().chain([&name]).map(|&part| self.text(part)).collect();
         parts.join(".")
     }
@@ -399,7 +276,13 @@ impl Elaborator<'_, '_> {
     }
 
     /// `places` are those of the specification and of the definition, where they have one.
-    fn mismatch(&mut self, message: String, help: Option<&str>, places: [Span; 2], matching: &Matching<'_>) {
+    pub(super) fn mismatch(
+        &mut self,
+        message: String,
+        help: Option<&str>,
+        places: [Span; 2],
+        matching: &Matching<'_>,
+    ) {
         let mut diagnostic = Diagnostic::error("module::mismatch", matching.span, message);
         diagnostic.labels.push((matching.span, "matched here".to_string()));
         let labels = places

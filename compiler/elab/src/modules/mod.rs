@@ -6,6 +6,7 @@
 
 mod functor;
 mod matching;
+mod matching_types;
 mod project;
 mod realize;
 mod sharing;

@@ -31,15 +31,15 @@ mod system {
     const LEAST_TO_POPULATE: usize = 128 << 10;
     const HUGE_PAGE: usize = 2 << 20;
     /// The kernel's clock is too coarse to judge less memory than this.
-    const SAMPLE_KIB: i64 = 16 << 10;
+    const SAMPLE_KIB: u64 = 16 << 10;
     /// Small pages take the kernel about this long, and huge ones should take a quarter of it.
-    const MICROSECONDS_PER_MIB: i64 = 800;
+    const MICROSECONDS_PER_MIB: u64 = 800;
 
     /// The addresses that are in huge pages, and the memory and system time used at the last review.
     struct Trial {
         addresses: Range<usize>,
-        kib: i64,
-        microseconds: i64,
+        kib: u64,
+        microseconds: u64,
     }
 
     static TRIAL: Mutex<Option<Trial>> = Mutex::new(None);
@@ -70,9 +70,9 @@ mod system {
     #[cold]
     pub fn review() {
         let (Ok(mut slot), Ok(usage)) = (TRIAL.try_lock(), getrusage(UsageWho::RUSAGE_SELF)) else { return };
-        let (kib, microseconds) = (usage.max_rss() as i64, usage.system_time().num_microseconds());
+        let (kib, microseconds) = (usage.max_rss() as u64, usage.system_time().num_microseconds() as u64);
         let Some(trial) = slot.as_mut().filter(|trial| kib >= trial.kib + SAMPLE_KIB) else { return };
-        if (microseconds - trial.microseconds) << 10 > (kib - trial.kib) * MICROSECONDS_PER_MIB {
+        if microseconds.saturating_sub(trial.microseconds) << 10 > (kib - trial.kib) * MICROSECONDS_PER_MIB {
             advise(&trial.addresses, MADV_NOHUGEPAGE);
             *slot = None;
         } else {

@@ -18,6 +18,11 @@ impl<'a> Lexer<'_, 'a> {
         let mut bytes = Vec::new_in(self.arena);
         let mut at = opening.end;
         loop {
+            // Generated lexers and parsers hold long tables of these.
+            while let [b'\\', high @ b'0'..=b'1', middle @ b'0'..=b'9', low @ b'0'..=b'9', ..] = text[at..] {
+                bytes.push(100 * (high - b'0') + 10 * (middle - b'0') + (low - b'0'));
+                at += 4;
+            }
             let plain =
                 text[at..].iter().take_while(|byte| matches!(byte, b' '..=b'!' | b'#'..=b'[' | b']'..=b'~'));
             let end = at + plain.count();
