@@ -236,6 +236,9 @@ impl Solver {
             let needed = match self.state(ty) {
                 Some(State::Var(bound)) => {
                     self.node_mut(ty).state = State::Var(Bound { equality: true, ..bound });
+                    if self.coercions.is_enabled && !bound.equality {
+                        self.wake(ty);
+                    }
                     Some(0)
                 }
                 Some(State::Rigid(bound)) => bound.equality.then_some(0),

@@ -110,6 +110,9 @@ impl Solver {
                 (Some(State::Var(bound)), _) => {
                     let traits = self.with_trait(bound.traits, of);
                     self.node_mut(ty).state = State::Var(Bound { traits, ..bound });
+                    if traits != bound.traits {
+                        self.wake(ty);
+                    }
                     true
                 }
                 (Some(State::Rigid(bound)), _) => {

@@ -37,21 +37,23 @@ impl<'t> Elaborator<'t, '_> {
         variable
     }
 
-    /// Binds a quantifier's variables, and puts its predicates into their bounds.
-    pub fn quantifier<T>(&mut self, quantified: &Quantified<'_, T>, rigid: bool, scope: Span) -> Vec<Ty> {
+    fn quantified_variables(&mut self, names: &[Name], rigid: bool, scope: Span) -> Vec<Ty> {
         if self.solver.is_subtyping() {
             self.refuse_quantifier(scope);
         }
-        let variables: Vec<Ty> =
-            quantified.vars.iter().map(|&name| self.explicit_variable(name, rigid, scope)).collect();
+        names.iter().map(|&name| self.explicit_variable(name, rigid, scope)).collect()
+    }
+
+    /// Binds a quantifier's variables, and puts its predicates into their bounds.
+    pub fn quantifier<T>(&mut self, quantified: &Quantified<'_, T>, rigid: bool, scope: Span) -> Vec<Ty> {
+        let variables = self.quantified_variables(quantified.vars, rigid, scope);
         self.predicates(quantified.predicates, &variables);
         variables
     }
 
     /// The same for the outermost quantifier of a value's scheme, which may also relate its variables.
     pub fn assumed_quantifier<T>(&mut self, quantified: &Quantified<'_, T>, scope: Span) -> Vec<Ty> {
-        let variables: Vec<Ty> =
-            quantified.vars.iter().map(|&name| self.explicit_variable(name, true, scope)).collect();
+        let variables = self.quantified_variables(quantified.vars, true, scope);
         self.class_predicates(quantified.predicates, &variables);
         self.assume_predicates(quantified.predicates, &variables);
         variables

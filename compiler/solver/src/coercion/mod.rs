@@ -254,7 +254,7 @@ impl Solver {
         self.coercions.graph = Graph::default();
     }
 
-    /// Tells the edges of `variable` that it is about to stand for something else.
+    /// Tells the edges of `variable` that it is about to stand for something else, or that its bound has grown.
     pub(crate) fn wake(&mut self, variable: Ty) {
         if self.coercions.graph.vertices.contains_key(&variable) {
             self.coercions.graph.woken.push(variable);

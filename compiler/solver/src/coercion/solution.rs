@@ -77,9 +77,8 @@ impl Solver {
             .map_or(Ok(()), |atom| self.decide(variable, atom))
     }
 
-    /// After the literals, gives each of these variables that has a domain the least atom above its lower bounds.
-    /// One that nothing flows
-    /// into takes its upper bound instead, which needs no coercion; failing that, its default.
+    /// After the literals, gives each of these variables that has a domain the least atom above its lower bounds. One that
+    /// nothing flows into takes its upper bound instead, which needs no coercion; failing that, its default.
     pub(super) fn choose(&mut self, variables: &[Ty]) -> Result<(), Failure> {
         variables.iter().try_for_each(|&variable| self.default_literal(self.resolve(variable)))?;
         let mut open: Vec<Ty> = variables.iter().map(|&variable| self.resolve(variable)).collect();

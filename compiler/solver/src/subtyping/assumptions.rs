@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choices::{Choices, Path};
 use super::{End, Role};
-use crate::{Head, Solver, Sort, Ty};
+use crate::{Head, Solver, Ty};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Assumptions {
@@ -33,17 +33,6 @@ impl Assumptions {
         self.blamed = of(ends[0]) | of(ends[1]);
         self.blamed
     }
-}
-
-/// How a record type stands for a variable that is not a type, and so cannot be written alone.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Wrapping {
-    /// `{1 : 'f field}`
-    Field,
-    /// `{... : 'r}`
-    Fields,
-    /// `{_ : 'a each}`
-    Types,
 }
 
 /// How promising it is to compare types with these heads, the lower the better; `None` if it is hopeless.
@@ -151,91 +140,5 @@ impl Solver {
             let [own, assumed] = [wanted.ty, assumed].map(|it| self.resolve(self.args(it)[side]));
             self.take_as_assumed(own, wanted.part(assumed));
         }
-    }
-
-    /// Whether one of these types contains itself.
-    pub fn is_cyclic(&self, types: &[Ty]) -> bool {
-        fn visit(solver: &Solver, ty: Ty, is_open: &mut FxHashMap<Ty, bool>) -> bool {
-            let ty = solver.resolve(ty);
-            is_open.get(&ty).copied().unwrap_or_else(|| {
-                is_open.insert(ty, true);
-                let found =
-                    crate::with_stack(|| solver.args(ty).iter().any(|&arg| visit(solver, arg, is_open)));
-                is_open.insert(ty, false);
-                found
-            })
-        }
-        let mut is_open = FxHashMap::default();
-        types.iter().any(|&ty| visit(self, ty, &mut is_open))
-    }
-
-    /// The two sides of a written constraint, without the records that only wrap them. One must be a variable.
-    pub fn unwrap_sides(&mut self, sides: [Ty; 2]) -> Option<[Ty; 2]> {
-        let sides = sides.map(|side| self.find(side));
-        if sides.iter().any(|&side| matches!(self.head(side), None | Some(Head::Unknown))) {
-            return Some(sides);
-        }
-        let wrapping = sides.iter().filter_map(|&side| self.wrapping(side)).min()?;
-        Some([self.unwrap(sides[0], wrapping)?, self.unwrap(sides[1], wrapping)?])
-    }
-
-    fn wrapping(&self, ty: Ty) -> Option<Wrapping> {
-        let (elements, tail) = (self.head(ty) == Some(Head::Open)).then(|| self.flatten(self.args(ty)[0]))?;
-        let is_variable = |ty| self.head(self.resolve(ty)).is_none();
-        match (self.head(tail), &elements[..]) {
-            (None, _) => Some(Wrapping::Fields),
-            (Some(Head::LiftedPresent), _) => is_variable(self.args(tail)[0]).then_some(Wrapping::Types),
-            (_, &[(_, field)]) => is_variable(field).then_some(Wrapping::Field),
-            _ => None,
-        }
-    }
-
-    /// Whether `ty` is `{1 : 'f field}`. Any other record may just as well be meant as a type.
-    fn is_lone_field(&self, ty: Ty) -> bool {
-        self.wrapping(ty) == Some(Wrapping::Field) && {
-            let (elements, tail) = self.flatten(self.args(ty)[0]);
-            elements[0].0 == crate::Label(1) && self.head(tail) == Some(Head::Uniform)
-        }
-    }
-
-    fn unwrap(&mut self, ty: Ty, wrapping: Wrapping) -> Option<Ty> {
-        let row = matches!(self.head(ty), Some(Head::Open | Head::Record(_))).then(|| self.row_of(ty))?;
-        let (elements, tail) = self.flatten(row);
-        let only_tail = elements.iter().all(|element| self.presence(element.1) == Some(false));
-        match (wrapping, self.head(tail), &elements[..]) {
-            (Wrapping::Field, Some(Head::Uniform), &[(_, field)]) => Some(field),
-            (Wrapping::Field, Some(Head::Top), []) => Some(tail),
-            (Wrapping::Field, Some(Head::Uniform), []) => Some(self.args(tail)[0]),
-            (Wrapping::Fields, ..) if only_tail => Some(tail),
-            (Wrapping::Types, Some(Head::LiftedPresent), _) if only_tail => Some(self.args(tail)[0]),
-            (Wrapping::Types, Some(Head::Uniform), _) if only_tail => {
-                let field = self.resolve(self.args(tail)[0]);
-                let ty = (self.head(field) == Some(Head::Present)).then(|| self.args(field)[0])?;
-                Some(self.app(Head::Uniform, &[ty]))
-            }
-            _ => None,
-        }
-    }
-
-    /// The constraints that say `subject <: condition`, with new rigid variables for the sides of the conclusion.
-    pub fn conditional(
-        &mut self,
-        subject: Ty,
-        condition: Head,
-        conclusion: [Ty; 2],
-    ) -> Option<[(Ty, Ty); 3]> {
-        let [subject, _] = self.unwrap_sides([subject; 2])?;
-        let (own, conclusion) = (self.sort_of(self.resolve(subject)), conclusion.map(|side| self.find(side)));
-        let is_field = conclusion.iter().any(|&side| self.is_lone_field(side));
-        let (wrapping, sort) = match own.sort {
-            Sort::FieldRow | Sort::TypeRow => (Some(Wrapping::Fields), Sort::FieldRow),
-            Sort::Type if !is_field => (None, Sort::Type),
-            _ => (Some(Wrapping::Field), Sort::Field),
-        };
-        let [lower, upper] =
-            conclusion.map(|side| wrapping.map_or(Some(side), |wrapping| self.unwrap(side, wrapping)));
-        let (lower, upper, sort) = (lower?, upper?, crate::Bound::of_sort(sort, own.lacks));
-        let sides = [self.rigid(sort), self.rigid(sort)];
-        Some([(subject, self.app(condition, &sides)), (lower, sides[0]), (sides[1], upper)])
     }
 }

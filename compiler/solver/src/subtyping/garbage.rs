@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Role;
-use super::automaton::{Automaton, Edge, Id, State, Symbol};
+use super::automaton::{Automaton, Edge, Id, Symbol};
 use crate::{Failure, Solver, Ty};
 
 impl Solver {
@@ -61,36 +61,10 @@ impl Automaton {
     }
 
     /// Which states a live one flows into.
-    fn fed(&self, live: &[bool]) -> Vec<bool> {
+    pub(super) fn fed(&self, live: &[bool]) -> Vec<bool> {
         let mut fed = vec![false; self.states.len()];
         let sources = self.states.iter().zip(live).filter(|state| *state.1);
         sources.flat_map(|state| &state.0.flows).for_each(|&target| fed[target] = true);
         fed
-    }
-
-    /// Drops the flows into dead states, and the conditions that conclude nothing. Says whether there was such a one.
-    fn drop_idle_conditions(&mut self, live: &[bool]) -> bool {
-        self.states.iter_mut().for_each(|state| state.flows.retain(|&target| live[target]));
-        let fed = self.fed(live);
-        let is_blank =
-            |(state, fed): (&State, bool)| state.edges.is_empty() && state.flows.is_empty() && !fed;
-        let blank: Vec<bool> = self.states.iter().zip(fed.iter().copied()).map(is_blank).collect();
-        let only = |state: &State| match &state.edges[..] {
-            [edge] if edge.children.is_empty() && state.flows.is_empty() => Some(edge.symbol),
-            _ => None,
-        };
-        let bases: Vec<Option<Symbol>> =
-            self.states.iter().zip(&fed).map(|(state, &fed)| only(state).filter(|_| !fed)).collect();
-        let holds = |sides: &[Id]| {
-            sides.iter().any(|&side| blank[side])
-                || bases[sides[0]].is_some_and(|it| bases[sides[1]] == Some(it))
-        };
-        let mut dropped = false;
-        for (state, _) in self.states.iter_mut().zip(live).filter(|state| *state.1) {
-            let before = state.edges.len();
-            state.edges.retain(|edge| !(edge.is_condition() && holds(&edge.children)));
-            dropped |= state.edges.len() < before;
-        }
-        dropped
     }
 }

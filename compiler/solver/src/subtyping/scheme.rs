@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::automaton::{Automaton, Edge, Id, Symbol};
+use super::notation::shows_sides;
 use super::variance::Variance;
 use super::{End, Role};
 use crate::graph::State;
@@ -268,8 +269,7 @@ impl<'w> Writer<'w> {
             return known;
         }
         let (sort, mut sides) = (self.automaton.states[lower].sort, [self.ty(lower), self.ty(upper)]);
-        // Where it is written, a conclusion is taken to be of its subject's sort unless a variable says otherwise.
-        if self.purpose != Purpose::Summary || (subject, sort.sort) == (Sort::Type, Sort::Field) {
+        if self.purpose != Purpose::Summary || shows_sides(subject, sort.sort) {
             let [lower, upper] = std::mem::replace(&mut sides, [self.variable(sort), self.variable(sort)]);
             self.constraints.extend([(lower, sides[0]), (sides[1], upper)]);
         }

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::scheme::{Purpose, Writer};
 use super::{End, Inequality};
 use crate::graph::State;
-use crate::{Bound, Failure, Head, Label, Let, Site, Solver, Sort, Ty};
+use crate::{Failure, Head, Let, Site, Solver, Ty};
 
 impl Solver {
     /// The scheme of a binding outside all others, in which its environment has no part any more.
@@ -28,7 +28,7 @@ impl Solver {
 
     /// The first `older` nodes belong to the program, which has chosen their types; only the others are generalised.
     fn summary(&mut self, ty: Ty, first_comparison: usize, older: usize) -> Result<Let, Failure> {
-        let automaton = self.automaton(&[(End::new(ty, Site(0)), true)], first_comparison, Site(0))?;
+        let automaton = self.without_needless_conditions(End::new(ty, Site(0)), first_comparison)?;
         let root = automaton.roots[0];
         let mut writer = Writer::new(self, automaton, 1, Purpose::Summary)?;
         let body = writer.ty(root);
@@ -53,9 +53,12 @@ impl Solver {
         let mut seen = IndexSet::new();
         constraints.retain(|&(lower, upper)| {
             let sides = (self.resolve(lower), self.resolve(upper));
-            sides.0 != sides.1 && seen.insert(sides)
+            let is_idle = self
+                .as_condition(sides.1)
+                .is_some_and(|(_, [from, to])| self.resolve(from) == self.resolve(to));
+            sides.0 != sides.1 && !is_idle && seen.insert(sides)
         });
-        constraints.iter_mut().for_each(|constraint| *constraint = self.wrap_constraint(*constraint));
+        constraints.iter_mut().for_each(|constraint| *constraint = self.wrap_constraint(*constraint, &[]));
         let body = self.constrained(&constraints, body);
         Ok(self.new_let_over(body, &variables))
     }
@@ -100,7 +103,7 @@ impl Solver {
                 break;
             }
         }
-        taken.retain(|&(_, upper)| !matches!(self.head(upper), Some(Head::IfPresent | Head::IfAbsent)));
+        taken.retain(|&(_, upper)| self.as_condition(upper).is_none());
         let is_flow = |&(lower, upper): &(Ty, Ty)| self.head(lower).is_none() && self.head(upper).is_none();
         let (flows, bounds): (Vec<_>, Vec<_>) = taken.into_iter().partition(is_flow);
         let (lower, bottom) =
@@ -111,37 +114,5 @@ impl Solver {
             .chain(lower)
             .chain(rest)
             .for_each(|(variable, target)| self.take_as(variable, target));
-    }
-
-    fn wrap_constraint(&mut self, (lower, upper): (Ty, Ty)) -> (Ty, Ty) {
-        let (lower, upper) = (self.resolve(lower), self.resolve(upper));
-        if let (Some(head @ (Head::IfPresent | Head::IfAbsent)), &[from, to]) =
-            (self.head(upper), self.args(upper))
-        {
-            let subject = self.bound(lower);
-            let sort = match subject.sort {
-                Sort::Type => self.bound(from),
-                Sort::TypeRow => Bound::of_sort(Sort::FieldRow, subject.lacks),
-                _ => subject,
-            };
-            let conclusion = [from, to].map(|side| self.wrap(side, sort));
-            return (self.wrap(lower, subject), self.app(head, &conclusion));
-        }
-        let sort = self.bound(if self.head(lower).is_none() { lower } else { upper });
-        (self.wrap(lower, sort), self.wrap(upper, sort))
-    }
-
-    /// Only types can be written, so a field or a row is put into a record. [`Solver::unwrap_sides`] takes it out.
-    pub(crate) fn wrap(&mut self, ty: Ty, sort: Bound) -> Ty {
-        let absent = self.term(Head::Absent, &[]);
-        let lacking = self.labels(sort.lacks).iter().map(|&label| (label, absent)).collect();
-        let (elements, tail) = match sort.sort {
-            Sort::Field => (vec![(Label(1), ty)], self.empty_row()),
-            Sort::FieldRow => (lacking, ty),
-            Sort::TypeRow => (lacking, self.app(Head::LiftedPresent, &[ty])),
-            _ => return ty,
-        };
-        let row = self.row(elements, tail);
-        self.app(Head::Open, &[row])
     }
 }

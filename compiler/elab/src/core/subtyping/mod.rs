@@ -96,6 +96,11 @@ impl<'t> Elaborator<'t, '_> {
     /// Gives the values of the finished program the schemes that they are shown with.
     pub fn summarise(&mut self, values: Vec<ValueId>) {
         let is_wanted = self.subtyping.summarises && self.errors == 0;
+        for value in (0..self.tables.next_value().0).map(ValueId).filter(|_| is_wanted) {
+            if let ValueType::Closed(scheme) = self.tables[value].ty {
+                self.tables[value].ty = ValueType::Closed(self.solver.as_written(scheme));
+            }
+        }
         for value in values.into_iter().collect::<indexmap::IndexSet<_>>() {
             let summary = match self.tables[value].ty {
                 ValueType::Closed(_) => continue,

@@ -34,3 +34,6 @@ val () = print (#2 (reversed `A) ^ Bool.toString (isOrigin {y = 1} andalso sameB
 (* A value is generalised although the binding beside it is not. *)
 val 'a same = fn (x : 'a) => x and nothing = ignore ([] : 'a list)
 val () = print (same "\n" ^ Int.toString (same 1))
+(*! val id = forall 'a. fn x : 'a => x *)
+(*! val id = (fn x => x) : forall 'a. 'a -> 'a *)
+(*! val rec (id : forall 'a. 'a -> 'a) : top = fn x => x *)

@@ -18,3 +18,9 @@ val () = show (#z (three ({x = 1}, {y = 2}, {z = 3})))
 (*! val _ = #width (withDefaults {width = "wide"}) + 1 *)
 (*! fun hidden (r : {a : int, ...}) = #b (Row.override ({b = 1}, r)) + 1 *)
 (*! val _ = {_ = 1} *)
+
+(* A condition is not shown where its conclusion holds anyway, or asks nothing until it is met. *)
+fun area options = let val {width, height, ...} = Row.override ({width = 1, height = 2}, options) in width * height end
+fun width options = #width (Row.override ({width = 80}, options))
+fun orElse default `None = default | orElse _ (`Some x) = x
+val () = show (area {width = 3} + width {} + orElse "unused" (`Some 1))

@@ -43,3 +43,16 @@ functor Shared (datatype t = A | B structure S : sig datatype u = A | B end shar
 end
 structure Add = Twice (type t = int fun step n = n + 1)
 val () = print (Int.toString (Add.run {start = 1, note = ()}) ^ "\n")
+
+(* The constraints of a specification are shown as they are written. *)
+structure Specified :> sig
+  val join : forall 'r 's 't [{... : 'r} <: ({... : 's}, {... : 't}) ifAbsent, {... : 'r} <: ({... : 's}, unit) ifPresent, {... : 's} <: ({... : 'r}, {... : 't}) ifAbsent]. {... : 'r} * {... : 's} -> {... : 't}
+  val port : forall 'f [{1 : 'f field} <: {1 : int either}]. {port : 'f field} -> int
+  val call : forall 'a 'f 'g 'h [{1 : 'f field} <: {1 : 'g field}, {1 : 'h field} <: {1 : unit -> int}, 'a <: ({1 : 'g field}, {1 : 'h field}) ifPresent]. {get : 'f field} -> [`get of 'a] -> int
+end = struct
+  val join = Row.union
+  fun port r = #port (Row.override ({port = 80}, r))
+  fun call _ _ = 0
+end
+open Specified
+structure Rows = Row

@@ -25,3 +25,9 @@ val () = say (show (both (fn x => x)))
 datatype packed = Pack of exists 'a. 'a * ('a -> real)
 fun unpack (Pack (x, f)) = f x + 1
 val () = say (show (unpack (Pack (One, fn (n : int) => n))))
+
+(* So it is for a type that only the context of an instance constrains. *)
+class 'a Exact = sig val exact : 'a -> string end
+instance real Exact = struct val exact = Real.toString end
+instance 'a list Exact ['a Exact] = struct fun exact l = String.concatWith " " (map exact l) end
+val () = say (exact [1, 2] ^ "; " ^ exact [[One]])

@@ -1,0 +1,105 @@
+//! The subtyping constraints of a written scheme.
+
+use mlc_solver::{Coercion, Constraint, Relation, Relations, Ty};
+use mlc_syntax::ast::{self, Predicate};
+use mlc_syntax::{Diagnostic, Span};
+
+use crate::elaborator::Elaborator;
+
+impl Elaborator<'_, '_> {
+    /// The subtyping constraints among `predicates`, which are on `variables`.
+    pub fn written_relations(&mut self, predicates: &[Predicate<'_>], variables: &[Ty]) -> Vec<Relation> {
+        let (mut relations, mut whole) = (Vec::new(), None);
+        for predicate in predicates {
+            let Predicate::Subtype { lower, upper } = predicate else { continue };
+            let span = lower.span.to(upper.span);
+            let [Some(lower), Some(upper)] = [lower, upper].map(|side| self.relation_side(side, variables))
+            else {
+                continue;
+            };
+            let relation = self.solver.relation(lower, upper);
+            if !lower.is_node() && !upper.is_node() {
+                self.error("type::predicate", span, "this constraint is on no type variable".to_string());
+            } else if relation.lacks != self.solver.relation(upper, lower).lacks {
+                let message =
+                    "the sides of a constraint must be two types, or two rows that lack the same labels";
+                let help =
+                    "a row lacks the labels that stand beside it, as `a` does in `{a : absent, ... : 'r}`";
+                self.report(Diagnostic::error("type::predicate", span, message).help(help));
+            } else if lower != upper {
+                relations.push(relation);
+                whole = Some(whole.map_or(span, |whole: Span| whole.to(span)));
+            }
+        }
+        let Some(span) = whole else { return relations };
+        if !self.solver.has_coercions() {
+            let message =
+                "this program declares no subtype, so a constraint could only say that two types are equal";
+            self.error("type::predicate", span, message.to_string());
+        } else if self.solver.are_satisfiable(&relations) {
+            return relations;
+        } else {
+            self.error("type::predicate", span, "no types satisfy these constraints".to_string());
+        }
+        Vec::new()
+    }
+
+    fn relation_side(&mut self, side: &ast::Ty<'_>, variables: &[Ty]) -> Option<Ty> {
+        let ty = match side.kind {
+            ast::TyKind::Var(_) | ast::TyKind::Apply(_, []) => self.annotation(side),
+            ast::TyKind::Row(row) if !row.variant => {
+                let record = self.annotation(side);
+                let (fields, tail) =
+                    self.solver.flatten(self.solver.args(record).first().map_or(record, |&row| row));
+                let is_bare = fields.iter().all(|field| self.solver.presence(field.1) == Some(false));
+                if is_bare && (tail.is_node() || tail == Ty::UNKNOWN) { tail } else { Ty::UNIT }
+            }
+            _ => Ty::UNIT,
+        };
+        if variables.contains(&ty) || (!ty.is_node() && self.solver.is_atom(ty)) {
+            return Some(ty);
+        }
+        if ty != Ty::UNKNOWN {
+            let message = "each side of a constraint must be a type variable bound here, or a type that an earlier `subtype` names";
+            let mut diagnostic = Diagnostic::error("type::predicate", side.span, message);
+            if let ast::TyKind::Row(_) = side.kind {
+                diagnostic = diagnostic
+                    .help("a row variable stands alone in a record, as in `{... : 'r} <: {... : 's}`");
+            }
+            self.report(diagnostic);
+        }
+        None
+    }
+
+    /// Until the enclosing declaration ends, the rigid `variables` satisfy the subtyping constraints among `predicates`.
+    pub fn assume_predicates(&mut self, predicates: &[Predicate<'_>], variables: &[Ty]) {
+        let relations = self.written_relations(predicates, variables);
+        self.assume(relations);
+    }
+
+    fn assume(&mut self, relations: Vec<Relation>) {
+        if !relations.is_empty() {
+            let assumption = self.solver.assumption(relations);
+            self.constrain(Constraint::Coercion(Coercion::Assume(assumption)));
+        }
+    }
+
+    /// The same for the relations of a specification, at its rigid parameters.
+    pub fn assume_relations(&mut self, relations: Relations, params: &[Ty]) {
+        self.assume(self.solver.relations_at(relations, params));
+    }
+
+    /// Refuses subtyping constraints where no scheme could hold them.
+    pub fn refuse_relations(&mut self, predicates: &[Predicate<'_>]) {
+        for predicate in predicates {
+            if let Predicate::Subtype { lower, upper } = predicate {
+                let message = "a subtyping constraint cannot stand here";
+                let help =
+                    "only the outermost `forall` of a value's annotation or specification can have one";
+                self.report(
+                    Diagnostic::error("type::predicate", lower.span.to(upper.span), message).help(help),
+                );
+            }
+        }
+    }
+}

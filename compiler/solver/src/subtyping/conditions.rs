@@ -1,0 +1,102 @@
+//! Conditional constraints that a scheme can do without: those whose conclusion holds anyway, and those whose conclusion
+//! asks nothing until the condition is met.
+
+use super::End;
+use super::automaton::{Automaton, Edge, Id, Symbol};
+use crate::{Failure, Head, Solver, Sort};
+
+/// How far into its two sides a conclusion is followed, and how many conditions deep a summary is cleared.
+const DEPTH: usize = 4;
+
+impl Automaton {
+    /// Drops the flows into dead states, and the conditions that conclude nothing. Says whether there was such a one.
+    pub(super) fn drop_idle_conditions(&mut self, live: &[bool]) -> bool {
+        self.states.iter_mut().for_each(|state| state.flows.retain(|&target| live[target]));
+        let (fed, mut dropped) = (self.fed(live), false);
+        for id in (0..live.len()).filter(|&id| live[id]) {
+            for at in (0..self.states[id].edges.len()).rev() {
+                let edge = &self.states[id].edges[at];
+                if edge.is_condition() && self.is_in_order([edge.children[0], edge.children[1]], &fed, DEPTH)
+                {
+                    self.states[id].edges.remove(at);
+                    dropped = true;
+                }
+            }
+        }
+        dropped
+    }
+
+    /// Whether the positive one of two states is below the negative one in every instance.
+    fn is_in_order(&self, sides: [Id; 2], fed: &[bool], depth: usize) -> bool {
+        let bounds = sides
+            .map(|id| (self.states[id].flows.is_empty() && !fed[id]).then(|| &self.states[id].edges[..]));
+        match bounds {
+            [Some([]), _] | [_, Some([])] => true,
+            [Some([left]), Some([right])] if left.symbol == right.symbol && depth > 0 => {
+                let mut parts = left.children.iter().zip(&right.children);
+                parts.all(|(&left, &right)| self.is_in_order([left, right], fed, depth - 1))
+            }
+            _ => false,
+        }
+    }
+
+    /// The conditions whose lower side has nothing in it but the subject's own value, as in `'a <: ('a, t) ifPresent`.
+    fn needless_conditions(&self, live: &[bool]) -> Vec<End> {
+        let (mut sources, mut parents) = (vec![Vec::new(); live.len()], vec![0; live.len()]);
+        let ids = || (0..live.len()).filter(|&id| live[id]);
+        for id in ids() {
+            self.states[id].flows.iter().for_each(|&target| sources[target].push(id));
+            self.states[id]
+                .edges
+                .iter()
+                .flat_map(|edge| &edge.children)
+                .for_each(|&child| parents[child] += 1);
+        }
+        let holds_only = |id: Id, source: Id| self.states[id].edges.is_empty() && sources[id] == [source];
+        let content = |edge: &Edge, head| (edge.symbol == Symbol::Head(head)).then(|| edge.children[0]);
+        let is_needless = |subject: Id, [lower, upper]: [Id; 2]| {
+            let [own, from, to] = [subject, lower, upper].map(|id| &self.states[id]);
+            match (own.sort.sort, &from.edges[..], &to.edges[..]) {
+                (Sort::Type, ..) => holds_only(lower, subject),
+                // Only what the field holds is passed on, to a place that does not mind a field being there.
+                (Sort::Field, [given], [wanted]) if sources[lower].is_empty() && to.flows.is_empty() => {
+                    let held = own.edges.iter().find_map(|edge| content(edge, Head::Either));
+                    let pair = content(given, Head::Present).zip(held);
+                    matches!(wanted.symbol, Symbol::Head(Head::Present | Head::Either))
+                        && pair.is_some_and(|(given, held)| parents[held] == 1 && holds_only(given, held))
+                }
+                _ => false,
+            }
+        };
+        let edges = ids().flat_map(|id| self.states[id].edges.iter().map(move |edge| (id, edge)));
+        edges
+            .filter(|(_, edge)| edge.symbol == Symbol::Head(Head::IfPresent))
+            .filter(|(id, edge)| is_needless(*id, [edge.children[0], edge.children[1]]))
+            .map(|(_, edge)| edge.example)
+            .collect()
+    }
+}
+
+impl Solver {
+    /// The automaton of a type that is to be shown, with each needless condition replaced by its conclusion.
+    pub(super) fn without_needless_conditions(
+        &mut self,
+        root: End,
+        first_comparison: usize,
+    ) -> Result<Automaton, Failure> {
+        for _ in 0..DEPTH {
+            let mut automaton = self.automaton(&[(root, true)], first_comparison, root.site)?;
+            if !automaton.states.iter().flat_map(|state| &state.edges).any(Edge::is_condition) {
+                return Ok(automaton);
+            }
+            let live = self.collect_garbage(&mut automaton)?;
+            let needless = automaton.needless_conditions(&live);
+            if needless.is_empty() {
+                break;
+            }
+            needless.into_iter().for_each(|condition| self.conclude(condition));
+            self.close_bounds(root.site)?;
+        }
+        self.automaton(&[(root, true)], first_comparison, root.site)
+    }
+}

@@ -1,0 +1,194 @@
+//! Constraints as they are written, to and from the form that the solver holds.
+//!
+//! Only types can be written, so a field or a row stands in a record. And a written condition has any two types for its
+//! conclusion, where the solver's has two variables of its own.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Bound, Head, Label, Scheme, Solver, Sort, Ty};
+
+/// How a record type stands for a variable that is not a type, and so cannot be written alone.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Wrapping {
+    /// `{1 : 'f field}`
+    Field,
+    /// `{... : 'r}`
+    Fields,
+    /// `{_ : 'a each}`
+    Types,
+}
+
+/// Whether a condition is shown with variables for its conclusion. A written conclusion is taken to be of its subject's
+/// sort unless a variable says otherwise.
+pub(super) fn shows_sides(subject: Sort, conclusion: Sort) -> bool {
+    (subject, conclusion) == (Sort::Type, Sort::Field)
+}
+
+impl Solver {
+    /// Whether one of these types contains itself.
+    pub fn is_cyclic(&self, types: &[Ty]) -> bool {
+        fn visit(solver: &Solver, ty: Ty, is_open: &mut FxHashMap<Ty, bool>) -> bool {
+            let ty = solver.resolve(ty);
+            is_open.get(&ty).copied().unwrap_or_else(|| {
+                is_open.insert(ty, true);
+                let found =
+                    crate::with_stack(|| solver.args(ty).iter().any(|&arg| visit(solver, arg, is_open)));
+                is_open.insert(ty, false);
+                found
+            })
+        }
+        let mut is_open = FxHashMap::default();
+        types.iter().any(|&ty| visit(self, ty, &mut is_open))
+    }
+
+    /// The two sides of a written constraint, without the records that only wrap them. One must be a variable.
+    pub fn unwrap_sides(&mut self, sides: [Ty; 2]) -> Option<[Ty; 2]> {
+        let sides = sides.map(|side| self.find(side));
+        if sides.iter().any(|&side| matches!(self.head(side), None | Some(Head::Unknown))) {
+            return Some(sides);
+        }
+        let wrapping = sides.iter().filter_map(|&side| self.wrapping(side)).min()?;
+        Some([self.unwrap(sides[0], wrapping)?, self.unwrap(sides[1], wrapping)?])
+    }
+
+    fn wrapping(&self, ty: Ty) -> Option<Wrapping> {
+        let (elements, tail) = (self.head(ty) == Some(Head::Open)).then(|| self.flatten(self.args(ty)[0]))?;
+        let is_variable = |ty| self.head(self.resolve(ty)).is_none();
+        match (self.head(tail), &elements[..]) {
+            (None, _) => Some(Wrapping::Fields),
+            (Some(Head::LiftedPresent), _) => is_variable(self.args(tail)[0]).then_some(Wrapping::Types),
+            (_, &[(_, field)]) => is_variable(field).then_some(Wrapping::Field),
+            _ => None,
+        }
+    }
+
+    /// Whether `ty` is `{1 : 'f field}`. Any other record may just as well be meant as a type.
+    fn is_lone_field(&self, ty: Ty) -> bool {
+        self.wrapping(ty) == Some(Wrapping::Field) && {
+            let (elements, tail) = self.flatten(self.args(ty)[0]);
+            elements[0].0 == Label(1) && self.head(tail) == Some(Head::Uniform)
+        }
+    }
+
+    fn unwrap(&mut self, ty: Ty, wrapping: Wrapping) -> Option<Ty> {
+        let row = matches!(self.head(ty), Some(Head::Open | Head::Record(_))).then(|| self.row_of(ty))?;
+        let (elements, tail) = self.flatten(row);
+        let only_tail = elements.iter().all(|element| self.presence(element.1) == Some(false));
+        match (wrapping, self.head(tail), &elements[..]) {
+            (Wrapping::Field, Some(Head::Uniform), &[(_, field)]) => Some(field),
+            (Wrapping::Field, Some(Head::Top), []) => Some(tail),
+            (Wrapping::Field, Some(Head::Uniform), []) => Some(self.args(tail)[0]),
+            (Wrapping::Fields, ..) if only_tail => Some(tail),
+            (Wrapping::Types, Some(Head::LiftedPresent), _) if only_tail => Some(self.args(tail)[0]),
+            (Wrapping::Types, Some(Head::Uniform), _) if only_tail => {
+                let field = self.resolve(self.args(tail)[0]);
+                let ty = (self.head(field) == Some(Head::Present)).then(|| self.args(field)[0])?;
+                Some(self.app(Head::Uniform, &[ty]))
+            }
+            _ => None,
+        }
+    }
+
+    /// The constraints that say `subject <: condition`, with new rigid variables for the sides of the conclusion.
+    pub fn conditional(
+        &mut self,
+        subject: Ty,
+        condition: Head,
+        conclusion: [Ty; 2],
+    ) -> Option<[(Ty, Ty); 3]> {
+        let [subject, _] = self.unwrap_sides([subject; 2])?;
+        let (own, conclusion) = (self.sort_of(self.resolve(subject)), conclusion.map(|side| self.find(side)));
+        let is_field = conclusion.iter().any(|&side| self.is_lone_field(side));
+        let (wrapping, sort) = match own.sort {
+            Sort::FieldRow | Sort::TypeRow => (Some(Wrapping::Fields), Sort::FieldRow),
+            Sort::Type if !is_field => (None, Sort::Type),
+            _ => (Some(Wrapping::Field), Sort::Field),
+        };
+        let [lower, upper] =
+            conclusion.map(|side| wrapping.map_or(Some(side), |wrapping| self.unwrap(side, wrapping)));
+        let (lower, upper, sort) = (lower?, upper?, Bound::of_sort(sort, own.lacks));
+        let sides = [self.rigid(sort), self.rigid(sort)];
+        Some([(subject, self.app(condition, &sides)), (lower, sides[0]), (sides[1], upper)])
+    }
+
+    /// The head of a resolved condition, and the two sides of its conclusion.
+    pub(super) fn as_condition(&self, ty: Ty) -> Option<(Head, [Ty; 2])> {
+        match (self.head(ty)?, self.args(ty)) {
+            (head @ (Head::IfPresent | Head::IfAbsent), &[from, to]) => Some((head, [from, to])),
+            _ => None,
+        }
+    }
+
+    /// A scheme whose constraints came from [`Solver::unwrap_sides`] and [`Solver::conditional`], fit only to be shown.
+    pub fn as_written(&mut self, scheme: Scheme) -> Scheme {
+        let (mut constraints, body) = self.constraints_of(scheme.body);
+        if constraints.is_empty() {
+            return scheme;
+        }
+        let params = self.bounds(scheme.params).to_vec();
+        let (mut replaced, mut needed) = (FxHashSet::default(), FxHashSet::default());
+        let mut ends: FxHashMap<Ty, [Ty; 2]> = FxHashMap::default();
+        for &(lower, upper) in &constraints {
+            ends.entry(upper).or_insert([Ty::UNKNOWN; 2])[0] = lower;
+            ends.entry(lower).or_insert([Ty::UNKNOWN; 2])[1] = upper;
+        }
+        for (subject, upper) in &mut constraints {
+            let Some((head, own)) = self.as_condition(*upper) else { continue };
+            let written = [0, 1].map(|at| ends.get(&own[at]).map_or(Ty::UNKNOWN, |ends| ends[at]));
+            let [subject, sort, shown] =
+                [*subject, own[0], written[0]].map(|ty| self.bound_among(ty, &params).sort);
+            if shows_sides(subject, sort) && shown != sort {
+                needed.extend(own);
+            } else {
+                replaced.extend(own);
+                *upper = self.term(head, &written);
+            }
+        }
+        constraints
+            .retain(|it| [it.0, it.1].iter().all(|side| needed.contains(side) || !replaced.contains(side)));
+        let wrapped = constraints.into_iter().map(|constraint| self.wrap_constraint(constraint, &params));
+        let mut sides: Vec<Ty> = wrapped.flat_map(<[Ty; 2]>::from).collect();
+        self.freeze(&[], &mut sides);
+        sides.push(body);
+        scheme.with_body(self.term(Head::Constrained, &sides))
+    }
+
+    /// The bound of a variable, or of one of a template's `params`.
+    fn bound_among(&self, ty: Ty, params: &[Bound]) -> Bound {
+        match self.head(ty) {
+            Some(Head::Param(index)) => params[index as usize],
+            _ => self.bound(ty),
+        }
+    }
+
+    pub(super) fn wrap_constraint(&mut self, (lower, upper): (Ty, Ty), params: &[Bound]) -> (Ty, Ty) {
+        let (lower, upper) = (self.resolve(lower), self.resolve(upper));
+        if let Some((head, conclusion)) = self.as_condition(upper) {
+            let subject = self.bound_among(lower, params);
+            let sort = match subject.sort {
+                Sort::Type => self.bound_among(conclusion[0], params),
+                Sort::TypeRow => Bound::of_sort(Sort::FieldRow, subject.lacks),
+                _ => subject,
+            };
+            let conclusion = conclusion.map(|side| self.wrap(side, sort));
+            return (self.wrap(lower, subject), self.app(head, &conclusion));
+        }
+        let is_variable = matches!(self.head(lower), None | Some(Head::Param(_)));
+        let sort = self.bound_among(if is_variable { lower } else { upper }, params);
+        (self.wrap(lower, sort), self.wrap(upper, sort))
+    }
+
+    /// Puts a field or a row into a record. [`Solver::unwrap_sides`] takes it out.
+    pub(crate) fn wrap(&mut self, ty: Ty, sort: Bound) -> Ty {
+        let absent = self.term(Head::Absent, &[]);
+        let lacking = self.labels(sort.lacks).iter().map(|&label| (label, absent)).collect();
+        let (elements, tail) = match sort.sort {
+            Sort::Field => (vec![(Label(1), ty)], self.empty_row()),
+            Sort::FieldRow => (lacking, ty),
+            Sort::TypeRow => (lacking, self.app(Head::LiftedPresent, &[ty])),
+            _ => return ty,
+        };
+        let row = self.row(elements, tail);
+        self.app(Head::Open, &[row])
+    }
+}
