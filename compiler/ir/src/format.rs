@@ -91,22 +91,3 @@ pub(crate) fn collect(print: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) 
     print(&mut bytes).expect("writing to memory cannot fail");
     String::from_utf8(bytes).expect("the printers write ASCII")
 }
-
-/// A side table over dense indices, in which every entry starts as the default.
-#[derive(Default)]
-pub(crate) struct Table<T>(Vec<T>);
-
-impl<T: Copy + Default> Table<T> {
-    #[inline]
-    pub fn get(&self, index: usize) -> T {
-        self.0.get(index).copied().unwrap_or_default()
-    }
-
-    #[inline]
-    pub fn at(&mut self, index: usize) -> &mut T {
-        if index >= self.0.len() {
-            self.0.resize(index + 1, T::default());
-        }
-        &mut self.0[index]
-    }
-}

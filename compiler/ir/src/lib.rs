@@ -5,7 +5,8 @@
 //! [`Type`]s are hash-consed in [`Types`]. Nothing here decides whether a program is well typed: that is
 //! the job of `mlc-check`.
 
-mod features;
+mod feature;
+mod features_used;
 mod format;
 mod hash;
 mod instalment;
@@ -16,20 +17,21 @@ mod program;
 mod reach;
 mod rows;
 mod substitute;
+mod table;
 mod term;
 pub mod text;
 mod types;
 mod walk;
 
 pub use bumpalo::Bump as Arena;
+pub use feature::{Feature, Features};
 pub use format::{FORMAT_VERSION, ReadError};
 #[doc(hidden)]
 pub use instalment::{Extent, Instalment};
 pub use names::{Label, Name, Names};
 pub use prim::{Class, Effect, Prim, PrimInfo, PrimType};
 pub use program::{
-    Constructor, ConstructorInfo, Data, DataInfo, Decl, Feature, Features, File, Position, Program, Var,
-    VarInfo,
+    Constructor, ConstructorInfo, Data, DataInfo, Decl, File, Position, Program, Var, VarInfo,
 };
 pub use term::{Arm, Binding, Definition, Field, Literal, Pattern, PrimCall, RowFunction, Term};
 pub use types::{Builtin, Element, Head, Kind, Kinds, Shape, Type, TypeVar, Types};

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::{Binding, Builtin, Head, Name, Names, Type, Types};
+use crate::{Binding, Builtin, Features, Head, Name, Names, Type, Types};
 
 macro_rules! handle {
     ($(#[$doc:meta])* $handle:ident => $table:ident: $entry:ty) => {
@@ -61,6 +61,7 @@ impl Var {
     pub const SIZE: Var = Var(5);
     pub const PREDEFINED: &[Var] =
         &[Var::MATCH, Var::BIND, Var::OVERFLOW, Var::DIV, Var::SUBSCRIPT, Var::SIZE];
+    pub(crate) const PREDEFINED_NAMES: [&str; 6] = ["Match", "Bind", "Overflow", "Div", "Subscript", "Size"];
 }
 
 /// The data types that every program has without declaring them.
@@ -133,73 +134,6 @@ pub enum Decl<'a> {
     Binding(Binding<'a>),
 }
 
-/// Something beyond xML, the fragment that plain Standard ML needs, which a back end may refuse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Feature {
-    /// `forall` anywhere but outermost in the type of a `let`, a type abstraction anywhere but as a `let`'s
-    /// value, or a polymorphic variable that is not at once applied to types.
-    HigherRank,
-    /// `exists`, `pack` and `unpack`.
-    Existentials,
-    /// A promise, where the others are permissions: every function is the value of a top-level definition.
-    ClosedCode,
-    /// Open and total records, their operations, and evidence of presence.
-    Rows,
-    /// Variant types, injections and patterns on tags. This or `Rows` allows rows, fields, flags and their kinds.
-    Variants,
-    /// Equi-recursive types.
-    RecursiveTypes,
-    /// Subsumption, constrained quantifiers, and variables that stand for whatever satisfies the subsumptions.
-    Subtyping,
-}
-
-impl Feature {
-    pub const ALL: &[Feature] = &[
-        Feature::HigherRank,
-        Feature::Existentials,
-        Feature::ClosedCode,
-        Feature::Rows,
-        Feature::Variants,
-        Feature::RecursiveTypes,
-        Feature::Subtyping,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Feature::HigherRank => "higher_rank",
-            Feature::Existentials => "existentials",
-            Feature::ClosedCode => "closed_code",
-            Feature::Rows => "rows",
-            Feature::Variants => "variants",
-            Feature::RecursiveTypes => "recursive_types",
-            Feature::Subtyping => "subtyping",
-        }
-    }
-}
-
-/// The features that a program's header declares.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Features(u32);
-
-impl Features {
-    pub fn contains(self, feature: Feature) -> bool {
-        self.0 & 1 << feature as u32 != 0
-    }
-
-    pub fn insert(&mut self, feature: Feature) {
-        self.0 |= 1 << feature as u32;
-    }
-
-    pub fn remove(&mut self, feature: Feature) {
-        self.0 &= !(1 << feature as u32);
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = Feature> {
-        Feature::ALL.iter().copied().filter(move |&feature| self.contains(feature))
-    }
-}
-
 /// A program whose terms live in an arena of lifetime `'a`. Index it by a handle to get that handle's entry.
 ///
 /// The tables may hold entries that no declaration mentions; they are not part of the program.
@@ -236,7 +170,7 @@ impl Default for Program<'_> {
 impl Program<'_> {
     fn predefine(&mut self) {
         let tag = self.types.builtin(Builtin::Tag, &[Type::UNIT]);
-        for name in ["Match", "Bind", "Overflow", "Div", "Subscript", "Size"] {
+        for name in Var::PREDEFINED_NAMES {
             let name = self.names.intern(name);
             self.add_var(name, tag, Position::NONE);
         }
@@ -277,6 +211,11 @@ impl Program<'_> {
     pub fn add_file(&mut self, path: Vec<u8>) -> File {
         self.files.push(path);
         File(self.files.len() as u32 - 1)
+    }
+
+    /// What the constructors of these data types carry.
+    pub(crate) fn payloads(&self, group: &[Data]) -> impl Iterator<Item = Type> {
+        group.iter().flat_map(|&data| &self[data].constructors).filter_map(|&each| self[each].payload)
     }
 
     pub fn var_count(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Dropping the top-level declarations that nothing needs.
 
-use crate::{Binding, Data, Decl, Head, Pattern, Program, Term, Type, Var};
+use crate::{Binding, Decl, Head, Pattern, Program, Term, Type, Var};
 
 /// What the declarations kept so far mention.
 struct Needed<'p, 'a> {
@@ -45,20 +45,11 @@ impl<'a> Needed<'_, 'a> {
 
     fn decl(&mut self, decl: &Decl<'a>) {
         match decl {
-            Decl::Data(group) => group.iter().for_each(|&data| self.payloads(data)),
+            Decl::Data(group) => self.program.payloads(group).for_each(|ty| self.ty(ty)),
             Decl::Extern(var) => self.binder(*var),
             Decl::Binding(binding) => self.binding(binding),
         }
         decl.for_each_term(|term| term.walk(&mut |term| self.term(term)));
-    }
-
-    fn payloads(&mut self, data: Data) {
-        let program = self.program;
-        program[data]
-            .constructors
-            .iter()
-            .filter_map(|&each| program[each].payload)
-            .for_each(|ty| self.ty(ty));
     }
 
     fn binding(&mut self, binding: &Binding<'a>) {

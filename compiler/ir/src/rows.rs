@@ -134,7 +134,7 @@ impl Types {
     }
 
     /// The labels that `row` names, each with its element.
-    pub fn row_entries(&self, row: Type) -> impl Iterator<Item = (Label, Type)> {
+    pub(crate) fn row_entries(&self, row: Type) -> impl Iterator<Item = (Label, Type)> {
         let (labels, elements, _) = self.row_parts(row);
         labels.iter().copied().zip(elements.iter().copied())
     }
@@ -201,7 +201,7 @@ impl Types {
     }
 
     /// What `row` has at every label, if it is `Uniform`.
-    pub fn uniform_element(&self, row: Type) -> Option<Type> {
+    pub(crate) fn uniform_element(&self, row: Type) -> Option<Type> {
         self.only_argument(row, Head::Uniform)
     }
 

@@ -28,18 +28,22 @@ mod basis;
 mod compiler;
 mod cores;
 mod diagnostic;
+mod escaped;
 mod from_ir;
 mod from_source;
 mod helper;
 mod levels;
 mod passes;
 mod pipeline;
+mod place;
 
 pub use compiler::{Compilation, Compiler, InputKind, Phase};
 #[doc(hidden)]
 pub use cores::on_another_core;
-pub use diagnostic::{Diagnostic, Escaped, Place, Severity};
+pub use diagnostic::{Diagnostic, Severity};
+pub use escaped::Escaped;
 pub use levels::Level;
 pub use mlc_ir as ir;
 pub use mlc_passes::Pass;
 pub use mlc_syntax::Extension;
+pub use place::Place;

@@ -70,11 +70,18 @@ impl Reporter<'_> {
             }
             _ => (wanted, has),
         };
+        let follows_origin = reason.origin().is_some_and(|origin| {
+            origin.end <= span.start
+                && self.sources.slice(Span { start: origin.end, end: span.start }).trim().is_empty()
+        });
         let names = |separator: &str, tuple: Ty| {
             let width = self.tuple_width(tuple).unwrap_or(2).min(6);
             ["a", "b", "c", "d", "e", "f"][..width].join(separator)
         };
         let hint = match (wanted, has) {
+            (_, "list") if matches!(reason, Reason::Applied(_)) && source.starts_with('[') => {
+                "a list is indexed with `List.nth (xs, i)`, and two are joined with `@`"
+            }
             _ if matches!(reason, Reason::Applied(_)) => {
                 "there may be one argument too many, or an operator, comma or `;` missing before it"
             }
@@ -93,6 +100,12 @@ impl Reporter<'_> {
                     names(" ", found)
                 ));
             }
+            _ if self.needs_parentheses(mismatch) => {
+                "application binds tighter than any operator: `f x + y` is `(f x) + y`, not `f (x + y)`"
+            }
+            (_, "*") if matches!(cause, Cause::NotInClass { .. }) && !operator.is_empty() => {
+                "this is a whole tuple; to take it apart, write the parameter as in `fn (x, y) => ...`"
+            }
             (_, "string") if operator == "+" => "strings are joined with `^`",
             (_, "list") if operator == "+" || operator == "^" => "lists are joined with `@`",
             (_, "int") if operator == "/" => {
@@ -101,6 +114,9 @@ impl Reporter<'_> {
             (_, "real") if operator == "div" => "`div` divides integers; reals are divided with `/`",
             ("list", has) if operator == "@" && has != "list" => {
                 "`@` joins two lists; put one element in brackets, or use `::`"
+            }
+            ("list", "int" | "real" | "string" | "char" | "bool") if operator == "::" && follows_origin => {
+                "`::` needs a list on its right; put the last element in brackets, as in `a :: [b]`"
             }
             ("list", _) if operator == "::" => "`::` puts one element before a list; `@` joins two lists",
             (wanted, "ref") if wanted != "ref" => "read a reference with `!`, as in `!r`",
@@ -130,12 +146,34 @@ impl Reporter<'_> {
                     if class != self.builtins.ints && class != self.builtins.words =>
                 {
                     let members = self.class_defaults(class).iter().map(|name| format!("`{name}`")).collect();
-                    return Some(format!("the operator works on {}", enumerate(members, "or")));
+                    let subject =
+                        if operator.is_empty() { "an overloaded operator here" } else { "the operator" };
+                    return Some(format!("{subject} works on {}", enumerate(members, "or")));
                 }
                 _ => return self.type_name_hint(cause),
             },
         };
         Some(hint.to_string())
+    }
+
+    /// Whether the fault is that of `print "a" ^ b` or of `not a = b`.
+    fn needs_parentheses(self, Mismatch { found, span, reason, .. }: Mismatch) -> bool {
+        match reason {
+            Reason::Operand(operator) => {
+                let is_call = self.sources.slice(span).split_once(' ').is_some_and(|(name, _)| {
+                    name.chars().all(|letter| letter.is_alphanumeric() || "._'".contains(letter))
+                });
+                span.end <= operator.start && is_call && self.solver.resolve(found) == Ty::UNIT
+            }
+            Reason::Argument(function) if self.sources.slice(function) == "not" => {
+                let file = self.sources.span(self.sources.locate(span.start).file);
+                self.sources
+                    .slice(Span { start: span.end, end: file.end })
+                    .trim_start()
+                    .starts_with(['=', '<', '>'])
+            }
+            _ => false,
+        }
     }
 
     /// Says which field one of two records has and the other lacks.

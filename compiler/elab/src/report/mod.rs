@@ -7,6 +7,7 @@ mod difference;
 mod extensions;
 mod failure;
 mod hints;
+mod mismatch;
 mod picture;
 mod show;
 mod signature;

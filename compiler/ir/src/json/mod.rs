@@ -18,5 +18,3 @@ mod wire;
 
 pub use print::{print, to_string};
 pub use read::{locate, read};
-
-pub use crate::ReadError;

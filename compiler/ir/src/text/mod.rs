@@ -18,7 +18,5 @@ mod spelling;
 pub use print::{print, show_type, to_string};
 pub use read::{locate, read};
 
-pub use crate::ReadError;
-
 /// How deep a pattern may nest. Each variable in it costs a selection for every level.
 const MAX_PATTERN_DEPTH: usize = 32;

@@ -134,6 +134,9 @@ fn reference(options: &Options) -> Option<Vec<u8>> {
     if let Some(shell) = options.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Options::command(), "mlc", &mut script);
+        if shell == clap_complete::Shell::Bash {
+            script.extend(include_bytes!("completions.bash"));
+        }
         return Some(script);
     }
     let text = match options.explain? {

@@ -1,4 +1,4 @@
-//! `--explain`, the levels of warnings, and `--completions`.
+//! `--explain`, and the options that take a code.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -49,37 +49,39 @@ fn try_out(block: &Block) -> Ran {
     }
 }
 
+/// What is wrong with the explanation of one code.
+fn fault(section: &str) -> Option<String> {
+    let heading = section.lines().next()?;
+    let title = match heading.strip_suffix(" (warning)") {
+        Some(code) => format!(": warning[{code}]"),
+        None => format!(": error[{heading}]"),
+    };
+    let (blocks, prose) = markdown::split(section);
+    if heading.starts_with("internal::") {
+        assert!(prose.join(" ").contains("so it has no example"), "{heading}");
+        return None;
+    }
+    assert_eq!(blocks.iter().map(|block| block.mark).collect::<Vec<_>>(), ["reject", ""], "{heading}");
+    // Only Linux counts all of a process's memory against `ulimit -d`.
+    if heading == "limit::memory" && !cfg!(target_os = "linux") {
+        return None;
+    }
+    let (broken, fixed) = (try_out(&blocks[0]).err, try_out(&blocks[1]));
+    let gives_code = !broken.is_empty() && broken.lines().all(|line| line.contains(&title));
+    (!gives_code || fixed.status != 0 || !fixed.err.is_empty())
+        .then(|| format!("{heading}\n  example: {broken}\n  fix: {}\n", fixed.err))
+}
+
 #[test]
 fn each_example_gives_its_code_alone_and_its_fix_gives_no_message() {
-    let mut faults = String::new();
-    for path in files_in("src/command/explanations", "md") {
-        for section in format!("\n{}", fs::read_to_string(path).unwrap()).split("\n## ").skip(1) {
-            let heading = section.lines().next().unwrap();
-            let title = match heading.strip_suffix(" (warning)") {
-                Some(code) => format!(": warning[{code}]"),
-                None => format!(": error[{heading}]"),
-            };
-            let (blocks, prose) = markdown::split(section);
-            if heading.starts_with("internal::") {
-                assert!(prose.join(" ").contains("so it has no example"), "{heading}");
-                continue;
-            }
-            assert_eq!(
-                blocks.iter().map(|block| block.mark).collect::<Vec<_>>(),
-                ["reject", ""],
-                "{heading}"
-            );
-            // Only Linux counts all of a process's memory against `ulimit -d`.
-            if heading == "limit::memory" && !cfg!(target_os = "linux") {
-                continue;
-            }
-            let (broken, fixed) = (try_out(&blocks[0]).err, try_out(&blocks[1]));
-            let gives_code = !broken.is_empty() && broken.lines().all(|line| line.contains(&title));
-            if !gives_code || fixed.status != 0 || !fixed.err.is_empty() {
-                faults += &format!("{heading}\n  example: {broken}\n  fix: {}\n", fixed.err);
-            }
-        }
-    }
+    let faults_in = |path| {
+        let page = format!("\n{}", fs::read_to_string(path).unwrap());
+        page.split("\n## ").skip(1).filter_map(fault).collect::<String>()
+    };
+    // Reaching a limit takes seconds in a debug build, so the pages go side by side.
+    let pages = files_in("src/command/explanations", "md").into_iter();
+    let threads: Vec<_> = pages.map(|path| std::thread::spawn(move || faults_in(path))).collect();
+    let faults: String = threads.into_iter().map(|thread| thread.join().unwrap()).collect();
     assert!(faults.is_empty(), "{faults}");
 }
 
@@ -144,14 +146,4 @@ fn human_messages_end_with_one_mention_of_explain() {
             "{err}"
         );
     }
-}
-
-#[test]
-fn completions_know_the_options_and_their_values() {
-    let folder = Folder::with(&[]);
-    for shell in ["bash", "zsh", "fish"] {
-        let script = folder.mlc(&format!("--completions {shell}")).succeeds();
-        assert!(["emit-ir", "successor", "mismatch"].iter().all(|word| script.contains(word)), "{script}");
-    }
-    folder.mlc("--completions sh").fails(2, "bash");
 }

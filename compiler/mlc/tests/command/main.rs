@@ -1,5 +1,6 @@
 //! The command as its users see it: arguments in; output, messages and an exit status out.
 
+mod completions;
 mod constraints;
 mod explain;
 mod inputs;

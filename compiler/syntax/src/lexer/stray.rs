@@ -57,6 +57,12 @@ impl Lexer<'_, '_> {
             '.' if self.text[..start].ends_with(['+', '-', '*', '/']) => {
                 ("character", "reals use the same operators as integers, such as `+` and `*`")
             }
+            '.' if self.text[start + 1..].starts_with(['(', '[']) => {
+                ("character", "an element is read with `Array.sub (a, i)`, `String.sub` or `List.nth`")
+            }
+            '.' if self.text[..start].ends_with([')', '}', ']']) => {
+                ("character", "a field is selected with `#label record`")
+            }
             '.' => ("character", "a dot belongs in a real such as `0.5`, or a long name such as `List.map`"),
             // SML has a use for all the rest of printable ASCII.
             '!'..='~' => ("character", "a path with this character needs double quotes around it"),

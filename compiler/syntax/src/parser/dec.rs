@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, closing, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, closing, rule, token};
 use super::exp::exp;
 use super::failure::Expected;
 use super::function::functions;
@@ -11,6 +11,7 @@ use super::name::{is_long_structure, is_value_name, long_structure, name};
 use super::pat::pat;
 use super::recovery::Block;
 use super::restrictions;
+use super::steer::Steer;
 use super::ty::tyvar_sequence;
 use super::type_dec::{Place, datatype_or_replication, datatypes, exception_binds, type_binds};
 use crate::ast::{Dec, DecKind, Name, Pat, PatKind, TyVars, ValBind};

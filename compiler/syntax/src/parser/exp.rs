@@ -3,9 +3,7 @@
 use bumpalo::Bump;
 use chumsky::prelude::*;
 
-use super::combinators::{
-    Input, Items, Parsed, Rule, Steer, leading_bar, list_of, parenthesised, rule, token,
-};
+use super::combinators::{Input, Items, Parsed, Rule, leading_bar, list_of, parenthesised, rule, token};
 use super::dec::{decs, starts_dec};
 use super::failure::Expected;
 use super::gate::Feature;
@@ -15,6 +13,7 @@ use super::pat::pat;
 use super::quantifier::quantified;
 use super::record::record_exp;
 use super::recovery::block;
+use super::steer::Steer;
 use super::ty::ty;
 use crate::Span;
 use crate::ast::{self, Cases, Exp, ExpKind, Infix, Let, Name};

@@ -2,12 +2,13 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, after, leading_bar, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, after, leading_bar, rule, token};
 use super::exp::exp;
 use super::failure::Expected;
 use super::infix::next_operator;
 use super::pat::{atomic_pat, starts_atomic_pat};
 use super::restrictions;
+use super::steer::Steer;
 use super::ty::ty;
 use crate::Diagnostic;
 use crate::ast::{Clause, Function, Name, Pat, PatKind};

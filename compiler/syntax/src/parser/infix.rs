@@ -1,7 +1,8 @@
 //! Infix expressions and patterns, resolved with a stack of pending operators (Definition, section 2.6).
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, rule};
+use super::combinators::{Input, Items, Parsed, Rule, rule};
 use super::state::State;
+use super::steer::Steer;
 use crate::ast::Name;
 use crate::fixity::Fixity;
 use crate::lexer::Kind;

@@ -3,11 +3,12 @@
 use bumpalo::Bump;
 use chumsky::Parser;
 
-use super::combinators::{Items, Rule, Steer, after, closing, rule, token};
+use super::combinators::{Items, Rule, after, closing, rule, token};
 use super::failure::Expected;
 use super::name::module_name;
 use super::restrictions::distinct;
 use super::state::State;
+use super::steer::Steer;
 use crate::ast::{Literal, Name};
 use crate::lexer::{Kind, lex_mlb};
 use crate::project::ModuleKind;

@@ -16,6 +16,7 @@ mod exp;
 mod failure;
 mod function;
 mod gate;
+mod hindsight;
 mod hints;
 mod infix;
 mod layout;
@@ -29,6 +30,7 @@ mod recovery;
 mod restrictions;
 mod signature;
 mod state;
+mod steer;
 mod ty;
 mod type_dec;
 
@@ -36,6 +38,7 @@ use bumpalo::Bump;
 use chumsky::Parser;
 
 use self::combinators::{Rule, token};
+pub use self::hindsight::trace_to_causes;
 pub use self::hints::mistaken_word;
 use self::state::State;
 use crate::ast::{TopDec, Unit};

@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Parsed, Rule, Steer, parenthesised, rule, token};
+use super::combinators::{Input, Parsed, Rule, parenthesised, rule, token};
 use super::dec::{bound_to, dec, declarations, fixity_dec, local, starts_dec};
 use super::exp::starts_exp;
 use super::failure::Expected;
@@ -11,6 +11,7 @@ use super::quantifier::{class_dec, instance_binds, subtype_dec};
 use super::recovery::{Block, block};
 use super::restrictions::{distinct, misplaced_existentials};
 use super::signature::{sig_binds, sig_exp, specs};
+use super::steer::Steer;
 use crate::ast::{
     Dec, FunctorBind, PatKind, SigExp, SigExpKind, StrBind, StrDec, StrExp, StrExpKind, TopDec, Unit,
 };

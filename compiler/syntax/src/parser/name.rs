@@ -2,8 +2,9 @@
 
 use chumsky::Parser;
 
-use super::combinators::{Rule, Steer, after, rule};
+use super::combinators::{Rule, after, rule};
 use super::failure::Expected;
+use super::steer::Steer;
 use crate::ast::{Label, Literal, Name};
 use crate::lexer::Kind;
 use crate::{Span, Symbol};

@@ -3,13 +3,14 @@
 use bumpalo::Bump;
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, after, braced, list_of, rule, tuple_of};
+use super::combinators::{Input, Items, Parsed, Rule, after, braced, list_of, rule, tuple_of};
 use super::failure::Expected;
 use super::gate::Feature;
 use super::infix::{Operand, infixed};
 use super::name::{label, long_value};
 use super::record::last_field;
 use super::restrictions;
+use super::steer::Steer;
 use super::ty::ty;
 use crate::ast::{Field, Label, Name, Pat, PatKind, RecordRest};
 use crate::lexer::Kind;

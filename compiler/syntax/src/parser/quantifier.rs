@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, list_of, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, list_of, rule, token};
 use super::dec::{decs, starts_dec};
 use super::exp::exp;
 use super::failure::Expected;
@@ -11,6 +11,7 @@ use super::name::{long_tycon, module_name, tyvar};
 use super::recovery::block;
 use super::restrictions::distinct;
 use super::signature::val_specs;
+use super::steer::Steer;
 use super::ty::ty;
 use crate::ast::{ClassDec, InstanceBind, Name, Predicate, Quantified, SubtypeDec, Ty, TyKind};
 use crate::lexer::Kind;

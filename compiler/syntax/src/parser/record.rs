@@ -2,12 +2,13 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, after, braced, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, after, braced, rule, token};
 use super::exp::{annotations, atom, exp, starts_atom};
 use super::failure::Expected;
 use super::gate::Feature;
 use super::name::{label, tyvar};
 use super::restrictions::{distinct_labels, distinct_tags};
+use super::steer::Steer;
 use super::ty::ty;
 use crate::Symbol;
 use crate::ast::{Exp, ExpKind, Field, Label, RecordOp, RowTail, RowTy, Ty, TyKind};

@@ -9,11 +9,12 @@
 
 use chumsky::error::EmptyErr;
 
-use super::combinators::{Input, Parsed, Rule, Steer, rule};
+use super::combinators::{Input, Parsed, Rule, rule};
 use super::failure::Expected;
 use super::gate::Feature;
 use super::layout::nesting;
 use super::state::State;
+use super::steer::Steer;
 use crate::lexer::Kind;
 
 /// A sequence of declarations or specifications.

@@ -2,11 +2,12 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Input, Items, Parsed, Rule, Steer, after, rule, token};
+use super::combinators::{Input, Items, Parsed, Rule, after, rule, token};
 use super::failure::Expected;
 use super::name::{long_structure, long_tycon, module_name, module_use, tycon, value_binder};
 use super::recovery::block;
 use super::restrictions;
+use super::steer::Steer;
 use super::ty::ty;
 use super::type_dec::{Place, constructor, datatype_or_replication, parameterised, type_bind};
 use crate::ast::{Name, SigBind, SigExp, SigExpKind, Spec, SpecKind, TypeSpec, ValSpec};

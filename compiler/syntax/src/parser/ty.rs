@@ -1,12 +1,13 @@
 //! Types (Definition, figures 3 and 23).
 
-use super::combinators::{Input, Rule, Steer, after, parenthesised, rule};
+use super::combinators::{Input, Rule, after, parenthesised, rule};
 use super::failure::Expected;
 use super::gate::Feature;
 use super::name::{is_long_tycon, long_tycon, tyvar};
 use super::quantifier::quantified;
 use super::record::{record_ty, variant_ty};
 use super::restrictions;
+use super::steer::Steer;
 use crate::Symbol;
 use crate::ast::{Name, Ty, TyKind};
 use crate::lexer::Kind;

@@ -2,10 +2,11 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Rule, Steer, after, leading_bar, rule, token};
+use super::combinators::{Rule, after, leading_bar, rule, token};
 use super::gate::Feature;
 use super::name::{long_tycon, long_value, tycon, value_binder};
 use super::restrictions;
+use super::steer::Steer;
 use super::ty::{ty, tyvar_sequence};
 use crate::ast::{ConstructorBind, DataBind, Datatypes, ExceptionBind, Name, TypeBind};
 use crate::lexer::Kind;

@@ -11,7 +11,8 @@ use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
 use super::wire;
-use crate::format::{Table, collect};
+use crate::format::collect;
+use crate::table::Table;
 use crate::{
     Data, Element, FORMAT_VERSION, Feature, Head, Kind, Label, Name, Position, Program, Type, TypeVar, Var,
     with_stack,

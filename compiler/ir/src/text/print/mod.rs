@@ -19,7 +19,7 @@ use self::layout::Layout;
 use self::names::Namer;
 use self::survey::Survey;
 use super::spelling::write_quoted;
-use crate::format::Table;
+use crate::table::Table;
 use crate::{FORMAT_VERSION, Feature, Program, Term, Type};
 
 /// Writes `program` as text, in large pieces: `out` needs no buffer.

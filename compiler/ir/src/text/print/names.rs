@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::format::Table;
+use crate::table::Table;
 use crate::text::spelling::{Style, write_number};
 use crate::{Builtin, Constructor, Data, Decl, Label, Name, Program, TypeVar, Var};
 

@@ -1,6 +1,6 @@
 //! One look at the whole program before printing: how often each variable and type is used.
 
-use crate::format::Table;
+use crate::table::Table;
 use crate::{Binding, Decl, Head, Label, Pattern, Program, Term, Type, Var, with_stack};
 
 /// A type wider than this, in rough characters, is printed once under a name if it occurs twice.
@@ -76,11 +76,7 @@ struct Counter<'p, 'a> {
 impl<'a> Counter<'_, 'a> {
     fn decl(&mut self, decl: &Decl<'a>) {
         match decl {
-            Decl::Data(group) => {
-                let program = self.program;
-                let constructors = group.iter().flat_map(|&data| &program[data].constructors);
-                constructors.filter_map(|&each| program[each].payload).for_each(|ty| self.ty(ty));
-            }
+            Decl::Data(group) => self.program.payloads(group).for_each(|ty| self.ty(ty)),
             Decl::Extern(var) => self.binder(*var),
             Decl::Binding(binding) => self.binding(binding),
         }

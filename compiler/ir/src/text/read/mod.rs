@@ -104,8 +104,7 @@ impl<'a, 't> Reader<'a, 't> {
     }
 
     fn predefine(&mut self) {
-        let exceptions = ["Match", "Bind", "Overflow", "Div", "Subscript", "Size"];
-        for (name, &var) in exceptions.into_iter().zip(Var::PREDEFINED) {
+        for (name, &var) in Var::PREDEFINED_NAMES.into_iter().zip(Var::PREDEFINED) {
             self.values.bind(name, ValueName::Var(var));
         }
         for (name, constructor) in [

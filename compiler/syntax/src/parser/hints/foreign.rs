@@ -23,6 +23,7 @@ pub fn mistaken_word(word: &str) -> Option<String> {
         "--" | "//" | "/*" => "a comment is written `(* like this *)`",
         "\\" => LAMBDA,
         "data" => DATATYPE,
+        "return" => "there is no `return`: a function's result is the value of its body",
         "elif" | "elsif" | "elseif" => "write `else if`",
         _ => return None,
     };

@@ -2,9 +2,11 @@
 
 mod comments;
 mod foreign;
+mod keywords;
 
 pub(super) use self::comments::foreign_comment;
 pub use self::foreign::mistaken_word;
+pub(super) use self::keywords::Headless;
 use super::exp::starts_open_form;
 use super::failure::{Expected, Failure};
 use super::name::is_value_name;
@@ -37,6 +39,7 @@ pub(super) fn help(failure: Failure, state: &State) -> Option<String> {
                 .map(str::to_owned)
         })
         .or_else(|| scene.misused_word())
+        .or_else(|| Headless::at(state, at).filter(|line| line.owner.is_some()).map(|line| line.help()))
         .or_else(|| scene.incomplete().map(str::to_owned))
 }
 
@@ -179,6 +182,16 @@ impl Scene<'_, '_, '_> {
             (E::Declaration, K::Let | K::If | K::Case) if self.starts_line() => {
                 "an expression at top level needs `;` before it, or `val _ =`"
             }
+            (E::Closer(K::In, _), K::While | K::If | K::Case | K::Raise)
+                if self.starts_line() && self.indents_past_opener() =>
+            {
+                "an expression among declarations needs `val _ =` before it; the body comes after `in`"
+            }
+            (E::Closer(K::CloseParen, _), K::Alphanumeric | K::Underscore)
+                if self.second_last() == Some(K::Alphanumeric) && self.follows_constructor() =>
+            {
+                "a constructor has one argument; several values are one tuple, as in `Node (left, right)`"
+            }
             (E::Token(K::Else), K::Semicolon) if self.follows("then") && self.next != K::EndOfFile => {
                 "every `if` has an `else`; a sequence in a branch needs parentheses, as in `then (a; b) else ()`"
             }
@@ -189,6 +202,20 @@ impl Scene<'_, '_, '_> {
     /// Whether the token is further to the right than the declaration that it interrupts.
     fn is_indented(&self) -> bool {
         self.state.indentation(self.failure.position) > Some(self.state.column(self.state.last_item))
+    }
+
+    fn indents_past_opener(&self) -> bool {
+        self.failure.opener.is_some_and(|opener| {
+            self.state.indentation(self.failure.position) > Some(self.state.margin(opener))
+        })
+    }
+
+    /// Whether the open bracket is just before a capitalised name and one more token.
+    fn follows_constructor(&self) -> bool {
+        let name = self.failure.opener.map(|opener| opener + 1);
+        name.is_some_and(|name| {
+            name + 2 == self.failure.position && self.state.text(name).starts_with(char::is_uppercase)
+        })
     }
 
     /// Whether the binding being read follows an `and` in the middle of a line.

@@ -29,12 +29,8 @@ impl Program<'_> {
 
 impl Used<'_, '_> {
     fn decl(&mut self, decl: &Decl) {
-        let program = self.program;
         match decl {
-            Decl::Data(group) => {
-                let constructors = group.iter().flat_map(|&data| &program[data].constructors);
-                constructors.filter_map(|&each| program[each].payload).for_each(|ty| self.ty(ty));
-            }
+            Decl::Data(group) => self.program.payloads(group).for_each(|ty| self.ty(ty)),
             Decl::Extern(var) => self.scheme(*var),
             Decl::Binding(binding) => self.binding(binding),
         }

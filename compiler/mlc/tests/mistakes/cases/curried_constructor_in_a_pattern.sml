@@ -1,0 +1,2 @@
+datatype pair = Pair of int * int
+fun add (Pair a b) = a + b

@@ -1,0 +1,2 @@
+val ada = {name = "Ada", age = 36}
+val age = ada.age

@@ -1,0 +1,2 @@
+fun isZero 0 = true
+    isZero _ = false

@@ -1,0 +1,2 @@
+val xs : list int = []
+datatype 'a tree = Leaf | Node of tree * 'a * tree

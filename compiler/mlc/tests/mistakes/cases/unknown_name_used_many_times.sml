@@ -1,0 +1,2 @@
+fun cube x = n * n * n
+fun square x = n * x

@@ -1,0 +1,2 @@
+structure Stack = struct fun push (x, s) = x :: s end
+val one = push (1, [])

@@ -1,0 +1,132 @@
+//! A second look at a file that has parsed, but has errors of names or types: its text may show that several of them
+//! are one mistake.
+
+use bumpalo::Bump;
+
+use super::dec::starts_dec;
+use super::hints::Headless;
+use super::layout::nesting;
+use super::state::State;
+use crate::lexer::{Kind, lex};
+use crate::{Diagnostic, Extensions, Fixities, Severity, Sources, Span, Symbols};
+
+/// The most places that one error points out besides its own.
+const MOST_REPEATS: usize = 5;
+
+/// Leaves one error for each such mistake. The files had `extensions` on besides their own.
+pub fn trace_to_causes(sources: &Sources, extensions: Extensions, diagnostics: &mut Vec<Diagnostic>) {
+    let suspects = diagnostics.iter().filter(|found| is_about(found, &["name::", "type::"]));
+    let mut files: Vec<_> = suspects.map(|found| sources.locate(found.span.start).file).collect();
+    files.dedup();
+    for file in files {
+        let (arena, mut symbols, mut fixities) = (Bump::new(), Symbols::default(), Fixities::default());
+        let tokens = lex(&arena, sources, file, &mut symbols, extensions);
+        let state = State::new(&arena, sources, file, &tokens, &symbols, &mut fixities);
+        let review = Review { starts: outer_declarations(&state), state, file: sources.span(file) };
+        review.find_missing_keywords(diagnostics);
+        review.fold_repeats(diagnostics);
+    }
+}
+
+fn is_about(found: &Diagnostic, prefixes: &[&str]) -> bool {
+    found.severity == Severity::Error && prefixes.iter().any(|prefix| found.code.starts_with(prefix))
+}
+
+/// The positions of the declarations that no `let` is around.
+fn outer_declarations(state: &State) -> Vec<usize> {
+    let (mut starts, mut open_in_let) = (Vec::new(), 0);
+    for (position, &kind) in state.tokens.kinds.iter().enumerate() {
+        if open_in_let > 0 || kind == Kind::Let {
+            open_in_let += nesting(kind).0;
+        } else if starts_dec(kind) || matches!(kind, Kind::And | Kind::Semicolon) {
+            starts.push(position);
+        }
+    }
+    starts
+}
+
+struct Review<'t, 'a> {
+    state: State<'t, 'a>,
+    file: Span,
+    starts: Vec<usize>,
+}
+
+impl Review<'_, '_> {
+    fn position(&self, span: Span) -> Option<usize> {
+        self.state.tokens.position_at(span.start).filter(|_| span.start <= self.file.end)
+    }
+
+    /// The number of the outer declaration that `span` starts in.
+    fn declaration(&self, span: Span) -> Option<usize> {
+        self.position(span).map(|position| self.starts.partition_point(|&start| start <= position))
+    }
+
+    /// The line without its keyword whose head the error points into.
+    fn headless(&self, error: &Diagnostic) -> Option<Headless> {
+        let spans = std::iter::once(error.span).chain(error.labels.iter().map(|label| label.0));
+        let mut here = spans.filter(|&span| self.declaration(span) == self.declaration(error.span));
+        is_about(error, &["name::unbound_value", "type::not_a_function"])
+            .then(|| here.find_map(|span| Headless::at(&self.state, self.position(span)?)))?
+    }
+
+    /// As after a syntax error, no type is to be trusted from the first such line on.
+    fn find_missing_keywords(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let (tokens, mut lines) = (self.state.tokens, Vec::<Headless>::new());
+        for mut error in std::mem::take(diagnostics) {
+            match self.headless(&error) {
+                Some(line) if lines.iter().any(|earlier| earlier.head == line.head) => {}
+                Some(line @ Headless { owner: Some(owner), .. }) => {
+                    let (place, above) = (tokens.span(line.head.start), tokens.span(owner));
+                    let message = format!("`{}` seems to be missing at the start of this line", line.keyword);
+                    let missing = Diagnostic::error("layout::missing_keyword", place, message);
+                    diagnostics
+                        .push(missing.label(above, "the line continues this declaration").help(line.help()));
+                    lines.push(line);
+                }
+                // A comparison may well stand there, so this is only a guess.
+                Some(line) if error.help.is_none() && self.position(error.span) == Some(line.head.start) => {
+                    error.help = Some(line.help());
+                    diagnostics.push(error);
+                }
+                _ if lines.iter().any(|line| self.follows_from(line, &error)) => {}
+                _ => diagnostics.push(error),
+            }
+        }
+    }
+
+    fn follows_from(&self, line: &Headless, error: &Diagnostic) -> bool {
+        let is_beside =
+            self.declaration(error.span) == self.declaration(self.state.tokens.span(line.head.start));
+        let declared = line.head.clone().take(if line.keyword == "val" { line.head.len() } else { 1 });
+        let is_undeclared = |position| {
+            is_beside || declared.clone().any(|at| self.state.text(at) == self.state.text(position))
+        };
+        is_about(error, &["type::", "module::"])
+            || error.code == "name::unbound_value" && self.position(error.span).is_some_and(is_undeclared)
+    }
+
+    /// A name that is wrong in one way all through a declaration is one error, with a label at each use.
+    fn fold_repeats(&self, diagnostics: &mut Vec<Diagnostic>) {
+        for error in std::mem::take(diagnostics) {
+            let declaration = self
+                .declaration(error.span)
+                .filter(|_| is_about(&error, &["name::unbound_value", "name::unbound_type", "type::arity"]));
+            let first = declaration.and_then(|_| {
+                // Both types of `list int` have the wrong number of arguments.
+                let is_same = |first: &Diagnostic| {
+                    first.message == error.message || first.span.start == error.span.start
+                };
+                let mut near =
+                    diagnostics.iter_mut().rev().take_while(|it| self.declaration(it.span) == declaration);
+                near.find(|first| first.code == error.code && is_same(first))
+            });
+            match first {
+                Some(first) if first.span.start != error.span.start && first.labels.len() < MOST_REPEATS => {
+                    first.labels.push((error.span, "and here".to_owned()));
+                }
+                Some(_) => {}
+                None => diagnostics.push(error),
+            }
+        }
+    }
+}
