@@ -2,6 +2,7 @@
 //! `MLC_TEST_SEED=S` starts from another seed.
 
 mod algorithm_w;
+mod coercions;
 mod ir_mutants;
 mod programs;
 mod regressions;
