@@ -35,7 +35,25 @@ struct Tying {
 
 const DONE: u32 = u32::MAX;
 
+type Follows = fn(Head, &[Ty]) -> &[Ty];
+
 impl Solver {
+    /// Whether a cycle can be reached from `roots`, through those arguments of each structure that `follows` picks.
+    pub fn has_cycle(&self, roots: &[Ty], follows: Follows) -> bool {
+        fn visit(solver: &Solver, ty: Ty, follows: Follows, is_open: &mut FxHashMap<Ty, bool>) -> bool {
+            let ty = solver.resolve(ty);
+            is_open.get(&ty).copied().unwrap_or_else(|| {
+                is_open.insert(ty, true);
+                let parts = solver.head(ty).map_or(&[][..], |head| follows(head, solver.args(ty)));
+                let found = with_stack(|| parts.iter().any(|&part| visit(solver, part, follows, is_open)));
+                is_open.insert(ty, false);
+                found
+            })
+        }
+        let mut is_open = FxHashMap::default();
+        roots.iter().any(|&ty| visit(self, ty, follows, &mut is_open))
+    }
+
     pub(crate) fn tie_knots(&mut self) {
         let count = self.node_count();
         let (numbers, on_path, is_cut) = (vec![0; count], vec![false; count], vec![false; count]);

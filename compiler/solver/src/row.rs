@@ -223,7 +223,9 @@ impl Solver {
                 Ok((elements, rest))
             }
             (_, Some(Head::Uniform)) => Ok((vec![self.args(tail)[0]; labels.len()], tail)),
-            (_, Some(Head::Unknown)) => Ok((vec![Ty::UNKNOWN; labels.len()], tail)),
+            (_, head) if head == Some(Head::Unknown) || self.is_bottomless(tail) => {
+                Ok((vec![Ty::UNKNOWN; labels.len()], tail))
+            }
             (_, Some(lifted @ (Head::LiftedPresent | Head::LiftedArrow))) => {
                 let mut parts = Vec::new();
                 for index in 0..self.args(tail).len() {
@@ -242,6 +244,9 @@ impl Solver {
     fn unify_tails(&mut self, expected: Ty, found: Ty) {
         let forward = self.head(expected) == Some(Head::Uniform);
         let (uniform, lifted) = if forward { (expected, found) } else { (found, expected) };
+        if self.is_bottomless(lifted) {
+            return;
+        }
         let ordered =
             |of_uniform, of_lifted| if forward { (of_uniform, of_lifted) } else { (of_lifted, of_uniform) };
         let (rank, age) =
@@ -255,6 +260,16 @@ impl Solver {
         }
         let element = self.app(self.head(lifted).map_or(Head::Unknown, unlifted), &parts);
         self.unifier.pending.push(ordered(self.args(uniform)[0], element));
+    }
+
+    /// Whether a row is made of itself, as `'r = 'r each -> 's each` is. Taking it apart would never end, so it is left
+    /// as it is for the occurs check, which allows no such cycle.
+    fn is_bottomless(&self, row: Ty) -> bool {
+        self.has_cycle(&[row], |head, args| match head {
+            Head::LiftedPresent | Head::LiftedArrow => args,
+            Head::Row(_) => &args[args.len() - 1..],
+            _ => &[],
+        })
     }
 
     /// What a variable of this sort stands for when nothing determines it.

@@ -80,6 +80,18 @@ impl Solver {
         }
     }
 
+    /// Whether it is assumed that a rigid variable is below the outer one whose sink is `upper`, or above the one whose
+    /// source is `lower`. The scope then asks nothing of its environment.
+    pub(super) fn is_assumed_of_outer(&self, lower: Ty, upper: Ty) -> bool {
+        let scope = &self.subtyping.scope;
+        let holds = |rigid, stand_in, above| {
+            let stand_ins = if above { &scope.sinks } else { &scope.sources };
+            self.role(rigid) == Role::Rigid
+                && self.assumed(rigid, above).iter().any(|outer| stand_ins.get(outer) == Some(&stand_in))
+        };
+        !scope.assumptions.given.is_empty() && (holds(lower, upper, true) || holds(upper, lower, false))
+    }
+
     /// Replaces a rigid side by one of its assumed bounds, chosen by its head. Says whether one will do.
     pub(super) fn by_assumption(&mut self, lower: End, upper: End) -> bool {
         let (mut above, mut below) = (self.assumed(lower.ty, true), self.assumed(upper.ty, false));

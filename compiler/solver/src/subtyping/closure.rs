@@ -49,7 +49,7 @@ impl Solver {
         (lower.ty, upper.ty) = (self.stand_in(lower.ty, true), self.stand_in(upper.ty, false));
         // A scheme's `int` is a node of its own, to have an origin; that is no reason to compare it again.
         let key = (self.canonical(lower.ty), self.canonical(upper.ty));
-        if !self.subtyping.scope.seen.insert(key) {
+        if !self.subtyping.scope.seen.insert(key) || self.is_assumed_of_outer(lower.ty, upper.ty) {
             return Ok(());
         }
         let clash = Cause::NotBelow {

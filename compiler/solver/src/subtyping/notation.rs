@@ -5,6 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::rows::{is_lifted, is_row};
 use crate::{Bound, Head, Label, Scheme, Solver, Sort, Ty};
 
 /// How a record type stands for a variable that is not a type, and so cannot be written alone.
@@ -25,22 +26,6 @@ pub(super) fn shows_sides(subject: Sort, conclusion: Sort) -> bool {
 }
 
 impl Solver {
-    /// Whether one of these types contains itself.
-    pub fn is_cyclic(&self, types: &[Ty]) -> bool {
-        fn visit(solver: &Solver, ty: Ty, is_open: &mut FxHashMap<Ty, bool>) -> bool {
-            let ty = solver.resolve(ty);
-            is_open.get(&ty).copied().unwrap_or_else(|| {
-                is_open.insert(ty, true);
-                let found =
-                    crate::with_stack(|| solver.args(ty).iter().any(|&arg| visit(solver, arg, is_open)));
-                is_open.insert(ty, false);
-                found
-            })
-        }
-        let mut is_open = FxHashMap::default();
-        types.iter().any(|&ty| visit(self, ty, &mut is_open))
-    }
-
     /// The two sides of a written constraint, without the records that only wrap them. One must be a variable.
     pub fn unwrap_sides(&mut self, sides: [Ty; 2]) -> Option<[Ty; 2]> {
         let sides = sides.map(|side| self.find(side));
@@ -49,6 +34,28 @@ impl Solver {
         }
         let wrapping = sides.iter().filter_map(|&side| self.wrapping(side)).min()?;
         Some([self.unwrap(sides[0], wrapping)?, self.unwrap(sides[1], wrapping)?])
+            .filter(|sides| self.lack_alike(sides))
+    }
+
+    /// Whether those of `sides` that are rows are about the same labels.
+    fn lack_alike(&self, sides: &[Ty]) -> bool {
+        let mut pending: Vec<(Ty, Vec<Label>)> = sides.iter().map(|&side| (side, Vec::new())).collect();
+        let (mut found, mut seen) = (FxHashSet::default(), FxHashSet::default());
+        while let Some((row, mut named)) = pending.pop() {
+            let (elements, tail) = self.flatten(row);
+            named.extend(elements.iter().map(|element| element.0));
+            match self.head(tail) {
+                None if is_row(self.bound(tail).sort) => {
+                    let lacks = self.labels(self.bound(tail).lacks).iter().copied();
+                    found.insert(lacks.filter(|label| !named.contains(label)).collect::<Vec<_>>());
+                }
+                Some(head) if is_lifted(head) && seen.insert(tail) => {
+                    pending.extend(self.args(tail).iter().map(|&part| (part, named.clone())));
+                }
+                _ => {}
+            }
+        }
+        found.len() <= 1
     }
 
     fn wrapping(&self, ty: Ty) -> Option<Wrapping> {
@@ -107,6 +114,9 @@ impl Solver {
         let [lower, upper] =
             conclusion.map(|side| wrapping.map_or(Some(side), |wrapping| self.unwrap(side, wrapping)));
         let (lower, upper, sort) = (lower?, upper?, Bound::of_sort(sort, own.lacks));
+        if !self.lack_alike(&[subject, lower, upper]) {
+            return None;
+        }
         let sides = [self.rigid(sort), self.rigid(sort)];
         Some([(subject, self.app(condition, &sides)), (lower, sides[0]), (sides[1], upper)])
     }

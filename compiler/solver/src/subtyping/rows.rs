@@ -20,7 +20,7 @@ pub(super) enum Derivation {
 }
 
 /// Whether a row with this head is made of other rows, label by label.
-fn is_lifted(head: Head) -> bool {
+pub(super) fn is_lifted(head: Head) -> bool {
     matches!(head, Head::LiftedPresent | Head::LiftedArrow | Head::Either | Head::IfPresent | Head::IfAbsent)
 }
 

@@ -90,7 +90,8 @@ impl Elaborator<'_, '_> {
                 let conclusion = templates.map(|side| self.solver.apply(side, &[]));
                 // One condition that is put on several variables is one to the body, too.
                 self.solver.conditional(subject, head, conclusion).map(|own| {
-                    let known = *conditions.entry((head, templates)).or_insert(own[0].1);
+                    let sort = self.solver.bound(own[1].1);
+                    let known = *conditions.entry((head, templates, sort)).or_insert(own[0].1);
                     variables.extend(self.solver.args(own[0].1).iter().filter(|_| known == own[0].1));
                     if known == own[0].1 { own.to_vec() } else { vec![(own[0].0, known)] }
                 })
@@ -101,7 +102,8 @@ impl Elaborator<'_, '_> {
             if own.is_none() {
                 let message =
                     "one side of a constraint must be a variable, of the same sort as the other side";
-                let help = "a field is written `{1 : 'f field}`, and a row `{... : 'r}` or `{_ : 'a each}`";
+                let help = "a field is written `{1 : 'f field}`, and a row `{... : 'r}` or `{_ : 'a each}`; \
+                            rows must lack the same labels, as `a` is lacking in `{a : absent, ... : 'r}`";
                 self.report(
                     Diagnostic::error("type::predicate", lower.span.to(upper.span), message).help(help),
                 );
@@ -120,7 +122,7 @@ impl Elaborator<'_, '_> {
             ([free, variables].concat(), body, constraints)
         });
         let mut sides: Vec<Ty> = constraints.into_iter().flat_map(|(lower, upper)| [lower, upper]).collect();
-        if self.solver.is_cyclic(&sides) {
+        if self.solver.has_cycle(&sides, |_, args| args) {
             let message = "a constraint in a signature cannot hold a recursive type";
             let help = "let a variable stand for it, as in `'a <: {next : 'a}`";
             self.report(Diagnostic::error("type::predicate", ty.span, message).help(help));

@@ -46,3 +46,8 @@ val () = print (Int.toString (arms {k = 0, a = 5} + arms {k = 10, a = 1} + arms 
 (* The fields of a rest are those of the whole, for coverage too. *)
 fun covered {a = true, ... = {b = true}} = 1 | covered {a = false, ...} = 2 | covered {b = false, ...} = 3
 fun uncovered {a, ... = {b = 0}} = a
+
+(* A row that is made of itself is an error, however it is used before the occurs check. *)
+(*! fun f r = (Row.apply r r; #a r) *)
+(*! fun f r = (Row.apply r r; [r, {_ = fn x => x}]) *)
+(*! fun f r s = (Row.apply r s; Row.apply s r; [r, {a = fn x => x, _ = fn x => x}]) *)

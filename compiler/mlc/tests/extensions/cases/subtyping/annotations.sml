@@ -37,3 +37,20 @@ val () = print (same "\n" ^ Int.toString (same 1))
 (*! val id = forall 'a. fn x : 'a => x *)
 (*! val id = (fn x => x) : forall 'a. 'a -> 'a *)
 (*! val rec (id : forall 'a. 'a -> 'a) : top = fn x => x *)
+
+(* Rows that are related lack the same labels, and one conclusion may follow from subjects of different sorts. *)
+val keep : forall 'r 's [{... : 'r} <: {a : absent, ... : 's}]. {a : int, ... : 'r} -> {... : 's} = fn r => {r without a}
+(*! val f : forall 'r 's [{... : 'r} <: {... : 's}]. {a : int, ... : 'r} -> {... : 's} = fn _ => raise Match *)
+(*! signature S = sig val f : forall 'r 's [{... : 'r} <: {_ : 's each}]. {a : int, ... : 'r} -> {_ : 's each} end *)
+(*! val f : forall 'r 's [{... : 'r} <: ({... : 's}, unit) ifPresent]. {... : 'r} -> {b : int, ... : 's} = fn _ => raise Match *)
+val sorts : forall 'r 'a 's [{... : 'r} <: ({... : 's}, unit) ifPresent, 'a <: ({... : 's}, unit) ifPresent]. {... : 'r} * 'a * {... : 's} -> unit =
+  ignore
+
+(* A constraint may mention a variable of an enclosing function. *)
+fun within (x : 'a) =
+  let val up : forall 'b ['b <: 'a]. 'b -> 'a list = fn y => [x, y]
+      val down : forall 'b ['a <: 'b]. 'b -> 'b list = fn y => [x, y]
+  in length (up x) + length (down "other") end
+val () = print (Int.toString (within 1))
+(*! fun f (x : 'a) = let val up : forall 'b ['b <: 'a]. 'b -> 'a = fn y => y in up 1 end *)
+(*! fun f (x : 'a) = let val up : forall 'b ['a <: 'b]. 'b -> 'a = fn y => y in x end *)
