@@ -7,6 +7,7 @@
 //! lower than that of a node beneath, and unification only lowers them.
 
 use crate::record::Flexible;
+use crate::term::Terms;
 use crate::{Bound, Head, Label, Site, Solver, Ty};
 
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +65,17 @@ impl Graph {
     pub fn next_round(&mut self) -> u32 {
         self.round += 2;
         self.round
+    }
+
+    #[inline(always)]
+    pub fn args_of<'s>(&'s self, terms: &'s Terms, ty: Ty) -> &'s [Ty] {
+        match ty.is_node().then(|| &self.nodes[ty.index()].state) {
+            None => terms.args(ty),
+            Some(&State::App { first_arg, arg_count, .. }) => {
+                &self.args[first_arg as usize..][..arg_count as usize]
+            }
+            Some(_) => &[],
+        }
     }
 
     #[inline]
@@ -196,13 +208,7 @@ impl Solver {
     /// The arguments of a resolved type; a variable has none.
     #[inline(always)]
     pub fn args(&self, ty: Ty) -> &[Ty] {
-        match self.state(ty) {
-            None => self.terms.args(ty),
-            Some(State::App { first_arg, arg_count, .. }) => {
-                &self.graph.args[first_arg as usize..][..arg_count as usize]
-            }
-            Some(_) => &[],
-        }
+        self.graph.args_of(&self.terms, ty)
     }
 
     /// The depth of the innermost `let` whose variables a resolved type may hold.

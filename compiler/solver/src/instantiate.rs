@@ -200,17 +200,41 @@ impl Solver {
     #[inline(always)]
     fn copy(&mut self, ty: Ty, copying: &Copying) -> Ty {
         let ty = self.find(ty);
-        let shared = if ty.is_node() { self.node(ty).rank < copying.generic } else { self.is_ground(ty) };
-        if shared {
-            return ty;
-        }
-        if !ty.is_node()
-            && let Some(Head::Param(index)) = self.head(ty)
-        {
-            let argument = self.instances.arguments.get(copying.first_argument + index as usize);
-            return argument.copied().unwrap_or(Ty::UNKNOWN);
+        if ty.is_node() {
+            if self.node(ty).rank < copying.generic {
+                return ty;
+            }
+        } else {
+            let term = &self.terms.table[ty.index()];
+            if !term.is_template() {
+                return ty;
+            } else if let Head::Param(index) = term.head {
+                let argument = self.instances.arguments.get(copying.first_argument + index as usize);
+                return argument.copied().unwrap_or(Ty::UNKNOWN);
+            } else if term.mark != copying.round && !term.has_laws && !term.has_nodes && !self.is_polytype(ty)
+            {
+                return self.copy_plain(ty, copying);
+            }
         }
         self.recall(ty, copying.round).unwrap_or_else(|| self.copy_generic(ty, copying))
+    }
+
+    /// The commonest case of [`Solver::copy_generic`]: a template of Standard ML's own, which has no cycle.
+    #[inline(never)]
+    fn copy_plain(&mut self, template: Ty, copying: &Copying) -> Ty {
+        if self.is_exhausted() {
+            return Ty::UNKNOWN;
+        }
+        let first = self.graph.args.len();
+        self.graph.args.extend(self.terms.args(template).iter().copied());
+        let end = self.graph.args.len();
+        with_stack(|| {
+            (first..end).for_each(|at| self.graph.args[at] = self.copy(self.graph.args[at], copying))
+        });
+        let head = self.terms.table[template.index()].head;
+        let state = State::App { head, first_arg: first as u32, arg_count: (end - first) as u32 };
+        let image = self.graph.push(state, copying.rank, copying.age);
+        self.remember(template, copying.round, image)
     }
 
     /// Each new node is remembered before its children are copied, so cycles are copied too.

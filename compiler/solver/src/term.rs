@@ -33,7 +33,7 @@ pub(crate) struct Term {
 
 impl Term {
     #[inline]
-    fn is_template(&self) -> bool {
+    pub fn is_template(&self) -> bool {
         self.has_params || self.has_nodes || self.has_laws
     }
 }

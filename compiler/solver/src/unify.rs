@@ -109,10 +109,13 @@ impl Solver {
     /// The commonest case of [`Solver::decompose`]: the heads agree, one side is a node, and neither has an alias.
     #[inline]
     fn decompose_plainly(&mut self, expected: Ty, found: Ty, site: Site) {
-        let mut pending = std::mem::take(&mut self.unifier.pending);
-        let pairs = self.args(expected).iter().copied().zip(self.args(found).iter().copied());
-        pending.extend(pairs.rev());
-        self.unifier.pending = pending;
+        let (left, right) =
+            (self.graph.args_of(&self.terms, expected), self.graph.args_of(&self.terms, found));
+        for (&left, &right) in left.iter().zip(right).rev() {
+            if left != right {
+                self.unifier.pending.push((left, right));
+            }
+        }
         let (from, into) = if found.is_node() { (found, expected) } else { (expected, found) };
         self.merge(from, into, site);
     }

@@ -61,7 +61,7 @@ impl<'t> Elaborator<'t, '_> {
         self.note(|| Event::Close { values: bound.names.iter().map(|named| named.1).collect() });
         self.rigids.truncate(outer_rigids);
         self.scope.restore(start);
-        for (name, value) in bound.names {
+        for &(name, value) in &bound.names {
             if !self.group.is_nested {
                 self.tables[value].path = self.path;
             }

@@ -285,8 +285,9 @@ impl<'t> Elaborator<'t, '_> {
             self.warn_of_redundant(started, rules);
         }
         self.narrow_variables(started, &outcome.tree);
-        let packages = &*self.arena.alloc_slice_copy(&self.matcher.packages[started.packages..]);
-        if !packages.is_empty() {
+        let mut packages = &[][..];
+        if self.matcher.packages.len() > started.packages {
+            packages = self.arena.alloc_slice_copy(&self.matcher.packages[started.packages..]);
             self.solver.leave();
         }
         self.matcher.abandon(started);

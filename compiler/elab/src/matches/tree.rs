@@ -56,6 +56,9 @@ pub struct Outcome<'t> {
 type Candidate<'t> = (u32, &'t [Test<'t>]);
 type Candidates<'t> = SmallVec<[Candidate<'t>; 4]>;
 
+/// The candidates for each key.
+type Groups<'t> = SmallVec<[(Test<'t>, Candidates<'t>); 2]>;
+
 struct Compiler<'c, 't> {
     rules: &'c mut [Rule<'t>],
     rows: &'c [Row<'t>],
@@ -115,10 +118,10 @@ impl<'t> Compiler<'_, 't> {
             _ => false,
         };
         let arena = self.arena;
-        let branches = arena.alloc_slice_fill_iter(groups.into_iter().map(|(test, candidates)| {
-            let tree = self.decide(&candidates);
+        let branches = arena.alloc_slice_fill_iter(groups.iter().map(|(test, candidates)| {
+            let tree = self.decide(candidates);
             let payload = test.payload.filter(|_| matches!(tree, Tree::Switch { .. }));
-            let fields = payload.map_or(&[][..], |payload| self.payload_fields(payload, &candidates));
+            let fields = payload.map_or(&[][..], |payload| self.payload_fields(payload, candidates));
             Branch { key: test.key, payload: test.payload, binder: test.binder, fields, tree }
         }));
         let default = (!complete).then(|| &*arena.alloc(self.decide(&others)));
@@ -132,12 +135,9 @@ impl<'t> Compiler<'_, 't> {
     }
 
     /// The candidates for each key that is tested at `place`, and those for any other.
-    fn partition(
-        &mut self,
-        place: Place,
-        candidates: &[Candidate<'t>],
-    ) -> (Vec<(Test<'t>, Candidates<'t>)>, Candidates<'t>) {
-        let mut groups: Vec<(Test<'t>, Candidates<'t>)> = Vec::new();
+    #[inline(always)]
+    fn partition(&mut self, place: Place, candidates: &[Candidate<'t>]) -> (Groups<'t>, Candidates<'t>) {
+        let mut groups = Groups::new();
         let mut by_key: FxHashMap<Key<'t>, usize> = FxHashMap::default();
         let mut others = Candidates::new();
         for &(rule, tests) in candidates {
