@@ -151,8 +151,8 @@ impl Failure {
 fn may_be_missing(closer: Kind, state: &State) -> bool {
     match nesting(closer) {
         (0, 0) => true,
-        (0, _) => !state.balance().brackets,
-        _ => !state.balance().ends,
+        (0, _) => !state.balance().brackets && !state.balance().spare_brackets,
+        _ => !state.balance().ends && !state.balance().spare_ends,
     }
 }
 

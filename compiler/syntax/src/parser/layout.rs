@@ -21,23 +21,31 @@ pub(super) fn nesting(kind: Kind) -> (isize, isize) {
 pub(super) struct Balance {
     pub ends: bool,
     pub brackets: bool,
+    /// Whether the closers outnumber the openers, so that it is an opener that is missing.
+    pub spare_ends: bool,
+    pub spare_brackets: bool,
 }
 
 impl Balance {
     pub fn of(tokens: &Tokens) -> Self {
         let deeper = |depth: isize, &kind| Some(depth + nesting(kind).1).filter(|&depth| depth >= 0);
         let brackets = tokens.kinds.iter().try_fold(0, deeper) == Some(0);
+        let (spare_ends, spare_brackets) = (
+            tokens.kinds.iter().map(|&kind| nesting(kind).0).sum::<isize>() < 0,
+            tokens.kinds.iter().map(|&kind| nesting(kind).1).sum::<isize>() < 0,
+        );
+        let balance = |ends| Balance { ends, brackets, spare_ends, spare_brackets };
         // An `end` has to be inside the same brackets as its opener.
         let (mut open, mut depth) = (Vec::new(), 0);
         for &kind in &tokens.kinds {
             match nesting(kind) {
                 (1, _) => open.push(depth),
-                (-1, _) if open.pop() != Some(depth) => return Balance { ends: false, brackets },
+                (-1, _) if open.pop() != Some(depth) => return balance(false),
                 (_, step) if brackets => depth += step,
                 _ => {}
             }
         }
-        Balance { ends: open.is_empty(), brackets }
+        balance(open.is_empty())
     }
 }
 

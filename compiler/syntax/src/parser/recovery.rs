@@ -94,7 +94,9 @@ impl Block {
     /// A block that is left open takes in what follows it, and may then fail there. If the indentation shows
     /// that, this is the first item that was meant to be outside.
     fn overrun(self, state: &State) -> Option<usize> {
-        let opener = self.opener.filter(|_| state.failure.is_some() && !state.balance().ends)?;
+        let balance = state.balance();
+        let opener =
+            self.opener.filter(|_| state.failure.is_some() && !balance.ends && !balance.spare_ends)?;
         let margin = state.margin(opener);
         let is_outside = |&position: &usize| {
             (self.starts_item)(state.tokens.kind(position))

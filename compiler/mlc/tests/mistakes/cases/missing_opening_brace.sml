@@ -1,0 +1,4 @@
+val people = [
+  {name = "Ada"},
+  name = "Alan"}
+]
