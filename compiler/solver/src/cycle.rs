@@ -32,7 +32,8 @@ impl Solver {
     #[inline]
     pub fn guards(&self, head: Head) -> bool {
         match (self.cycles, head) {
-            (Cycles::Forbidden, _) => false,
+            // Only a type can be recursive, and a cycle of these alone has none on it.
+            (Cycles::Forbidden, _) | (_, Head::LiftedArrow | Head::Row(_)) => false,
             (Cycles::Any, _) | (_, Head::Open | Head::Variant) => true,
             (_, Head::Record(shape)) => {
                 let labels = self.labels(shape);

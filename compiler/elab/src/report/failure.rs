@@ -39,6 +39,12 @@ impl Reporter<'_> {
             }
             (Cause::EscapingCon(con), _) => self.escaping_con(con, span),
             (Cause::EscapingRigid(variable), _) => self.escaping_rigid(variable, span, reason),
+            (Cause::Cycle { structure, .. }, _)
+                if matches!(self.solver.head(structure), Some(Head::LiftedArrow)) =>
+            {
+                let message = "this needs a total record whose functions take or give its own fields";
+                Diagnostic::error("type::circular", span, message)
+            }
             (Cause::Cycle { variable, structure }, _) => {
                 let [variable, structure] = self.show_pair(variable, structure);
                 let message = format!("this needs a type that contains itself: `{variable}` = `{structure}`");

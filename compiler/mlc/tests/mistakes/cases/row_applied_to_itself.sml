@@ -1,0 +1,2 @@
+(* mlc: rows rectypes *)
+fun square functions = Row.apply functions functions
