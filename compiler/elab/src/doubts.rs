@@ -1,9 +1,9 @@
 //! What failed declarations have left unknown, so that their uses are not blamed.
 //!
 //! A failed value, type or structure is bound to an unknown one. This is for what has no name to bind: the constructors
-//! of a datatype that could not be replicated, and an instance whose class or type is wrong.
+//! of a datatype that could not be replicated, an instance whose class or type is wrong, and a `subtype` that was refused.
 
-use mlc_solver::{Cause, Failure, Head, Trait, Ty};
+use mlc_solver::{Cause, Class, Failure, Head, Trait, Ty, View};
 use mlc_syntax::Symbol;
 
 use crate::elaborator::{Elaborator, MOST_ERRORS};
@@ -15,6 +15,8 @@ pub struct Doubts {
     replications: Vec<Symbol>,
     /// What is known of each failed instance.
     pub instances: Vec<(Option<Trait>, Option<Head>)>,
+    /// The two sides of each refused `subtype`, either of which may be unknown.
+    pub subtypes: Vec<[Ty; 2]>,
     /// Whether a pattern of the current declaration may test for something unknown, so that warnings would be guesses.
     pub has_unknown_test: bool,
 }
@@ -54,8 +56,38 @@ impl Elaborator<'_, '_> {
         !self.text(name).starts_with(|first: char| first.is_ascii_lowercase())
     }
 
-    /// Whether a failed instance might have prevented this failure.
-    pub fn lacks_failed_instance(&self, failure: Failure) -> bool {
+    /// Whether a failed instance or `subtype` might have prevented this failure.
+    pub fn lacks_failed_declaration(&self, failure: Failure) -> bool {
+        self.lacks_failed_instance(failure) || self.lacks_failed_subtype(failure)
+    }
+
+    fn lacks_failed_subtype(&self, failure: Failure) -> bool {
+        let (first, second) = match failure.cause {
+            _ if self.doubts.subtypes.is_empty() => return false,
+            Cause::Clash { expected, found } => (self.names_for(expected), self.names_for(found)),
+            Cause::NotInClass { ty, class } => (self.names_for(ty), self.solver.members(class).collect()),
+            _ => return false,
+        };
+        let fits =
+            |lower, upper| [lower, upper].contains(&Ty::UNKNOWN) || self.tables.is_subtype(lower, upper);
+        self.doubts.subtypes.iter().any(|&[lower, upper]| {
+            [(&first, &second), (&second, &first)].into_iter().any(|(below, above)| {
+                below.iter().any(|&ty| fits(ty, lower)) && above.iter().any(|&ty| fits(upper, ty))
+            })
+        })
+    }
+
+    /// The type names without parameters that `ty` is, or is overloaded on.
+    fn names_for(&self, ty: Ty) -> Vec<Ty> {
+        let ty = self.solver.resolve(ty);
+        match self.solver.view(ty) {
+            View::App(Head::Con(_)) if self.solver.args(ty).is_empty() => vec![ty],
+            View::Var(bound) if bound.class != Class::ANY => self.solver.members(bound.class).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn lacks_failed_instance(&self, failure: Failure) -> bool {
         let (Cause::NoInstance, Some(&(class, ty))) = (failure.cause, self.solver.instance_chain().first())
         else {
             return false;

@@ -78,7 +78,7 @@ impl Elaborator<'_, '_> {
                 self.report_failure(failure);
             } else if !self.mode.muted
                 && !self.follows_from_unbound(&diagnostic)
-                && !self.lacks_failed_instance(failure)
+                && !self.lacks_failed_declaration(failure)
                 && !blamed.iter().any(|earlier| self.is_same_mistake(earlier, &blame))
                 && let Some(trace) = &mut self.group.trace
             {

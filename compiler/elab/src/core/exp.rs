@@ -115,6 +115,9 @@ impl<'t> Elaborator<'t, '_> {
         if !self.has_polytypes {
             return self.check_unquantified(exp, expected);
         }
+        if let Some(typed) = self.already_polymorphic(exp, expected) {
+            return typed;
+        }
         let is_value = |this: &mut Self| this.is_nonexpansive(exp);
         self.under_quantifiers(expected, (exp.span, &is_value), |this, expected| {
             this.check_unquantified(exp, expected)

@@ -5,14 +5,14 @@
 
 use mlc_ir::with_stack;
 use mlc_solver::{Bound, Bounds, Constraint, Head, Let, RecursionFault, Ty};
-use mlc_syntax::ast::{self, Name, Predicate, Quantified, TyKind};
+use mlc_syntax::ast::{self, ExpKind, Name, Predicate, Quantified, TyKind};
 use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::row_types::Sorting;
 use super::ty::free_variables;
-use crate::elaborator::{Elaborator, Expected};
-use crate::env::{Binding, Path, ValueType};
+use crate::elaborator::{Elaborator, Expected, Mode};
+use crate::env::{Binding, Path, ValueId, ValueType};
 use crate::report::{Event, Reason};
 use crate::typed::{Abstraction, Block, Dec, Exp, Instantiation};
 
@@ -145,7 +145,7 @@ impl<'t> Elaborator<'t, '_> {
         Ty::UNKNOWN
     }
 
-    fn known_forall(&mut self, ty: Ty) -> Option<(Ty, Vec<Bound>)> {
+    pub(super) fn known_forall(&mut self, ty: Ty) -> Option<(Ty, Vec<Bound>)> {
         let ty = self.solver.find(ty);
         let Some(Head::Forall(bounds)) = self.solver.head(ty) else { return None };
         Some((ty, self.solver.bounds(bounds).to_vec()))
@@ -208,6 +208,44 @@ impl<'t> Elaborator<'t, '_> {
             self.note(|| Event::Leave);
             Exp::Generalize(self.arena.alloc(Abstraction { binding, exp, at: span.start }))
         })
+    }
+
+    /// Whether `exp` is no value, but a call of or a selection from a variable that has a quantifier in its type. Such an
+    /// expression may be polymorphic already, and then the value restriction has nothing to forbid.
+    pub fn may_yield_polytype(&mut self, exp: &ast::Exp<'_>) -> bool {
+        let mut head = exp;
+        let name = loop {
+            match head.kind {
+                ExpKind::Apply(ast::Exp { kind: ExpKind::Selector(_), .. }, inner)
+                | ExpKind::Apply(inner, _) => head = inner,
+                ExpKind::Infix(infix) => break infix.operator,
+                ExpKind::Name(symbol) => break Name { symbol, span: head.span },
+                _ => return false,
+            }
+        };
+        let value = self.in_mode(Mode { muted: true, ..self.mode }, |this| this.lookup_value(name));
+        value.is_some_and(|value| self.solver.is_polytype(self.scheme_body(value)))
+            && !self.is_nonexpansive(exp)
+    }
+
+    pub(super) fn scheme_body(&self, value: ValueId) -> Ty {
+        match self.tables[value].ty {
+            ValueType::Mono(ty) => ty,
+            ValueType::Let(binding) => self.solver.let_type(binding),
+            ValueType::Closed(scheme) => scheme.body,
+        }
+    }
+
+    /// Such an expression where a `forall` is expected, which must then be its very type.
+    pub fn already_polymorphic(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Option<Exp<'t>> {
+        self.known_forall(expected.ty).filter(|_| self.may_yield_polytype(exp))?;
+        let (typed, ty) = with_stack(|| self.infer_compound(exp));
+        if self.known_forall(ty).is_some() {
+            self.equate(expected, ty, exp.span);
+        } else {
+            self.not_a_value(exp.span);
+        }
+        Some(typed)
     }
 
     pub fn not_a_value(&mut self, span: Span) {

@@ -145,7 +145,10 @@ impl<'t> Elaborator<'t, '_> {
         };
         // Under `subtyping`, the caller generalises.
         let is_value = !self.solver.is_subtyping() && self.is_nonexpansive(source);
-        let scheme = annotation.and_then(scheme_of);
+        let keeps_quantifiers = self.has_polytypes
+            && matches!(pat.kind, PatKind::Name(name) if self.constructor_named(name).is_none())
+            && self.may_yield_polytype(source);
+        let scheme = annotation.and_then(scheme_of).filter(|_| !keeps_quantifiers);
         let is_deeper = is_value || bound.has_type_variables || scheme.is_some() || self.explains();
         if is_deeper {
             self.solver.enter();
@@ -158,6 +161,7 @@ impl<'t> Elaborator<'t, '_> {
                 let ty = self.annotation(annotation);
                 check(self, Expected::new(ty, Reason::Annotation(annotation.span)))
             }
+            (None, _) if keeps_quantifiers => mlc_ir::with_stack(|| self.infer_compound(source)),
             (None, _) if self.coerces() && !self.takes_anything(pat) => {
                 let inferred = self.infer(source);
                 self.widen(inferred, source.span)

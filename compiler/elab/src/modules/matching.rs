@@ -193,7 +193,8 @@ impl Elaborator<'_, '_> {
                 Err(failure) => {
                     let (name, cause) =
                         (self.component(name, matching), self.reporter().failure(failure).message);
-                    let specified = self.reporter().value_type(ValueType::Closed(scheme));
+                    let written = ValueType::Closed(self.solver.as_written(scheme));
+                    let specified = self.reporter().value_type(written);
                     let message =
                         format!("the signature gives `{name}` the type `{specified}`, but then {cause}");
                     self.mismatch(message, None, [wanted.span, has.span], matching);
@@ -201,9 +202,9 @@ impl Elaborator<'_, '_> {
             }
             return seen;
         }
-        let may_coerce = self.coerces() && wanted.status == Status::Variable;
+        let is_variable = wanted.status == Status::Variable;
         let source =
-            if may_coerce { self.coerced_value(actual, scheme, matching.span) } else { Some(actual) };
+            if is_variable { self.fit_for_view(actual, scheme, matching.span) } else { Some(actual) };
         if let Some(view) = source.and_then(|source| self.view_at(source, scheme, matching.span)) {
             self.tables[seen].def = self.tables[source.unwrap_or(actual)].def;
             let view = self.tables.add_view(view);

@@ -110,7 +110,7 @@ impl Elaborator<'_, '_> {
         let diagnostic = self.reporter().failure(failure);
         if self.solver.is_exhausted() {
             self.halt(diagnostic);
-        } else if !self.follows_from_unbound(&diagnostic) && !self.lacks_failed_instance(failure) {
+        } else if !self.follows_from_unbound(&diagnostic) && !self.lacks_failed_declaration(failure) {
             self.report(diagnostic);
         }
     }

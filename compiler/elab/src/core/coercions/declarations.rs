@@ -66,6 +66,8 @@ impl<'t> Elaborator<'t, '_> {
             self.tables
                 .supertypes
                 .insert(lower, Supertype { ty: upper, span: dec.lower.span.to(dec.upper.span) });
+        } else {
+            self.doubts.subtypes.push([lower, upper]);
         }
     }
 

@@ -7,15 +7,15 @@ mod declarations;
 mod relations;
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bound, Coercion, Con, Constraint, Head, Instance, Let, Scheme, Ty};
+use mlc_solver::{Bound, Coercion, Con, Constraint, Head, Instance, Let, Ty};
 use mlc_syntax::ast::{self, PatKind};
 use mlc_syntax::{Extension, Span};
 
 use crate::elaborator::{Elaborator, Expected};
-use crate::env::{Rep, ValueId, ValueType};
+use crate::env::{Rep, ValueType};
 use crate::group::range_exceeded;
 use crate::report::Reason;
-use crate::typed::{Coerce, Dec, Exp};
+use crate::typed::{Coerce, Exp};
 
 impl<'t> Elaborator<'t, '_> {
     /// Whether a phrase may have a subtype of what its context wants.
@@ -34,7 +34,7 @@ impl<'t> Elaborator<'t, '_> {
         exp
     }
 
-    fn coerce(&mut self, (exp, found): (Exp<'t>, Ty), expected: Expected, span: Span) -> Exp<'t> {
+    pub(super) fn coerce(&mut self, (exp, found): (Exp<'t>, Ty), expected: Expected, span: Span) -> Exp<'t> {
         if expected.ty == found || (self.has_polytypes && self.fill_hole(expected.ty, found)) {
             return exp;
         }
@@ -139,28 +139,5 @@ impl<'t> Elaborator<'t, '_> {
                 self.constrain(Constraint::Coercion(Coercion::Satisfy { instance, site }));
             }
         }
-    }
-
-    /// A value whose scheme is as general as `specified` without a coercion: `actual`, or a new one that coerces it.
-    pub fn coerced_value(&mut self, actual: ValueId, specified: Scheme, span: Span) -> Option<ValueId> {
-        self.open_schemes();
-        self.solver.enter();
-        let (params, expected) = self.skolemize(specified);
-        self.assume_relations(specified.relations, &params);
-        let used = self.use_value(actual, span);
-        let exp = self.coerce((Exp::Value(used), used.ty), Expected::new(expected, Reason::Free), span);
-        let binding = self.solver.new_let(expected);
-        self.solver.leave();
-        self.close_schemes(&[binding], span);
-        self.constrain(Constraint::Generalize(binding));
-        self.solve().ok()?;
-        if self.solver.are_identical(expected, used.ty) {
-            return Some(actual);
-        }
-        let original = self.tables[actual];
-        let value =
-            self.tables.add_variable(original.name, original.span, original.path, ValueType::Let(binding));
-        self.add_hidden(value, Dec::Variable { value, exp });
-        Some(value)
     }
 }

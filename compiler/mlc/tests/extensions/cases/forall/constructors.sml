@@ -57,3 +57,12 @@ val () = say (Int.toString (O.get Box.one))
 (*! val _ = Optional (SOME 1) *)
 (*! val _ = map Optional [] *)
 (*! datatype inner = Inner of (exists 'a. 'a) list *)
+
+(* A variable whose type is a `forall` meets a specification like one that is generalised. *)
+datatype wrapped = Wrapped of forall 'a. 'a -> 'a
+structure Unwrapped : sig val f : 'a -> 'a val g : int -> int end = struct
+  val Wrapped f = hd [Wrapped (fn x => x)]
+  val Wrapped g = Wrapped f
+end
+val () = print (Unwrapped.f (Int.toString (Unwrapped.g (Unwrapped.f 1))) ^ "\n")
+(*! structure S : sig val f : 'a -> 'b end = struct val Wrapped f = hd [] end *)

@@ -6,7 +6,7 @@ fun both (f : id) = (f 1, f true)
 val nil' : forall 'a. 'a church = fn _ => fn z => z
 fun cons (x : 'a) (l : 'a church) : 'a church = fn f => fn z => f x (l f z)
 val () = say (cons 1 (fn f => cons 2 nil' f) (fn x => fn n => x + n) 0)
-(*! val _ = cons 1 (cons 2 nil') *)
+(*! val _ = cons 1 (hd [cons 2 nil']) *)
 fun three (k : (forall 'a. 'a -> 'a) -> int * bool) = #1 (k (fn x => x))
 val () = say (three both)
 val alias = both
@@ -66,3 +66,15 @@ structure Abbreviated : sig val f : id val l : 'a church end = struct fun f x = 
 val () = say (Written.f 1 + Written.g 2 + Abbreviated.f (Abbreviated.l (fn x => fn n => x + n) 3))
 (*! structure S : sig val f : id end = struct fun f x = x + 1 end *)
 (*! val rec f : id = fn x => x + 1 *)
+
+(* A call or a selection whose result is polymorphic already need not be a value. *)
+fun sum (l : int church) = l (fn x => fn n => x + n) 0
+val pair = cons 1 (cons 2 nil')
+val longer : forall 'r. (int -> 'r -> 'r) -> 'r -> 'r = cons 3 pair
+fun select (r : {f : id}) = both (#f r)
+structure Kept : sig val l : int church end = struct val l = cons 4 longer end
+val () = say (sum Kept.l + size (pair (fn _ => fn s => s ^ ".") "") + #1 (select {f = fn x => x}))
+(*! fun cell n : forall 'a. 'a list ref = ref [] *)
+(*! fun twice (f : id) = both (f f) *)
+(*! val _ = both (cons 1 nil') *)
+(*! val cell : forall 'a. 'a list ref = result 1 (ref []) *)

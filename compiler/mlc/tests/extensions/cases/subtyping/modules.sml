@@ -56,3 +56,4 @@ end = struct
 end
 open Specified
 structure Rows = Row
+(*! structure Bad : sig val f : forall 'a 'b ['a <: (int, 'b) ifPresent]. [`A of 'a] -> 'b end = struct fun f _ = "" end *)
