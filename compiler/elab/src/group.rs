@@ -113,7 +113,7 @@ impl<'t> Elaborator<'t, '_> {
                 ValueType::Let(binding) => self.solver.let_type(binding),
                 ValueType::Mono(ty) => ty,
             };
-            if solved {
+            if solved && self.errors == errors {
                 self.solver.watch(ty);
                 self.group.visible.push((value, self.mode.warns));
             } else {

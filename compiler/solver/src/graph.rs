@@ -179,6 +179,10 @@ impl Solver {
     pub fn find(&mut self, mut ty: Ty) -> Ty {
         while let Some((parent, site)) = self.link(ty) {
             let Some((target, later)) = self.link(parent) else { return parent };
+            if !self.unifier.merged.is_empty() {
+                // The path may run through a merge that a failure will undo.
+                self.unifier.merged.push((ty, State::Link { target: parent, site }));
+            }
             self.node_mut(ty).state = State::Link { target, site: site.max(later) };
             ty = target;
         }

@@ -12,7 +12,7 @@ pub(crate) struct Unifier {
     pub pending: Vec<(Ty, Ty)>,
     lowering: Vec<Ty>,
     /// The structures merged by the current equation. A failure parts them again, so both sides can be shown.
-    merged: Vec<(Ty, State)>,
+    pub merged: Vec<(Ty, State)>,
 }
 
 impl Solver {
@@ -56,6 +56,9 @@ impl Solver {
             if expected != found && !self.bind_plainly(expected, found, site) {
                 outcome = self.unify(expected, found, site);
             }
+        }
+        if outcome.is_ok() {
+            self.unifier.merged.clear();
         }
         outcome.map_err(|cause| {
             self.unifier.pending.clear();

@@ -254,6 +254,11 @@ impl<'t> Elaborator<'t, '_> {
             _ if before.ends_with("fn ") => Some(
                 "`fn` takes one parameter: write `fn x => fn y => ...` or `fn (x, y) => ...`".to_string(),
             ),
+            _ if self.scope.peek(&self.tables, Space::Value, name.symbol).is_none()
+                && !text.contains('.') =>
+            {
+                Some("if it is a variable, a comma or `::` is missing after it".to_string())
+            }
             _ => None,
         };
         if let (Some(help), false) = (help, self.looks_like_constructor(name.symbol)) {

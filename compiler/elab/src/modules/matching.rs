@@ -210,7 +210,8 @@ impl Elaborator<'_, '_> {
             let view = self.tables.add_view(view);
             self.group.views.push(view);
             self.tables[seen].view = Some(view);
-        } else {
+        } else if wanted.status != Status::Constructor || self.errors == 0 {
+            // Otherwise the error about its datatype covers it.
             let sides = self.reporter().value_sides(scheme, has.ty);
             let name = self.component(name, matching);
             let message = format!(
@@ -254,11 +255,15 @@ impl Elaborator<'_, '_> {
     }
 
     fn missing(&mut self, name: Symbol, spec: Binding, structure: EnvId, matching: &mut Matching<'_>) {
-        let (noun, component) = (spec.space().noun(), self.component(name, matching));
+        let (mut noun, component) = (spec.space().noun(), self.component(name, matching));
         let (what, span) = match spec {
             // The error about its datatype covers a constructor.
             Binding::Value(value) if self.tables[value].status == Status::Constructor && self.errors > 0 => {
                 return;
+            }
+            Binding::Value(value) if self.tables[value].status == Status::Exception => {
+                noun = "exception";
+                (format!("`{component}`"), self.tables[value].span)
             }
             Binding::Value(value) => {
                 let ty = self.reporter().value_type(self.tables[value].ty);

@@ -17,6 +17,7 @@ fn one_mistake_is_one_message() {
 #[test]
 fn mistakes_beside_a_failed_declaration_are_still_found() {
     for source in [
+        "(* mlc: coercions *) subtype intt <: real = Real.fromInt  val s : string = 3",
         "datatype t = datatype nope  val x = lenght []",
         "structure S = struct datatype t = datatype nope end  val x = SOEM 1",
         "datatype t = datatype nope  val x = Option.SOEM 1",
@@ -39,4 +40,16 @@ fn a_module_that_a_project_fails_to_rename_is_one_error() {
         let found = Compiler::new().compile_files(&Arena::new(), &["a.mlb"], read).diagnostics;
         assert_eq!(found.iter().map(|found| found.code).collect::<Vec<_>>(), ["name::unbound_module"]);
     }
+}
+
+#[test]
+fn a_mismatch_shows_each_recursive_type_as_it_was() {
+    let found = messages(
+        "(* mlc: variants *) fun g (x : ([`A of [`A of bool | `B of 'x] | `B of [`A of 'x | `B of bool]] as 'x)) = ()
+         fun h (y : ([`A of [`A of 'y | `B of bool] | `B of [`A of 'y | `B of 'y]] as 'y)) = g y",
+    );
+    assert!(
+        found.contains("([`A of [`A of 'b | `B of bool] | `B of [`A of 'b | `B of 'b]] as 'b)"),
+        "{found}"
+    );
 }
