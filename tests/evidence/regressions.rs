@@ -1,7 +1,7 @@
 //! Small forms of the programs that once went wrong.
 
-use mlc::Compiler;
 use mlc::ir::Arena;
+use mlc::{Compiler, Pass};
 use mlc_tests::pipeline::{accepted, compile, run};
 
 #[track_caller]
@@ -47,4 +47,21 @@ fn an_expansive_binding_may_mention_the_type_variables_of_its_neighbour() {
     let source =
         "val 'a id = fn x : 'a => x and s = let exception E of 'a in \"ok\" end val () = print (id s)";
     assert_eq!(output(source), "ok");
+}
+
+#[test]
+fn mono_refuses_a_data_type_that_mentions_an_unpacked_type() {
+    let source = "ir version 1 features [existentials] \
+        let unpack s. c : s = pack [int] 0 as exists e. e \
+        datatype state = State of s";
+    let (arena, compiler) = (Arena::new(), Compiler::new().passes([Pass::Mono]));
+    let compiled = compile(&compiler, &arena, "a.ir", source.as_bytes());
+    assert_eq!(compiled.diagnostics[0].code, "mono::hidden_type");
+}
+
+#[test]
+fn a_project_that_names_itself_in_ever_deeper_folders_ends() {
+    let arena = Arena::new();
+    let compiled = Compiler::new().compile_files(&arena, &["a.mlb"], |_| Ok("folder/a.mlb".into()));
+    assert_eq!(compiled.diagnostics[0].code, "limit::path_length");
 }

@@ -133,6 +133,7 @@ impl<'a> Mono<'_, 'a> {
     fn declarations(&mut self, decls: &[Decl<'a>]) -> (Vec<Decl<'a>>, Vec<Binding<'a>>) {
         let (mut kept, mut bindings) = (Vec::new(), Vec::new());
         for &decl in decls {
+            self.refuse_after_unpack(decl);
             match decl {
                 Decl::Binding(binding) => bindings.push(binding),
                 Decl::Data(group) => kept.extend(self.declare_data(group)),
@@ -140,6 +141,21 @@ impl<'a> Mono<'_, 'a> {
             }
         }
         (kept, bindings)
+    }
+
+    /// Data types move to the front, where no package has been opened yet.
+    fn refuse_after_unpack(&mut self, decl: Decl<'a>) {
+        let Decl::Data(group) = decl else { return };
+        let program = &*self.program;
+        let is_open = |ty: Type| program.types.newest_var(ty).is_some();
+        if let Some(&open) =
+            group.iter().find(|&&each| data::payloads(program, each).into_iter().any(is_open))
+        {
+            let (name, position) = (self.quote(program[open].name), program[open].position);
+            let message =
+                format!("cannot specialise {name}: it mentions a type that a package hides until run time");
+            self.error.get_or_insert(Error { code: "mono::hidden_type", message, position });
+        }
     }
 
     /// Copies `bindings`, around the scope that `rest` copies.

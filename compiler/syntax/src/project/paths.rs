@@ -50,7 +50,8 @@ impl PathMap {
             Err(error
                 .help(format!("only `{LIBRARY}` is built in; for others, set SML_LIB with `--mlb-path-var`")))
         } else {
-            Ok(Target::File(normalise(&directory.join(expanded))))
+            let path = normalise(&directory.join(expanded));
+            within_limit(path.as_os_str().len(), span).map(|()| Target::File(path))
         }
     }
 
@@ -66,11 +67,7 @@ impl PathMap {
             text = after;
         }
         expanded += text;
-        if expanded.len() > limits::PATH_LENGTH {
-            let message = format!("this path is longer than the limit of {} bytes", limits::PATH_LENGTH);
-            return Err(Diagnostic::error("limit::path_length", span, message));
-        }
-        Ok(expanded)
+        within_limit(expanded.len(), span).map(|()| expanded)
     }
 
     fn value(&mut self, name: &str, span: Span) -> Result<String, Diagnostic> {
@@ -89,6 +86,14 @@ impl PathMap {
             .insert(name.to_owned(), value.clone().map_or(Variable::Written(written), Variable::Expanded));
         value
     }
+}
+
+fn within_limit(length: usize, span: Span) -> Result<(), Diagnostic> {
+    if length > limits::PATH_LENGTH {
+        let message = format!("this path is longer than the limit of {} bytes", limits::PATH_LENGTH);
+        return Err(Diagnostic::error("limit::path_length", span, message));
+    }
+    Ok(())
 }
 
 /// Removes `.` and `..` where it can, by the spelling alone.
