@@ -1,6 +1,7 @@
 //! Running out of memory is an error with a message and a status, where Rust would abort.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
 use std::path::Path;
 use std::process;
 use std::sync::Mutex;
@@ -20,6 +21,10 @@ static ALLOCATOR: Watched = Watched;
 /// Where to report, and some memory to do it with.
 static WATCH: Mutex<Option<(MessageFormat, Place, Vec<u8>)>> = Mutex::new(None);
 
+thread_local! {
+    static IS_REPORTING: Cell<bool> = const { Cell::new(false) };
+}
+
 /// From now on, a failed allocation ends the process with an error about the program in `file`.
 pub fn watch(format: MessageFormat, file: &Path) {
     let watch = (format, Place::start_of(file), Vec::with_capacity(256 << 10));
@@ -33,10 +38,16 @@ pub fn stop_watching() {
     drop(WATCH.lock().map(|mut slot| slot.take()));
 }
 
-/// Returns only if nothing is watched.
+/// Returns only if nothing is watched, or the report itself has run out.
 #[cold]
 pub fn exhausted() {
-    let Some((format, place, reserve)) = WATCH.lock().ok().and_then(|mut slot| slot.take()) else { return };
+    if IS_REPORTING.get() {
+        return;
+    }
+    // The lock is held to the end, so that a second thread which runs out waits and does not abort.
+    let Ok(mut slot) = WATCH.lock() else { return };
+    let Some((format, place, reserve)) = slot.take() else { return };
+    IS_REPORTING.set(true);
     drop(reserve);
     let message = match cap() {
         Some(bytes) => format!("this program needs more memory than the limit of {} MiB", bytes >> 20),
