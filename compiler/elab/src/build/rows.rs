@@ -4,7 +4,7 @@ use mlc_ir::{self as ir, Arm, Element, Kind, Pattern, Position, Term, Type, Var}
 use mlc_solver::{Bound, Label, Shape, Sort};
 
 use super::Builder;
-use super::rules::Subject;
+use super::places::Subject;
 use crate::env::RowFunction;
 use crate::matches::Derivation;
 use crate::typed::{Exp, RowOp};

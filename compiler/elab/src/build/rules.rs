@@ -5,7 +5,7 @@ use mlc_solver::Ty;
 use smallvec::SmallVec;
 
 use super::Builder;
-pub(super) use super::places::Subject;
+use super::places::Subject;
 use crate::env::ValueId;
 use crate::matches::{Branch, Key, Place, Step, Tree};
 use crate::typed::{Case, Match};

@@ -7,7 +7,7 @@ use mlc_ir::{
 };
 
 use super::Builder;
-use super::rules::Subject;
+use super::places::Subject;
 
 impl<'ir> Builder<'_, '_, 'ir> {
     pub(super) fn subsume_binding(&mut self, binding: Binding<'ir>) -> Binding<'ir> {

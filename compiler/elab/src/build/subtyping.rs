@@ -9,7 +9,7 @@ use mlc_syntax::ast::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
-use super::rules::Subject;
+use super::places::Subject;
 use crate::env::{Rep, ValueType};
 use crate::matches::{Branch, Key};
 use crate::typed::{Generalized, Subsumption};
