@@ -1,6 +1,7 @@
 //! The tree that constraint generation leaves behind: names are resolved, patterns are compiled, and each place
 //! where the IR needs a type holds the solver's handle for it. `at` is an offset in the sources.
 
+use bumpalo::Bump;
 use mlc_solver::{Head, Label, Let, Trait, Ty};
 use mlc_syntax::ast::Literal;
 
@@ -17,9 +18,9 @@ pub enum Exp<'t> {
     },
     Bool(bool),
     Value(Use),
-    Apply(&'t [Exp<'t>; 2]),
-    Tuple(&'t [Exp<'t>]),
-    Record(&'t [(Label, Exp<'t>)]),
+    Apply([&'t Exp<'t>; 2]),
+    Tuple(&'t [&'t Exp<'t>]),
+    Record(&'t [(Label, &'t Exp<'t>)]),
     Select {
         label: Label,
         record: &'t Exp<'t>,
@@ -30,13 +31,13 @@ pub enum Exp<'t> {
         record: Ty,
     },
     List {
-        items: &'t [Exp<'t>],
+        items: &'t [&'t Exp<'t>],
         ty: Ty,
     },
     Let(&'t Block<'t>),
-    If(&'t [Exp<'t>; 3]),
+    If(&'t [&'t Exp<'t>; 3]),
     While {
-        parts: &'t [Exp<'t>; 2],
+        parts: [&'t Exp<'t>; 2],
         body_ty: Ty,
     },
     Raise {
@@ -57,10 +58,18 @@ pub enum Exp<'t> {
     Coerce(&'t Coerce<'t>),
 }
 
+impl<'t> Exp<'t> {
+    /// Expressions are passed by reference. Copying one that has just been written stalls the processor.
+    #[inline(always)]
+    pub fn stored(self, arena: &'t Bump) -> &'t Exp<'t> {
+        arena.alloc(self)
+    }
+}
+
 /// An expression at a supertype of its own, which may turn out to be the same.
 #[derive(Clone, Copy, Debug)]
 pub struct Coerce<'t> {
-    pub exp: Exp<'t>,
+    pub exp: &'t Exp<'t>,
     pub from: Ty,
     pub to: Ty,
     pub at: u32,
@@ -69,7 +78,7 @@ pub struct Coerce<'t> {
 /// An expression at a supertype, which with a witness need only be one if that variable's type has a value.
 #[derive(Clone, Copy, Debug)]
 pub struct Subsumption<'t> {
-    pub exp: Exp<'t>,
+    pub exp: &'t Exp<'t>,
     pub ty: Ty,
     pub witness: Option<ValueId>,
 }
@@ -78,36 +87,36 @@ pub struct Subsumption<'t> {
 #[derive(Clone, Copy, Debug)]
 pub struct Generalized<'t> {
     pub value: ValueId,
-    pub exp: Exp<'t>,
+    pub exp: &'t Exp<'t>,
     pub witness: Option<Use>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum RowOp<'t> {
     Extend {
-        record: Exp<'t>,
-        fields: &'t [(Label, Exp<'t>, Ty)],
+        record: &'t Exp<'t>,
+        fields: &'t [(Label, &'t Exp<'t>, Ty)],
         record_last: bool,
     },
     Restrict {
-        record: Exp<'t>,
+        record: &'t Exp<'t>,
         labels: &'t [Label],
     },
     Swap {
-        record: Exp<'t>,
+        record: &'t Exp<'t>,
         labels: [Label; 2],
     },
     Total {
-        default: Exp<'t>,
+        default: &'t Exp<'t>,
     },
     /// Drops each of these fields whose flag is not set.
     Keep {
-        record: Exp<'t>,
+        record: &'t Exp<'t>,
         flags: &'t [(Label, Ty)],
     },
     Inject {
         label: Label,
-        payload: Exp<'t>,
+        payload: &'t Exp<'t>,
         ty: Ty,
     },
 }
@@ -115,13 +124,13 @@ pub enum RowOp<'t> {
 #[derive(Clone, Copy, Debug)]
 pub struct Abstraction<'t> {
     pub binding: Let,
-    pub exp: Exp<'t>,
+    pub exp: &'t Exp<'t>,
     pub at: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Instantiation<'t> {
-    pub exp: Exp<'t>,
+    pub exp: &'t Exp<'t>,
     pub forall: Ty,
     pub args: &'t [Ty],
     pub at: u32,
@@ -140,12 +149,12 @@ pub struct Use {
 #[derive(Clone, Copy, Debug)]
 pub struct Block<'t> {
     pub decs: &'t [Dec<'t>],
-    pub body: Exp<'t>,
+    pub body: &'t Exp<'t>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Case<'t> {
-    pub subjects: &'t [Exp<'t>],
+    pub subjects: &'t [&'t Exp<'t>],
     pub rules: Match<'t>,
 }
 
@@ -166,7 +175,7 @@ pub struct Match<'t> {
 #[derive(Clone, Copy, Debug)]
 pub struct Rule<'t> {
     pub variables: &'t [(ValueId, Place)],
-    pub body: Exp<'t>,
+    pub body: &'t Exp<'t>,
     /// How many leaves of the tree choose this rule.
     pub uses: u32,
     /// An or-pattern makes several rules with the same variables and body. This is the first, which counts all the uses.
@@ -178,11 +187,11 @@ pub enum Dec<'t> {
     /// `val x = exp`
     Variable {
         value: ValueId,
-        exp: Exp<'t>,
+        exp: &'t Exp<'t>,
     },
     /// An expression evaluated for its effect.
     Discard {
-        exp: Exp<'t>,
+        exp: &'t Exp<'t>,
         ty: Ty,
         at: u32,
     },
@@ -191,7 +200,7 @@ pub enum Dec<'t> {
         binding: &'t Case<'t>,
         whole: Option<Let>,
     },
-    Recursive(&'t [(ValueId, Exp<'t>)]),
+    Recursive(&'t [(ValueId, &'t Exp<'t>)]),
     Exception {
         tag: ValueId,
         payload: Ty,
@@ -220,6 +229,6 @@ pub struct Instance<'t> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum InstanceItem<'t> {
-    Method { index: u32, exp: Exp<'t>, ty: Ty },
+    Method { index: u32, exp: &'t Exp<'t>, ty: Ty },
     Helper(Dec<'t>),
 }

@@ -61,9 +61,9 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// It may add to the current block.
     pub(super) fn coercion(&mut self, coerce: &Coerce<'t>) -> Term<'ir> {
         match self.plan_at([coerce.from, coerce.to], coerce.at) {
-            None => self.tail(&coerce.exp),
+            None => self.tail(coerce.exp),
             Some(plan) => {
-                let term = self.exp(&coerce.exp);
+                let term = self.exp(coerce.exp);
                 self.carry_out(Some(&plan), term)
             }
         }

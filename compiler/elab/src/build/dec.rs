@@ -13,12 +13,12 @@ use crate::typed::{Case, Dec, Exp};
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
     pub(super) fn dec(&mut self, dec: &Dec<'t>) {
         match *dec {
-            Dec::Variable { value, ref exp } => {
+            Dec::Variable { value, exp } => {
                 let (params, var) = self.binder(value);
                 let body = self.definition(value, params, var, |this| this.exp(exp));
                 self.define(var, body);
             }
-            Dec::Discard { ref exp, ty, at } => {
+            Dec::Discard { exp, ty, at } => {
                 let position = self.position(at);
                 self.discard(exp, ty, position);
             }
@@ -116,7 +116,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     }
 
     /// Each function is polymorphic in the variables of its own type, and passes them on where it calls another.
-    fn recursive(&mut self, functions: &[(ValueId, Exp<'t>)]) {
+    fn recursive(&mut self, functions: &[(ValueId, &'t Exp<'t>)]) {
         let binders: SmallVec<[_; 2]> = functions.iter().map(|function| self.binder(function.0)).collect();
         let arena = self.out.arena;
         let definitions = arena.alloc_slice_fill_iter(functions.iter().zip(binders).map(
@@ -142,7 +142,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// The variables are taken from the value itself, or from a tuple of them that the tests give.
     fn pattern(&mut self, binding: &Case<'t>) {
         let (rules, variables) = (&binding.rules, binding.rules.rules[0].variables);
-        let (term, ty) = (self.exp(&binding.subjects[0]), self.ty(rules.subjects[0]));
+        let (term, ty) = (self.exp(binding.subjects[0]), self.ty(rules.subjects[0]));
         let position = self.position(rules.at);
         if let Tree::Rule(_) = rules.tree {
             let (term, ty) = self.with_own_type((term, ty));
@@ -176,7 +176,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         let (rules, position) = (&binding.rules, self.position(binding.rules.at));
         let (params, scheme) = self.let_scheme(whole);
         let value = self.out.program.add_var(Name::NONE, scheme, position);
-        let body = self.abstracted(whole, params, value, |this| this.exp(&binding.subjects[0]));
+        let body = self.abstracted(whole, params, value, |this| this.exp(binding.subjects[0]));
         self.define(value, body);
         let instance = |this: &mut Self| {
             let (types, bounds, args) =

@@ -47,11 +47,12 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     label: ir::Label::Index(index as u32 + 1),
                     value: self.exp(part),
                 };
-                Term::Record { fields: arena.alloc_slice_fill_iter(parts.iter().enumerate().map(field)) }
+                Term::Record {
+                    fields: arena.alloc_slice_fill_iter(parts.iter().copied().enumerate().map(field)),
+                }
             }
             Exp::Record(fields) => {
-                let field =
-                    |(label, value): &(_, _)| ir::Field { label: self.label(*label), value: self.exp(value) };
+                let field = |&(label, value)| ir::Field { label: self.label(label), value: self.exp(value) };
                 Term::Record { fields: arena.alloc_slice_fill_iter(fields.iter().map(field)) }
             }
             Exp::Select { label, record } => {
@@ -66,7 +67,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Exp::List { items, ty } => self.list(items, ty),
             Exp::Let(block) => {
                 block.decs.iter().for_each(|dec| self.dec(dec));
-                self.tail(&block.body)
+                self.tail(block.body)
             }
             Exp::If([condition, yes, no]) => {
                 let (condition, yes, no) = (self.exp(condition), self.exp(yes), self.exp(no));
@@ -84,7 +85,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             Exp::Row(op) => self.row_op(op),
             Exp::Subsume(subsumption) => self.subsumption(subsumption),
             Exp::Generalize(abstraction) => self.generalize(abstraction),
-            Exp::Instantiate(&Instantiation { ref exp, forall, args, at }) => {
+            Exp::Instantiate(&Instantiation { exp, forall, args, at }) => {
                 let (term, types) =
                     (self.exp(exp), arena.alloc_slice_fill_iter(args.iter().map(|&arg| self.ty(arg))));
                 let bounds = match self.solver.head(self.solver.resolve(forall)) {
@@ -96,7 +97,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    fn generalize(&mut self, &Abstraction { binding, ref exp, at }: &Abstraction<'t>) -> Term<'ir> {
+    fn generalize(&mut self, &Abstraction { binding, exp, at }: &Abstraction<'t>) -> Term<'ir> {
         let params = self.abstraction(binding);
         let mut body = self.with_evidence(binding, params, |this| this.exp(exp));
         if self.out.uses_evidence && !passes_no_evidence(&body) {
@@ -130,7 +131,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    fn list(&mut self, items: &[Exp<'t>], ty: Ty) -> Term<'ir> {
+    fn list(&mut self, items: &[&'t Exp<'t>], ty: Ty) -> Term<'ir> {
         let ty = self.ty(ty);
         let items: Vec<Term<'ir>> = items.iter().map(|item| self.exp(item)).collect();
         let nil = Term::Construct { constructor: Constructor::NIL, ty, argument: None };

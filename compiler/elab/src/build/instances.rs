@@ -233,7 +233,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         for item in instance.items {
             match *item {
                 InstanceItem::Helper(ref dec) => self.dec(dec),
-                InstanceItem::Method { index, ref exp, .. } => {
+                InstanceItem::Method { index, exp, .. } => {
                     self.out.evidence.own = own;
                     self.method(index as usize, exp, &mut group);
                     own = self.out.evidence.own.take();
@@ -274,7 +274,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     fn own(&mut self, instance: &Instance<'t>) -> Own {
         let mut slots = Vec::new();
         for item in instance.items {
-            if let InstanceItem::Method { index, ref exp, ty } = *item {
+            if let InstanceItem::Method { index, exp, ty } = *item {
                 let name = self.tables.classes[instance.class.index()].methods[index as usize].name;
                 let (name, ty, is_function) = (self.name(name.symbol), self.ty(ty), is_function(exp));
                 let var = self.out.program.add_var(name, ty, Position::NONE);

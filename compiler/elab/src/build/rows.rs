@@ -34,7 +34,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     /// It may add to the current block.
     pub(super) fn row_op(&mut self, op: &RowOp<'t>) -> Term<'ir> {
         match *op {
-            RowOp::Extend { ref record, fields: [], .. } => self.exp(record),
+            RowOp::Extend { record, fields: [], .. } => self.exp(record),
             RowOp::Extend { ref record, fields, record_last } => {
                 // The IR evaluates the record first, so a field that must come before it is named beforehand.
                 let reorder = record_last && !matches!(record, Exp::Value(_));
@@ -49,17 +49,17 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 }));
                 Term::Extend { record: self.boxed(record), fields }
             }
-            RowOp::Restrict { ref record, labels } => {
+            RowOp::Restrict { record, labels } => {
                 Term::Restrict { record: self.boxed(record), labels: self.labels(labels) }
             }
-            RowOp::Swap { ref record, labels } => {
+            RowOp::Swap { record, labels } => {
                 Term::Swap { record: self.boxed(record), labels: labels.map(|label| self.label(label)) }
             }
-            RowOp::Total { ref default } => Term::Total { value: self.boxed(default) },
-            RowOp::Inject { label, ref payload, ty } => {
+            RowOp::Total { default } => Term::Total { value: self.boxed(default) },
+            RowOp::Inject { label, payload, ty } => {
                 Term::Inject { label: self.label(label), payload: self.boxed(payload), ty: self.ty(ty) }
             }
-            RowOp::Keep { ref record, flags } => {
+            RowOp::Keep { record, flags } => {
                 let mut record = self.tail(record);
                 for &(label, flag) in flags {
                     record = match self.presence(flag) {

@@ -53,14 +53,14 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     pub(super) fn case(&mut self, case: &Case<'t>) -> Term<'ir> {
         let mut subjects: SmallVec<[Subject<'ir>; 4]> = SmallVec::new();
         for (index, binder) in self.root_binders(&case.rules).into_iter().enumerate() {
-            let subject = (self.exp(&case.subjects[index]), self.ty(case.rules.subjects[index]));
+            let subject = (self.exp(case.subjects[index]), self.ty(case.rules.subjects[index]));
             subjects.push(self.repeatable(&case.rules, subject, binder));
         }
         self.matching(&case.rules, &subjects, Failure::Raise(Var::MATCH), None)
     }
 
     pub(super) fn handle(&mut self, case: &Case<'t>) -> Term<'ir> {
-        let body = self.exp(&case.subjects[0]);
+        let body = self.exp(case.subjects[0]);
         let exception = self.named_after(self.root_binders(&case.rules)[0], Type::EXN);
         let subject = (Term::Var(exception), Type::EXN);
         let handler =
@@ -126,7 +126,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         self.take_out(id, rules.fields);
         let leaves = leaves.unwrap_or_else(|| {
             let shared =
-                (0..).zip(rules.rules).filter(|(_, rule)| rule.uses > 1 && !self.is_small(&rule.body));
+                (0..).zip(rules.rules).filter(|(_, rule)| rule.uses > 1 && !self.is_small(rule.body));
             let shared: SmallVec<[_; 2]> = shared.collect();
             Leaves::Bodies(
                 shared.into_iter().map(|(index, rule)| (index, self.share(id, rules, rule))).collect(),
@@ -225,7 +225,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     return self.apply(function, argument);
                 }
                 rule.variables.iter().for_each(|&(value, place)| self.bind(id, value, place));
-                self.tail(&rule.body)
+                self.tail(rule.body)
             }
             (Tree::Switch { place, branches: [only], .. }, _) if matches!(only.key, Key::Ref | Key::Name) => {
                 let subject = self.place(id, place);

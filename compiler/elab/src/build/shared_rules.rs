@@ -81,7 +81,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                     this.bind(id, value, place);
                 }
             }
-            this.tail(&rule.body)
+            this.tail(rule.body)
         });
         let result = self.ty(rules.result);
         let program = &mut self.out.program;

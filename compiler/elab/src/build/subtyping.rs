@@ -81,7 +81,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         (!types.is_empty()).then(|| Binding::Exists { types: self.out.arena.alloc_slice_copy(types) })
     }
 
-    pub(super) fn generalized(&mut self, &Generalized { value, ref exp, witness }: &Generalized<'t>) {
+    pub(super) fn generalized(&mut self, &Generalized { value, exp, witness }: &Generalized<'t>) {
         let ValueType::Let(binding) = self.tables[value].ty else { return };
         let ((params, var), (constraints, ty)) =
             (self.binder(value), self.solver.constraints_of(self.solver.let_type(binding)));
@@ -101,10 +101,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         }
     }
 
-    pub(super) fn subsumption(
-        &mut self,
-        &Subsumption { ref exp, ty, witness }: &Subsumption<'t>,
-    ) -> Term<'ir> {
+    pub(super) fn subsumption(&mut self, &Subsumption { exp, ty, witness }: &Subsumption<'t>) -> Term<'ir> {
         let (term, witness) = (self.exp(exp), witness.map(|witness| Term::Var(self.var(witness))));
         Term::Subsume { term: self.alloc(term), ty: self.ty(ty), witness: witness.map(|it| self.alloc(it)) }
     }

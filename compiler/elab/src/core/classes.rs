@@ -221,7 +221,12 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Binding `position` of a `fun` or `val` declaration.
-    fn method_definition(&mut self, dec: &'t ast::Dec<'t>, position: usize, expected: Expected) -> Exp<'t> {
+    fn method_definition(
+        &mut self,
+        dec: &'t ast::Dec<'t>,
+        position: usize,
+        expected: Expected,
+    ) -> &'t Exp<'t> {
         match dec.kind {
             DecKind::Fun { tyvars, functions } => {
                 let function = &functions[position];
@@ -246,7 +251,7 @@ impl<'t> Elaborator<'t, '_> {
                         let mut pat = &bind.pat;
                         while let PatKind::Typed(inner, annotation) = pat.kind {
                             let ty = this.annotation(annotation);
-                            let ty = this.instantiate_outer((Exp::Error, ty), annotation.span).1;
+                            let ty = this.instantiate_outer((&Exp::Error, ty), annotation.span).1;
                             this.equate(expected, ty, annotation.span);
                             pat = inner;
                         }
@@ -254,7 +259,7 @@ impl<'t> Elaborator<'t, '_> {
                     })
                 })
             }
-            _ => Exp::Error,
+            _ => &Exp::Error,
         }
     }
 

@@ -18,7 +18,7 @@ use crate::typed::{Block, Dec, Exp, Use};
 
 impl<'t> Elaborator<'t, '_> {
     #[inline]
-    pub fn infer(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
+    pub fn infer(&mut self, exp: &'t ast::Exp<'t>) -> (&'t Exp<'t>, Ty) {
         let inferred = match exp.kind {
             ExpKind::Name(symbol) => self.value(Name { symbol, span: exp.span }),
             _ if self.solver.is_subtyping() => self.infer_with_origin(exp),
@@ -27,12 +27,12 @@ impl<'t> Elaborator<'t, '_> {
         if self.has_polytypes { self.instantiate_outer(inferred, exp.span) } else { inferred }
     }
 
-    pub fn infer_compound(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
+    pub fn infer_compound(&mut self, exp: &'t ast::Exp<'t>) -> (&'t Exp<'t>, Ty) {
         let arena = self.arena;
         match exp.kind {
             ExpKind::Literal(literal) => {
                 let ty = self.literal(literal, None, exp.span);
-                (Exp::Literal { literal, ty }, ty)
+                (Exp::Literal { literal, ty }.stored(self.arena), ty)
             }
             ExpKind::Tuple(parts) => self.infer_tuple(parts),
             ExpKind::Record(fields) => self.record(fields),
@@ -45,11 +45,11 @@ impl<'t> Elaborator<'t, '_> {
             ExpKind::Selector(label) => {
                 let (label, record) = (solver_label(label), self.solver.fresh());
                 let field = self.field_of(record, label, exp.span);
-                (Exp::Selector { label, record }, self.solver.arrow(record, field))
+                (Exp::Selector { label, record }.stored(self.arena), self.solver.arrow(record, field))
             }
             ExpKind::Apply(&ast::Exp { kind: ExpKind::Selector(label), .. }, record) => {
                 let (label, (record, ty)) = (solver_label(label), self.infer(record));
-                (Exp::Select { label, record: arena.alloc(record) }, self.field_of(ty, label, exp.span))
+                (Exp::Select { label, record }.stored(arena), self.field_of(ty, label, exp.span))
             }
             // Rule 8.
             ExpKind::Apply(function, argument) => {
@@ -58,7 +58,7 @@ impl<'t> Elaborator<'t, '_> {
                 let (parameter, result) = self.function_parts(ty, function.span, reason);
                 let argument =
                     self.check(argument, Expected::new(parameter, Reason::Argument(function.span)));
-                (Exp::Apply(arena.alloc([callee, argument])), result)
+                (Exp::Apply([callee, argument]).stored(arena), result)
             }
             ExpKind::Infix(ast::Infix { operator, operands }) => {
                 let callee = self.value(*operator);
@@ -67,7 +67,7 @@ impl<'t> Elaborator<'t, '_> {
                 let (parameter, result) = self.function_parts(ty, operator.span, Reason::Applied(exp.span));
                 let expected = Expected::new(parameter, Reason::Operand(operator.span));
                 let argument = self.check_tuple(operands, expected, exp.span);
-                (Exp::Apply(arena.alloc([callee, argument])), result)
+                (Exp::Apply([callee, argument]).stored(arena), result)
             }
             // Rule 9.
             ExpKind::Typed(inner, annotation) => {
@@ -75,16 +75,16 @@ impl<'t> Elaborator<'t, '_> {
                 (self.check(inner, Expected::new(ty, Reason::Annotation(annotation.span))), ty)
             }
             ExpKind::AndAlso(left, right) => {
-                let parts = [self.condition(left), self.condition(right), Exp::Bool(false)];
-                (Exp::If(arena.alloc(parts)), self.builtins.bool)
+                let parts = [self.condition(left), self.condition(right), &Exp::Bool(false)];
+                (Exp::If(arena.alloc(parts)).stored(arena), self.builtins.bool)
             }
             ExpKind::OrElse(left, right) => {
-                let parts = [self.condition(left), Exp::Bool(true), self.condition(right)];
-                (Exp::If(arena.alloc(parts)), self.builtins.bool)
+                let parts = [self.condition(left), &Exp::Bool(true), self.condition(right)];
+                (Exp::If(arena.alloc(parts)).stored(arena), self.builtins.bool)
             }
             ExpKind::While(condition, body) => {
                 let (condition, (body, body_ty)) = (self.condition(condition), self.infer(body));
-                (Exp::While { parts: arena.alloc([condition, body]), body_ty }, Ty::UNIT)
+                (Exp::While { parts: [condition, body], body_ty }.stored(arena), Ty::UNIT)
             }
             ExpKind::Fn(rules) => {
                 let (parameter, result) =
@@ -111,7 +111,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     #[inline]
-    pub fn check(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+    pub fn check(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         if !self.has_polytypes {
             return self.check_unquantified(exp, expected);
         }
@@ -125,23 +125,23 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     #[inline]
-    fn check_unquantified(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+    fn check_unquantified(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         match exp.kind {
             ExpKind::Literal(literal) => {
                 let ty = self.literal(literal, Some(expected.ty), exp.span);
-                self.subsume((Exp::Literal { literal, ty }, ty), expected, exp.span)
+                self.subsume((Exp::Literal { literal, ty }.stored(self.arena), ty), expected, exp.span)
             }
             ExpKind::Name(_) | ExpKind::Apply(..) | ExpKind::Infix(_) => self.infer_and_equate(exp, expected),
             _ => with_stack(|| self.check_compound(exp, expected)),
         }
     }
 
-    fn infer_and_equate(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+    fn infer_and_equate(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         let inferred = self.infer(exp);
         self.subsume(inferred, expected, exp.span)
     }
 
-    fn check_compound(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+    fn check_compound(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         let arena = self.arena;
         match exp.kind {
             ExpKind::Tuple(parts) => self.check_tuple(parts, expected, exp.span),
@@ -171,7 +171,7 @@ impl<'t> Elaborator<'t, '_> {
             ExpKind::If([condition, yes, no]) => {
                 let condition = self.condition(condition);
                 let parts = [condition, self.check(yes, expected), self.check(no, expected.after(yes.span))];
-                Exp::If(arena.alloc(parts))
+                Exp::If(arena.alloc(parts)).stored(arena)
             }
             ExpKind::Sequence([effects @ .., last]) => {
                 let decs = arena.alloc_slice_fill_iter(effects.iter().map(|effect| {
@@ -180,7 +180,7 @@ impl<'t> Elaborator<'t, '_> {
                     self.note_part(first, |_| Vec::new());
                     Dec::Discard { exp, ty, at: effect.span.start }
                 }));
-                Exp::Let(arena.alloc(Block { decs, body: self.check(last, expected) }))
+                Exp::Let(arena.alloc(Block { decs, body: self.check(last, expected) })).stored(arena)
             }
             // Rule 4. The expected type is older than the types declared here, so none of them can escape into it.
             ExpKind::Let(ast::Let { decs, body }) => self.scoped(|this| {
@@ -189,12 +189,12 @@ impl<'t> Elaborator<'t, '_> {
                 decs.iter().for_each(|dec| this.dec(dec, &mut typed));
                 this.group.is_nested = was_nested;
                 let decs = arena.alloc_slice_copy(&typed);
-                Exp::Let(arena.alloc(Block { decs, body: this.check(body, expected) }))
+                Exp::Let(arena.alloc(Block { decs, body: this.check(body, expected) })).stored(arena)
             }),
             // Rule 11.
             ExpKind::Raise(exception) => {
                 let exception = self.check(exception, Expected::new(self.builtins.exn, Reason::Raised));
-                Exp::Raise { exception: arena.alloc(exception), ty: expected.ty, at: exp.span.start }
+                Exp::Raise { exception, ty: expected.ty, at: exp.span.start }.stored(arena)
             }
             ExpKind::Case(cases) => self.case(cases, expected, exp.span),
             ExpKind::Handle(cases) => self.handle(cases, expected, exp.span),
@@ -202,15 +202,15 @@ impl<'t> Elaborator<'t, '_> {
         }
     }
 
-    fn condition(&mut self, exp: &'t ast::Exp<'t>) -> Exp<'t> {
+    fn condition(&mut self, exp: &'t ast::Exp<'t>) -> &'t Exp<'t> {
         self.check(exp, Expected::new(self.builtins.bool, Reason::Condition))
     }
 
     /// Rule 2.
-    fn value(&mut self, name: Name) -> (Exp<'t>, Ty) {
-        let Some(value) = self.lookup_value(name) else { return (Exp::Error, Ty::UNKNOWN) };
+    fn value(&mut self, name: Name) -> (&'t Exp<'t>, Ty) {
+        let Some(value) = self.lookup_value(name) else { return (&Exp::Error, Ty::UNKNOWN) };
         let used = self.use_value(value, name.span);
-        (Exp::Value(used), used.ty)
+        (Exp::Value(used).stored(self.arena), used.ty)
     }
 
     #[inline]
@@ -297,7 +297,7 @@ impl<'t> Elaborator<'t, '_> {
         field
     }
 
-    fn infer_tuple(&mut self, parts: &'t [ast::Exp<'t>]) -> (Exp<'t>, Ty) {
+    fn infer_tuple(&mut self, parts: &'t [ast::Exp<'t>]) -> (&'t Exp<'t>, Ty) {
         let mut types: SmallVec<[Ty; 8]> = SmallVec::new();
         let typed = self.arena.alloc_slice_fill_iter(parts.iter().map(|part| {
             let (exp, ty) = self.infer(part);
@@ -305,10 +305,10 @@ impl<'t> Elaborator<'t, '_> {
             exp
         }));
         let head = self.tuple_head(parts.len());
-        (Exp::Tuple(typed), self.solver.app(head, &types))
+        (Exp::Tuple(typed).stored(self.arena), self.solver.app(head, &types))
     }
 
-    fn check_tuple(&mut self, parts: &'t [ast::Exp<'t>], expected: Expected, span: Span) -> Exp<'t> {
+    fn check_tuple(&mut self, parts: &'t [ast::Exp<'t>], expected: Expected, span: Span) -> &'t Exp<'t> {
         let head = self.tuple_head(parts.len());
         let Some(ty) = self.known(expected.ty, head) else {
             let inferred = self.infer_tuple(parts);
@@ -316,23 +316,27 @@ impl<'t> Elaborator<'t, '_> {
         };
         let arena = self.arena;
         let check = |(index, part)| self.check(part, expected.part(self.solver.args(ty)[index]));
-        Exp::Tuple(arena.alloc_slice_fill_iter(parts.iter().enumerate().map(check)))
+        Exp::Tuple(arena.alloc_slice_fill_iter(parts.iter().enumerate().map(check))).stored(arena)
     }
 
     /// Rules 3 and 6.
-    fn record(&mut self, fields: &'t [ast::Field<ast::Exp<'t>>]) -> (Exp<'t>, Ty) {
+    fn record(&mut self, fields: &'t [ast::Field<ast::Exp<'t>>]) -> (&'t Exp<'t>, Ty) {
         let mut types = Vec::with_capacity(fields.len());
         let typed = self.arena.alloc_slice_fill_iter(fields.iter().map(|field| {
             let (label, (exp, ty)) = (solver_label(field.label), self.infer(&field.value));
             types.push((label, ty));
             (label, exp)
         }));
-        self.record_of(Exp::Record(typed), types)
+        self.record_of(Exp::Record(typed).stored(self.arena), types)
     }
 
     /// The type of a record expression with these fields.
     #[inline]
-    pub fn record_of(&mut self, record: Exp<'t>, types: Vec<(mlc_solver::Label, Ty)>) -> (Exp<'t>, Ty) {
+    pub fn record_of(
+        &mut self,
+        record: &'t Exp<'t>,
+        types: Vec<(mlc_solver::Label, Ty)>,
+    ) -> (&'t Exp<'t>, Ty) {
         let is_tuple = types.len() != 1 && types.iter().all(|field| field.0.0 as usize <= types.len());
         if self.has(Extension::Forget) && !is_tuple {
             let tail = self.solver.empty_row();
@@ -342,7 +346,7 @@ impl<'t> Elaborator<'t, '_> {
         (record, self.solver.app(head, &types))
     }
 
-    fn list(&mut self, items: &'t [ast::Exp<'t>], mut element: Expected, ty: Ty) -> Exp<'t> {
+    fn list(&mut self, items: &'t [ast::Exp<'t>], mut element: Expected, ty: Ty) -> &'t Exp<'t> {
         let items = self.arena.alloc_slice_fill_iter(items.iter().map(|item| {
             let typed = self.check(item, element);
             if let Reason::Free = element.reason {
@@ -350,6 +354,6 @@ impl<'t> Elaborator<'t, '_> {
             }
             typed
         }));
-        Exp::List { items, ty }
+        Exp::List { items, ty }.stored(self.arena)
     }
 }

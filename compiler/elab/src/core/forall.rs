@@ -168,14 +168,19 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Instantiates the outer quantifiers of an inferred type.
-    pub fn instantiate_outer(&mut self, (mut exp, mut ty): (Exp<'t>, Ty), span: Span) -> (Exp<'t>, Ty) {
+    pub fn instantiate_outer(
+        &mut self,
+        (mut exp, mut ty): (&'t Exp<'t>, Ty),
+        span: Span,
+    ) -> (&'t Exp<'t>, Ty) {
         while let Some((forall, bounds)) = self.known_forall(ty) {
             let arena = self.arena;
             let args =
                 arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| self.solver.fresh_with(bound)));
             ty = self.opened(forall, args);
             self.note(|| Event::Instantiate { forall, instance: ty });
-            exp = Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start }));
+            exp = Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start }))
+                .stored(arena);
         }
         (exp, ty)
     }
@@ -185,8 +190,8 @@ impl<'t> Elaborator<'t, '_> {
         &mut self,
         expected: Expected,
         (span, is_value): (Span, &dyn Fn(&mut Self) -> bool),
-        body: impl FnOnce(&mut Self, Expected) -> Exp<'t>,
-    ) -> Exp<'t> {
+        body: impl FnOnce(&mut Self, Expected) -> &'t Exp<'t>,
+    ) -> &'t Exp<'t> {
         let (mut ty, mut bindings) = (expected.ty, Vec::new());
         while let Some((forall, bounds)) = self.known_forall(ty) {
             self.solver.enter();
@@ -206,7 +211,7 @@ impl<'t> Elaborator<'t, '_> {
         bindings.into_iter().rfold(exp, |exp, binding| {
             self.solver.leave();
             self.note(|| Event::Leave);
-            Exp::Generalize(self.arena.alloc(Abstraction { binding, exp, at: span.start }))
+            Exp::Generalize(self.arena.alloc(Abstraction { binding, exp, at: span.start })).stored(self.arena)
         })
     }
 
@@ -237,7 +242,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Such an expression where a `forall` is expected, which must then be its very type.
-    pub fn already_polymorphic(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Option<Exp<'t>> {
+    pub fn already_polymorphic(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Option<&'t Exp<'t>> {
         self.known_forall(expected.ty).filter(|_| self.may_yield_polytype(exp))?;
         let (typed, ty) = with_stack(|| self.infer_compound(exp));
         if self.known_forall(ty).is_some() {
@@ -314,7 +319,7 @@ impl<'t> Elaborator<'t, '_> {
         exp: &'t ast::Exp<'t>,
         scheme: &Quantified<'_, ast::Ty<'_>>,
         span: Span,
-    ) -> (Exp<'t>, Ty) {
+    ) -> (&'t Exp<'t>, Ty) {
         self.generalized(exp, |this| {
             this.within_scheme((scheme, span), |this, expected| (this.check(exp, expected), expected.ty))
         })
@@ -325,7 +330,7 @@ impl<'t> Elaborator<'t, '_> {
         &mut self,
         quantified: &'t Quantified<'t, ast::Exp<'t>>,
         span: Span,
-    ) -> (Exp<'t>, Ty) {
+    ) -> (&'t Exp<'t>, Ty) {
         let body = |this: &mut Self| {
             this.scoped(|this| {
                 let variables = if quantified.universal {
@@ -343,8 +348,8 @@ impl<'t> Elaborator<'t, '_> {
     fn generalized(
         &mut self,
         exp: &ast::Exp<'_>,
-        body: impl FnOnce(&mut Self) -> (Exp<'t>, Ty),
-    ) -> (Exp<'t>, Ty) {
+        body: impl FnOnce(&mut Self) -> (&'t Exp<'t>, Ty),
+    ) -> (&'t Exp<'t>, Ty) {
         let is_value = self.is_nonexpansive(exp);
         self.open_schemes();
         self.solver.enter();
@@ -366,6 +371,10 @@ impl<'t> Elaborator<'t, '_> {
         self.note(|| Event::Close { values: vec![value] });
         let (decs, used) =
             (self.arena.alloc([Dec::Variable { value, exp: typed }]), self.use_value(value, exp.span));
-        (Exp::Let(self.arena.alloc(Block { decs, body: Exp::Value(used) })), used.ty)
+        (
+            Exp::Let(self.arena.alloc(Block { decs, body: Exp::Value(used).stored(self.arena) }))
+                .stored(self.arena),
+            used.ty,
+        )
     }
 }

@@ -125,22 +125,23 @@ impl<'t> Elaborator<'t, '_> {
         fields: &'t [Field<ast::Exp<'t>>],
         expected: Expected,
         span: Span,
-    ) -> Exp<'t> {
+    ) -> &'t Exp<'t> {
         let wanted = self.quantified_fields(Head::Open, expected.ty);
         let (record, ty) = self.record_towards(fields, (&wanted, expected.reason));
         self.equate(expected, ty, span);
         record
     }
 
-    fn record_towards(&mut self, fields: &'t [Field<ast::Exp<'t>>], wanted: Wanted<'_>) -> (Exp<'t>, Ty) {
+    fn record_towards(&mut self, fields: &'t [Field<ast::Exp<'t>>], wanted: Wanted<'_>) -> (&'t Exp<'t>, Ty) {
         let values = self.field_values(fields, wanted);
         let record =
-            Exp::Record(self.arena.alloc_slice_fill_iter(values.iter().map(|field| (field.0, field.1))));
+            Exp::Record(self.arena.alloc_slice_fill_iter(values.iter().map(|field| (field.0, field.1))))
+                .stored(self.arena);
         self.record_of(record, values.iter().map(|field| (field.0, field.2)).collect())
     }
 
     /// A tag or an operation on a record, where a type with a quantifier is expected.
-    pub fn polytype_row(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+    pub fn polytype_row(&mut self, exp: &'t ast::Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         let kind = if let ExpKind::Tag(..) = exp.kind { Head::Variant } else { Head::Open };
         let wanted = self.quantified_fields(kind, expected.ty);
         let (typed, ty) = self.infer_towards(exp, (&wanted, expected.reason));
@@ -149,7 +150,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Infers the type of `exp`, but checks the values that it writes into the wanted fields.
-    pub fn infer_towards(&mut self, exp: &'t ast::Exp<'t>, wanted: Wanted<'_>) -> (Exp<'t>, Ty) {
+    pub fn infer_towards(&mut self, exp: &'t ast::Exp<'t>, wanted: Wanted<'_>) -> (&'t Exp<'t>, Ty) {
         with_stack(|| match exp.kind {
             _ if wanted.0.is_empty() => self.infer(exp),
             ExpKind::Record(fields) => self.record_towards(fields, wanted),

@@ -15,7 +15,7 @@ pub type Fields = Vec<(Label, Ty)>;
 
 /// The record that an operation starts from.
 struct Operand<'t> {
-    record: Exp<'t>,
+    record: &'t Exp<'t>,
     /// The fields that the operation names, those with a quantifier, and the row of all others.
     named: Fields,
     quantified: PolyFields,
@@ -65,15 +65,15 @@ impl<'t> Elaborator<'t, '_> {
         labels.iter().map(|&label| (label, absent)).collect()
     }
 
-    fn row_exp(&self, op: RowOp<'t>) -> Exp<'t> {
-        Exp::Row(self.arena.alloc(op))
+    fn row_exp(&self, op: RowOp<'t>) -> &'t Exp<'t> {
+        Exp::Row(self.arena.alloc(op)).stored(self.arena)
     }
 
     pub fn field_values(
         &mut self,
         fields: &'t [Field<ast::Exp<'t>>],
         (wanted, reason): Wanted<'_>,
-    ) -> &'t [(Label, Exp<'t>, Ty)] {
+    ) -> &'t [(Label, &'t Exp<'t>, Ty)] {
         self.arena.alloc_slice_fill_iter(fields.iter().map(|field| {
             let label = solver_label(field.label);
             let (exp, ty) = match self.quantified_at(wanted, label) {
@@ -87,10 +87,10 @@ impl<'t> Elaborator<'t, '_> {
     /// The type of `record`, which has just been given these fields beside its others. Under `forget` each has a flag.
     pub fn with_fields(
         &mut self,
-        record: Exp<'t>,
+        record: &'t Exp<'t>,
         types: Fields,
         (carried, tail): (&PolyFields, Ty),
-    ) -> (Exp<'t>, Ty) {
+    ) -> (&'t Exp<'t>, Ty) {
         if !self.has(Extension::Forget) {
             let fields = types.into_iter().map(|(label, ty)| (label, self.present(ty))).collect();
             return (record, self.over_row(Head::Open, carried.beside(fields), tail));
@@ -107,9 +107,9 @@ impl<'t> Elaborator<'t, '_> {
     fn extended(
         &mut self,
         operand: Operand<'t>,
-        fields: &'t [(Label, Exp<'t>, Ty)],
+        fields: &'t [(Label, &'t Exp<'t>, Ty)],
         last: bool,
-    ) -> (Exp<'t>, Ty) {
+    ) -> (&'t Exp<'t>, Ty) {
         let exp = self.row_exp(RowOp::Extend { record: operand.record, fields, record_last: last });
         let types = fields.iter().map(|field| (field.0, field.2)).collect();
         self.with_fields(exp, types, (&operand.quantified, operand.tail))
@@ -136,11 +136,11 @@ impl<'t> Elaborator<'t, '_> {
         Operand { record: self.exactly(record, expected), named, quantified, tail }
     }
 
-    pub fn record_op(&mut self, op: &'t RecordOp<'t>) -> (Exp<'t>, Ty) {
+    pub fn record_op(&mut self, op: &'t RecordOp<'t>) -> (&'t Exp<'t>, Ty) {
         self.record_op_towards(op, (&PolyFields::default(), Reason::Free))
     }
 
-    pub fn record_op_towards(&mut self, op: &'t RecordOp<'t>, wanted: Wanted<'_>) -> (Exp<'t>, Ty) {
+    pub fn record_op_towards(&mut self, op: &'t RecordOp<'t>, wanted: Wanted<'_>) -> (&'t Exp<'t>, Ty) {
         match op {
             RecordOp::Extend { fields, rest } => {
                 let (values, labels) = (self.field_values(fields, wanted), labels_of(fields));
@@ -196,7 +196,7 @@ impl<'t> Elaborator<'t, '_> {
         self.with_others(Head::Variant, known.beside(fields)).0
     }
 
-    pub fn tag(&mut self, tag: Symbol, payload: Option<&'t ast::Exp<'t>>) -> (Exp<'t>, Ty) {
+    pub fn tag(&mut self, tag: Symbol, payload: Option<&'t ast::Exp<'t>>) -> (&'t Exp<'t>, Ty) {
         self.tag_towards(tag, payload, (&PolyFields::default(), Reason::Free))
     }
 
@@ -205,10 +205,10 @@ impl<'t> Elaborator<'t, '_> {
         tag: Symbol,
         payload: Option<&'t ast::Exp<'t>>,
         (wanted, reason): Wanted<'_>,
-    ) -> (Exp<'t>, Ty) {
+    ) -> (&'t Exp<'t>, Ty) {
         let label = tag_label(tag);
         let (payload, payload_ty) = match (payload, self.quantified_at(wanted, label)) {
-            (None, _) => (Exp::Tuple(&[]), Ty::UNIT),
+            (None, _) => (&Exp::Tuple(&[]), Ty::UNIT),
             (Some(payload), Some(ty)) => (self.check(payload, Expected::new(ty, reason)), ty),
             (Some(payload), None) => {
                 let inferred = self.infer(payload);

@@ -44,10 +44,10 @@ impl<'t> Elaborator<'t, '_> {
         parameter: Ty,
         result: Expected,
         span: Span,
-    ) -> Exp<'t> {
+    ) -> &'t Exp<'t> {
         let subject = Expected::new(parameter, Reason::Parameter);
         let rules = self.rules(rules.iter().map(Clause::of_rule), &[subject], result, MatchKind::Fn, span);
-        Exp::Fn(self.arena.alloc(rules))
+        Exp::Fn(self.arena.alloc(rules)).stored(self.arena)
     }
 
     /// The clauses of a `fun`, whose parameters and result have these types.
@@ -56,7 +56,7 @@ impl<'t> Elaborator<'t, '_> {
         function: &'t ast::Function<'t>,
         parameters: &[Ty],
         result: Expected,
-    ) -> Exp<'t> {
+    ) -> &'t Exp<'t> {
         let clauses = function.clauses.iter().map(|clause| {
             let span =
                 clause.params.iter().map(|param| param.span).reduce(Span::to).unwrap_or(function.name.span);
@@ -66,9 +66,10 @@ impl<'t> Elaborator<'t, '_> {
             parameters.iter().map(|&ty| Expected::new(ty, Reason::Parameter)).collect();
         let kind = MatchKind::Fun(function.name.symbol);
         Exp::Fn(self.arena.alloc(self.rules(clauses, &subjects, result, kind, function.name.span)))
+            .stored(self.arena)
     }
 
-    pub fn case(&mut self, cases: &'t ast::Cases<'t>, result: Expected, span: Span) -> Exp<'t> {
+    pub fn case(&mut self, cases: &'t ast::Cases<'t>, result: Expected, span: Span) -> &'t Exp<'t> {
         // The components of `case (a, b) of (p, q) => ...` are matched as they are: the tuple is never built.
         let parts = match cases.subject.kind {
             ExpKind::Tuple(parts) if parts.len() > 1 => parts,
@@ -94,17 +95,17 @@ impl<'t> Elaborator<'t, '_> {
             _ => Clause::of_rule(rule),
         });
         let rules = self.rules(clauses, &expected, result, MatchKind::Case, span.to(cases.subject.span));
-        Exp::Case(self.arena.alloc(Case { subjects, rules }))
+        Exp::Case(self.arena.alloc(Case { subjects, rules })).stored(self.arena)
     }
 
     /// Rule 10.
-    pub fn handle(&mut self, cases: &'t ast::Cases<'t>, result: Expected, span: Span) -> Exp<'t> {
+    pub fn handle(&mut self, cases: &'t ast::Cases<'t>, result: Expected, span: Span) -> &'t Exp<'t> {
         let subjects = self.arena.alloc([self.check(&cases.subject, result)]);
         let exception = Expected::new(self.builtins.exn, Reason::Handled);
         let clauses = cases.rules.iter().map(Clause::of_rule);
         let rules =
             self.rules(clauses, &[exception], result.after(cases.subject.span), MatchKind::Handle, span);
-        Exp::Handle(self.arena.alloc(Case { subjects, rules }))
+        Exp::Handle(self.arena.alloc(Case { subjects, rules })).stored(self.arena)
     }
 
     /// Checks the patterns of one rule and binds their variables. Each way through its or-patterns gives a row.

@@ -24,7 +24,7 @@ impl<'t> Elaborator<'t, '_> {
         self.open_schemes();
         self.solver.enter();
         let used = self.use_value(value, span);
-        let (exp, ty) = self.instantiate_outer((Exp::Value(used), used.ty), span);
+        let (exp, ty) = self.instantiate_outer((Exp::Value(used).stored(self.arena), used.ty), span);
         let binding = self.leave_and_generalize(ty, span)?;
         Some(self.stand_in(value, binding, exp))
     }
@@ -36,7 +36,11 @@ impl<'t> Elaborator<'t, '_> {
         let (params, expected) = self.skolemize(specified);
         self.assume_relations(specified.relations, &params);
         let used = self.use_value(actual, span);
-        let exp = self.coerce((Exp::Value(used), used.ty), Expected::new(expected, Reason::Free), span);
+        let exp = self.coerce(
+            (Exp::Value(used).stored(self.arena), used.ty),
+            Expected::new(expected, Reason::Free),
+            span,
+        );
         let binding = self.leave_and_generalize(expected, span)?;
         Some(if self.solver.are_identical(expected, used.ty) {
             actual
@@ -55,7 +59,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// Declares `exp` as a value that takes the place of `original` in a structure.
-    fn stand_in(&mut self, original: ValueId, binding: Let, exp: Exp<'t>) -> ValueId {
+    fn stand_in(&mut self, original: ValueId, binding: Let, exp: &'t Exp<'t>) -> ValueId {
         let Value { name, span, path, .. } = self.tables[original];
         let value = self.tables.add_variable(name, span, path, ValueType::Let(binding));
         self.add_hidden(value, Dec::Variable { value, exp });

@@ -192,7 +192,7 @@ impl<'t> Elaborator<'t, '_> {
             [] if tests.is_empty() && !polymorphic => Dec::Discard { exp, ty, at: pat.span.start },
             &[(value, place)] if tests.is_empty() && place == root => Dec::Variable { value, exp },
             _ => {
-                self.matcher.add_rows(rows, Exp::Error, started);
+                self.matcher.add_rows(rows, &Exp::Error, started);
                 let rules =
                     self.compile_match(started, self.arena.alloc([ty]), Ty::UNIT, MatchKind::Val, pat.span);
                 let whole = polymorphic.then(|| self.solver.new_let(ty));

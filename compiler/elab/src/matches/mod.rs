@@ -48,7 +48,7 @@ pub struct Row<'t> {
     /// Each comes after those of the places above it.
     pub tests: &'t [Test<'t>],
     pub variables: &'t [(ValueId, Place)],
-    pub body: Exp<'t>,
+    pub body: &'t Exp<'t>,
     pub span: Span,
     pub first_alternative: Option<u32>,
 }
@@ -146,10 +146,10 @@ impl<'t> Matcher<'t> {
             (arena.alloc_slice_copy(&self.tests), arena.alloc_slice_copy(&self.variables));
         self.tests.clear();
         self.variables.clear();
-        Row { tests, variables, body: Exp::Error, span, first_alternative: None }
+        Row { tests, variables, body: &Exp::Error, span, first_alternative: None }
     }
 
-    pub fn add_rows(&mut self, rows: Rows<'t>, body: Exp<'t>, started: Started) {
+    pub fn add_rows(&mut self, rows: Rows<'t>, body: &'t Exp<'t>, started: Started) {
         let first_alternative = (rows.len() > 1).then_some((self.rows.len() - started.rows) as u32);
         self.rows.extend(rows.iter().map(|&row| Row { body, first_alternative, ..row }));
     }

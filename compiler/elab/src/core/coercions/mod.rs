@@ -26,7 +26,12 @@ impl<'t> Elaborator<'t, '_> {
 
     /// Like [`Elaborator::equate`], for an expression, which a coercion can bring to the expected type.
     #[inline]
-    pub fn subsume(&mut self, (exp, found): (Exp<'t>, Ty), expected: Expected, span: Span) -> Exp<'t> {
+    pub fn subsume(
+        &mut self,
+        (exp, found): (&'t Exp<'t>, Ty),
+        expected: Expected,
+        span: Span,
+    ) -> &'t Exp<'t> {
         if self.coerces() {
             return self.coerce((exp, found), expected, span);
         }
@@ -34,12 +39,18 @@ impl<'t> Elaborator<'t, '_> {
         exp
     }
 
-    pub(super) fn coerce(&mut self, (exp, found): (Exp<'t>, Ty), expected: Expected, span: Span) -> Exp<'t> {
+    pub(super) fn coerce(
+        &mut self,
+        (exp, found): (&'t Exp<'t>, Ty),
+        expected: Expected,
+        span: Span,
+    ) -> &'t Exp<'t> {
         if expected.ty == found || (self.has_polytypes && self.fill_hole(expected.ty, found)) {
             return exp;
         }
         self.require_subtype(found, expected, span);
         Exp::Coerce(self.arena.alloc(Coerce { exp, from: found, to: expected.ty, at: span.start }))
+            .stored(self.arena)
     }
 
     fn require_subtype(&mut self, found: Ty, expected: Expected, span: Span) {
@@ -49,7 +60,7 @@ impl<'t> Elaborator<'t, '_> {
 
     /// An expression at any of its supertypes, for a context that will need its type exactly.
     #[inline]
-    pub fn widen(&mut self, (exp, ty): (Exp<'t>, Ty), span: Span) -> (Exp<'t>, Ty) {
+    pub fn widen(&mut self, (exp, ty): (&'t Exp<'t>, Ty), span: Span) -> (&'t Exp<'t>, Ty) {
         if !self.coerces() || self.solver.is_polytype(ty) {
             return (exp, ty);
         }
@@ -58,7 +69,12 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// `fn` against the function type `arrow`: its patterns may take more than the context will give them.
-    pub fn coerced_function(&mut self, rules: &'t [ast::Rule<'t>], arrow: Expected, span: Span) -> Exp<'t> {
+    pub fn coerced_function(
+        &mut self,
+        rules: &'t [ast::Rule<'t>],
+        arrow: Expected,
+        span: Span,
+    ) -> &'t Exp<'t> {
         let (mut parameter, result) = (self.solver.args(arrow.ty)[0], self.solver.args(arrow.ty)[1]);
         let is_plain = matches!(rules, [rule] if self.takes_anything(&rule.pat));
         if is_plain || self.solver.is_polytype(arrow.ty) {
@@ -68,7 +84,7 @@ impl<'t> Elaborator<'t, '_> {
         self.require_subtype(given, Expected::new(parameter, Reason::Free), span);
         let exp = self.function(rules, parameter, arrow.part(result), span);
         let from = self.solver.arrow(parameter, result);
-        Exp::Coerce(self.arena.alloc(Coerce { exp, from, to: arrow.ty, at: span.start }))
+        Exp::Coerce(self.arena.alloc(Coerce { exp, from, to: arrow.ty, at: span.start })).stored(self.arena)
     }
 
     /// An overloaded literal of type `ty` takes its default if it can. One that is too large for that must not take it

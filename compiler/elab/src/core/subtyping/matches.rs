@@ -63,7 +63,7 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// The matches within `body` have the same places as the one that it belongs to.
-    fn rule_body(&mut self, body: &'t ast::Exp<'t>, expected: Expected) -> Exp<'t> {
+    fn rule_body(&mut self, body: &'t ast::Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         let tested = std::mem::take(&mut self.matcher.tested);
         let exp = self.check(body, expected);
         self.matcher.tested = tested;
@@ -76,7 +76,7 @@ impl<'t> Elaborator<'t, '_> {
         rows: &mut Rows<'t>,
         body: &'t ast::Exp<'t>,
         expected: Expected,
-    ) -> Exp<'t> {
+    ) -> &'t Exp<'t> {
         let payloads = std::mem::take(&mut self.subtyping.payloads);
         let ([row], [_, ..]) = (&mut rows[..], &payloads[..]) else { return self.rule_body(body, expected) };
         let (mut ty, mut variables) = (self.solver.fresh(), row.variables.to_vec());
@@ -91,7 +91,7 @@ impl<'t> Elaborator<'t, '_> {
                 self.tables.add_variable(Symbol::EMPTY, row.span, Path::TOP, ValueType::Mono(payload));
             variables.push((witness, place));
             for (ty, witness) in [(sides[0], None), (sides[1], Some(witness))] {
-                exp = Exp::Subsume(self.arena.alloc(Subsumption { exp, ty, witness }));
+                exp = Exp::Subsume(self.arena.alloc(Subsumption { exp, ty, witness })).stored(self.arena);
             }
             ty = sides[1];
         }

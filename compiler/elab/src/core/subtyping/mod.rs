@@ -128,7 +128,7 @@ impl<'t> Elaborator<'t, '_> {
 
     /// Infers a type that remembers the place of `exp`, if that makes a value, for the errors that it may take part in.
     #[inline(never)]
-    pub fn infer_with_origin(&mut self, exp: &'t ast::Exp<'t>) -> (Exp<'t>, Ty) {
+    pub fn infer_with_origin(&mut self, exp: &'t ast::Exp<'t>) -> (&'t Exp<'t>, Ty) {
         let (typed, ty) = mlc_ir::with_stack(|| self.infer_compound(exp));
         // A call may only pass a value on. It counts as making one of a base type that has no origin yet.
         let is_base = !ty.is_node() && self.solver.args(ty).is_empty();
@@ -190,10 +190,10 @@ impl<'t> Elaborator<'t, '_> {
     }
 
     /// `exp`, which has been checked against `expected`, at exactly that type.
-    pub fn exactly(&mut self, exp: Exp<'t>, expected: Expected) -> Exp<'t> {
+    pub fn exactly(&mut self, exp: &'t Exp<'t>, expected: Expected) -> &'t Exp<'t> {
         if !self.solver.is_subtyping() {
             return exp;
         }
-        Exp::Subsume(self.arena.alloc(Subsumption { exp, ty: expected.ty, witness: None }))
+        Exp::Subsume(self.arena.alloc(Subsumption { exp, ty: expected.ty, witness: None })).stored(self.arena)
     }
 }

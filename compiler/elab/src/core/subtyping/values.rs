@@ -198,17 +198,25 @@ impl<'t> Elaborator<'t, '_> {
                     .filter(|&it| matches!(this.tables[it].ty, ValueType::Mono(_))),
             );
             let uses: Vec<Use> = inner.iter().map(|&value| this.use_value(value, span)).collect();
-            let (body, ty) = if let [only] = uses[..] {
-                (Exp::Value(only), only.ty)
-            } else {
-                let (head, types): (_, Vec<Ty>) =
-                    (this.tuple_head(uses.len()), uses.iter().map(|it| it.ty).collect());
-                (
-                    Exp::Tuple(this.arena.alloc_slice_fill_iter(uses.into_iter().map(Exp::Value))),
-                    this.solver.app(head, &types),
-                )
-            };
-            (Exp::Let(this.arena.alloc(Block { decs: this.arena.alloc_slice_copy(&decs), body })), ty)
+            let (body, ty) =
+                if let [only] = uses[..] {
+                    (Exp::Value(only).stored(this.arena), only.ty)
+                } else {
+                    let (head, types): (_, Vec<Ty>) =
+                        (this.tuple_head(uses.len()), uses.iter().map(|it| it.ty).collect());
+                    (
+                        Exp::Tuple(this.arena.alloc_slice_fill_iter(
+                            uses.into_iter().map(|it| Exp::Value(it).stored(this.arena)),
+                        ))
+                        .stored(this.arena),
+                        this.solver.app(head, &types),
+                    )
+                };
+            (
+                Exp::Let(this.arena.alloc(Block { decs: this.arena.alloc_slice_copy(&decs), body }))
+                    .stored(this.arena),
+                ty,
+            )
         });
         let mut outer = Vec::new();
         for (index, &value) in (1..).zip(&inner) {
@@ -232,7 +240,7 @@ impl<'t> Elaborator<'t, '_> {
             let record = this.use_value(whole, span);
             let ty = this.field_below(record.ty, label, span);
             this.solver.leave();
-            (Exp::Select { label, record: this.arena.alloc(Exp::Value(record)) }, ty)
+            (Exp::Select { label, record: Exp::Value(record).stored(this.arena) }.stored(this.arena), ty)
         })
     }
 
@@ -241,7 +249,7 @@ impl<'t> Elaborator<'t, '_> {
         &mut self,
         terms: Terms,
         out: &mut Vec<Dec<'t>>,
-        elaborate: impl FnOnce(&mut Self) -> (Exp<'t>, Ty),
+        elaborate: impl FnOnce(&mut Self) -> (&'t Exp<'t>, Ty),
     ) -> ValueId {
         let (rank, given) = (self.solver.depth() + 1, self.solver.constrained(&terms.given, Ty::UNIT));
         let first = self.group.constraints.len();
@@ -283,7 +291,7 @@ impl<'t> Elaborator<'t, '_> {
         let use_at = |this: &mut Self, ty: Ty| {
             let (used, site) = (this.use_value(actual, span), this.site(span, Reason::Free));
             this.below(used.ty, ty, site);
-            Exp::Value(used)
+            Exp::Value(used).stored(self.arena)
         };
         let value = if bounds.is_empty() {
             let ty = self.solver.apply(specified.body, &[]);
