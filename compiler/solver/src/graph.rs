@@ -78,7 +78,7 @@ impl Graph {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, state: State, rank: u32, age: u32) -> Ty {
         self.nodes.push(Node {
             state,

@@ -14,7 +14,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     #[inline]
     pub(super) fn exp(&mut self, exp: &Exp<'t>) -> Term<'ir> {
         match *exp {
-            Exp::Value(used) => self.value(used),
+            Exp::Value(ref used) => self.value(used),
             _ => self.block(|this| this.tail(exp)),
         }
     }
@@ -36,7 +36,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 let constructor = if truth { Constructor::TRUE } else { Constructor::FALSE };
                 Term::Construct { constructor, ty: Type::BOOL, argument: None }
             }
-            Exp::Value(used) => self.value(used),
+            Exp::Value(ref used) => self.value(used),
             Exp::Apply([Exp::Value(used), argument]) => self.application(*used, argument),
             Exp::Apply([function, argument]) => {
                 let (function, argument) = (self.exp(function), self.exp(argument));

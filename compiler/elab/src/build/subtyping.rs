@@ -95,7 +95,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
         self.define(var, self.type_lambda(params, body));
         self.out.subsumptions.finished.insert(var);
         if let Some(witness) = witness.filter(|_| !constraints.is_empty()) {
-            let (instance, top) = (self.value(witness), self.out.program.types.make(ir::Head::Top, &[]));
+            let (instance, top) = (self.value(&witness), self.out.program.types.make(ir::Head::Top, &[]));
             let var = self.temporary(top);
             self.define(var, instance);
         }

@@ -11,7 +11,21 @@ use crate::matches::Key;
 use crate::typed::{Exp, Use};
 
 impl<'t, 'ir> Builder<'_, 't, 'ir> {
-    pub(super) fn value(&mut self, used: Use) -> Term<'ir> {
+    #[inline(always)]
+    pub(super) fn value(&mut self, used: &Use) -> Term<'ir> {
+        let value = &self.tables[used.value];
+        match (value.def, value.ty, value.view) {
+            // Most uses are of parameters and the like, which take neither types nor evidence.
+            (Def::Variable(definition), ValueType::Mono(_), None)
+                if definition == used.value && used.instance.is_none() =>
+            {
+                Term::Var(self.var(definition))
+            }
+            _ => self.any_value(*used),
+        }
+    }
+
+    fn any_value(&mut self, used: Use) -> Term<'ir> {
         match self.tables[used.value].def {
             Def::Variable(definition) => {
                 let (var, arguments) = (self.var(definition), self.type_arguments(used));
@@ -120,7 +134,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     pub(super) fn application(&mut self, used: Use, argument: &Exp<'t>) -> Term<'ir> {
         match (self.tables[used.value].def, argument) {
             (Def::Variable(_) | Def::Method { .. } | Def::Row(_) | Def::RowCall(_), _) => {
-                let (function, argument) = (self.value(used), self.exp(argument));
+                let (function, argument) = (self.value(&used), self.exp(argument));
                 self.apply(function, argument)
             }
             (Def::Prim(prim), Exp::Tuple(parts)) if prim.info().arguments.len() > 1 => {

@@ -213,7 +213,7 @@ impl<'t> Elaborator<'t, '_> {
         (Exp::Value(used).stored(self.arena), used.ty)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn use_value(&mut self, value: ValueId, span: Span) -> Use {
         if self.solver.is_subtyping()
             && let Some(used) = self.constrained_use(value, span)

@@ -3,11 +3,13 @@
 //! A compilation touches each page of its memory about once, so with small pages the faults take a quarter of its time.
 //! Linux mostly grants huge pages only on request, and glibc makes the request only if the environment tells it to.
 
-pub use system::{arena, reserve, review};
+pub use system::{arena, deepen_stack, reserve, review};
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 mod system {
     pub fn reserve(_bytes: usize) {}
+
+    pub fn deepen_stack(_bytes: usize) {}
 
     pub fn review() {}
 
@@ -35,9 +37,10 @@ mod system {
     /// Small pages take the kernel about this long, and huge ones should take a quarter of it.
     const MICROSECONDS_PER_MIB: u64 = 800;
 
-    /// The addresses that are in huge pages, and the memory and system time used at the last review.
+    /// The addresses of the heap and the stack that are in huge pages, and the memory and system time used at the last review.
     struct Trial {
-        addresses: Range<usize>,
+        heap: Range<usize>,
+        stack: Range<usize>,
         kib: u64,
         microseconds: u64,
     }
@@ -61,7 +64,17 @@ mod system {
         };
         advise(&addresses, MADV_HUGEPAGE);
         if let Ok(mut trial) = TRIAL.lock() {
-            *trial = Some(Trial { addresses, kib: 0, microseconds: 0 });
+            *trial = Some(Trial { heap: addresses, stack: 0..0, kib: 0, microseconds: 0 });
+        }
+    }
+
+    /// Puts a stack segment of `bytes`, which has just been entered, in huge pages. Its top is left out, since only
+    /// deeply nested programs get further.
+    pub fn deepen_stack(bytes: usize) {
+        let top = std::ptr::from_ref(&bytes).addr() / HUGE_PAGE * HUGE_PAGE;
+        if let Ok(Some(trial)) = TRIAL.lock().as_deref_mut() {
+            trial.stack = top.saturating_sub(bytes) + 2 * HUGE_PAGE..top - HUGE_PAGE;
+            advise(&trial.stack, MADV_HUGEPAGE);
         }
     }
 
@@ -73,7 +86,8 @@ mod system {
         let (kib, microseconds) = (usage.max_rss() as u64, usage.system_time().num_microseconds() as u64);
         let Some(trial) = slot.as_mut().filter(|trial| kib >= trial.kib + SAMPLE_KIB) else { return };
         if microseconds.saturating_sub(trial.microseconds) << 10 > (kib - trial.kib) * MICROSECONDS_PER_MIB {
-            advise(&trial.addresses, MADV_NOHUGEPAGE);
+            advise(&trial.heap, MADV_NOHUGEPAGE);
+            advise(&trial.stack, MADV_NOHUGEPAGE);
             *slot = None;
         } else {
             (trial.kib, trial.microseconds) = (kib, microseconds);

@@ -46,7 +46,13 @@ fn main() {
         }
         report::diagnostics(format, &[diagnostic]);
     }));
-    let status = panic::catch_unwind(|| stacker::grow(reserved_bytes(256 << 20), || drive(&options)));
+    let stack = reserved_bytes(256 << 20);
+    let status = panic::catch_unwind(|| {
+        stacker::grow(stack, || {
+            heap::deepen_stack(stack);
+            drive(&options)
+        })
+    });
     process::exit(status.unwrap_or(BUG));
 }
 
