@@ -80,7 +80,10 @@ fn the_basis_and_labels_that_come_late() {
 #[test]
 fn errors_that_come_late() {
     assert_eq!(codes_around("val x = 1 + \"a\" val y = z"), ["type::mismatch", "name::unbound_value"]);
-    assert_eq!(codes_around("val x = 1 + \"a\" val y = (1, val z = 2").len(), 1);
+    assert_eq!(
+        codes_around("val x = 1 + \"a\" val y = (1, val z = 2"),
+        ["type::mismatch", "syntax::unexpected"]
+    );
     assert_eq!(codes_around("val x = \"a"), ["syntax::unclosed_string"]);
 }
 
@@ -98,6 +101,12 @@ fn several_files_and_projects() {
     assert_eq!(agreed_codes(&[first.clone(), second("val n = 1 ++ 2")]), [""; 0]);
     assert_eq!(agreed_codes(&[first.clone(), second("val n = op ++ (1.0, 2)")]), ["type::mismatch"]);
     assert_eq!(agreed_codes(&[project.clone(), first.clone(), second("val n = 1 ++ 2")]), [""; 0]);
+    let broken = second("val n = op ++ (1.0, 2) val m = (");
+    assert_eq!(agreed_codes(&[first.clone(), broken.clone()]), ["type::mismatch", "syntax::unexpected"]);
+    assert_eq!(
+        agreed_codes(&[project.clone(), first.clone(), broken]),
+        ["type::mismatch", "syntax::unexpected"]
+    );
     let with_rows = second("(* mlc: rows *) fun get r = #a r");
     assert_eq!(agreed_codes(&[first.clone(), with_rows.clone()]), [""; 0]);
     assert_eq!(agreed_codes(&[project, first, with_rows]), [""; 0]);

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use mlc_ir::{Arena, Instalment, Program};
 use mlc_syntax::ast::TopDec;
 use mlc_syntax::project::{self, BasDec, Lexed, Loaded, Project};
-use mlc_syntax::{Diagnostic, Sources, Symbols};
+use mlc_syntax::{Diagnostic, Severity, Sources, Symbols};
 
 use crate::compiler::Read;
 use crate::helper::{Helper, Pending, receive};
@@ -39,7 +39,7 @@ pub(crate) fn run<'a>(
     thread::scope(|scope| {
         let (trees, helper_trees, started) = (&trees, &mut helper_trees, Instant::now());
         let (mut lexed, mut loaded) =
-            (None, Loaded { project: Some(library_only()), diagnostics: Vec::new() });
+            (None, Loaded { project: Some(library_only()), intact: None, diagnostics: Vec::new() });
         let helper_for =
             |size| (options.may_overlap() && size >= LEAST_FOR_HELPER).then(|| Helper::start(scope))?;
         let helper = helper_for(files.iter().map(|file| file.bytes.len()).sum());
@@ -56,7 +56,7 @@ pub(crate) fn run<'a>(
         let parse_phase = result.phases.len();
         result.phases.push(Phase::since(started, "parse", trees.allocated_bytes(), "bytes of syntax trees"));
         *found = loaded.diagnostics;
-        let project = loaded.project?;
+        let (is_whole, project) = (loaded.project.is_some(), loaded.project.or(loaded.intact)?);
 
         let started = Instant::now();
         let modules = if lexed.is_some() { &basis::possible_modules(&symbols) } else { &project.modules };
@@ -71,33 +71,41 @@ pub(crate) fn run<'a>(
             helper.run(move || {
                 let (trees, started) = (&*helper_trees, Instant::now());
                 let loaded = lexed.parse(trees, sources, &symbols, &mut |decs| _ = deliver.send(decs));
-                (loaded.diagnostics, started.elapsed(), trees.allocated_bytes())
+                (loaded, started.elapsed(), trees.allocated_bytes())
             })
         });
         let checked = helper.as_ref().map(|helper| helper.run(|| check(instalments, sources.total_size())));
         let later = Later { received: RefCell::default(), batches: parsed.is_some().then_some(batches) };
         let library_modules: Vec<&str> =
             mlc_basis::UNITS.iter().flat_map(|unit| unit.defines).copied().collect();
-        let input = mlc_elab::Input {
-            library: &library,
-            library_modules: &library_modules,
-            project: &project,
-            later: &|index| later.batch(index),
-            sources,
-            symbols: &mut symbols,
-            whole_program: options.whole_program,
-            signature: options.signature,
-            constraints: options.constraints,
-            unused: levels::level_of(&options.levels, levels::UNUSED) != Level::Allow,
+        let mut elaborate = |project: &Project<'_>, later: &Later<'_>, outlet| {
+            let input = mlc_elab::Input {
+                library: &library,
+                library_modules: &library_modules,
+                project,
+                later: &|index| later.batch(index),
+                sources,
+                symbols: &mut symbols,
+                whole_program: options.whole_program,
+                signature: options.signature,
+                constraints: options.constraints,
+                unused: levels::level_of(&options.levels, levels::UNUSED) != Level::Allow,
+            };
+            mlc_elab::elaborate(input, arena, outlet)
         };
-        let output = mlc_elab::elaborate(input, arena, checked.is_some().then_some(outlet));
+        let output = elaborate(&project, &later, checked.is_some().then_some(outlet));
+        if !is_whole {
+            put_errors_first(output, found);
+            return None;
+        }
         let elaboration = Phase::since(started, "elaborate", arena.allocated_bytes(), "bytes of terms");
 
-        if let Some((errors, time, size)) = parsed.map(Pending::wait) {
+        if let Some((loaded, time, size)) = parsed.map(Pending::wait) {
             result.phases[parse_phase].time += time;
             result.phases[parse_phase].size += size;
-            if !errors.is_empty() {
-                found.extend(errors);
+            if let Some(intact) = loaded.intact {
+                found.extend(loaded.diagnostics);
+                put_errors_first(elaborate(&intact, &Later::default(), None), found);
                 return None;
             }
         }
@@ -115,12 +123,18 @@ pub(crate) fn run<'a>(
     })
 }
 
+/// Adds the errors of the declarations before the first syntax error. A warning might not hold of the whole program.
+fn put_errors_first(intact: mlc_elab::Output<'_>, found: &mut Vec<Diagnostic>) {
+    found.splice(..0, intact.diagnostics.into_iter().filter(|it| it.severity == Severity::Error));
+}
+
 /// What comes before the declarations of the files on the command line.
 fn library_only<'t>() -> Project<'t> {
     Project { root: &[BasDec::Library], ..Project::default() }
 }
 
 /// Declarations on their way from the parser. They are kept, since a program with errors is elaborated again.
+#[derive(Default)]
 struct Later<'t> {
     received: RefCell<Vec<&'t [TopDec<'t>]>>,
     batches: Option<Receiver<&'t [TopDec<'t>]>>,

@@ -20,7 +20,7 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use encoding::decode;
 pub use extension::{Conflict, Extension, Extensions};
 pub use fixity::Fixities;
-pub use parser::{mistaken_word, parse, parse_extended, trace_to_causes};
+pub use parser::{mistaken_word, parse, trace_to_causes};
 pub use source::{FileId, Location, Sources, Span};
 pub use symbol::{Symbol, Symbols};
 

@@ -53,3 +53,46 @@ fn a_mismatch_shows_each_recursive_type_as_it_was() {
         "{found}"
     );
 }
+
+fn kinds_of_error(compiled: &mlc::Compilation<'_>) -> Vec<&'static str> {
+    assert!(compiled.program.is_none());
+    compiled.diagnostics.iter().map(|found| found.code.split_once("::").unwrap().0).collect()
+}
+
+#[test]
+fn the_declarations_before_a_syntax_error_are_checked() {
+    for (source, kinds) in [
+        ("val a = 1 + \"\"  val b = nope  val c = (  val d = nope", &["type", "name", "syntax"][..]),
+        ("val a = List.map 1  val b = \"unclosed\nval c = nope", &["type", "syntax"]),
+        ("(* mlc: rows *) val a = #x {y = 1}  val b = (", &["type", "syntax"]),
+        // The rest might have settled these, or be a part of them.
+        ("fun x r = #x r  val big = 100000000000000000000  val cell = ref []  val b = (", &["syntax"]),
+        ("fun first (x :: _) = x  val b = (", &["syntax"]),
+        ("fun f x = print x; print x; x)", &["syntax"]),
+        ("structure S : sig val b : int end = struct val a = 1 end val b = a end", &["syntax"]),
+    ] {
+        assert_eq!(kinds_of_error(&Compiler::new().compile(&Arena::new(), source)), kinds, "{source}");
+    }
+}
+
+#[test]
+fn a_project_is_checked_up_to_its_first_error_if_that_is_one_of_syntax() {
+    for (project, kinds) in [
+        ("local unbound.sml broken.sml unbound.sml in structure S end", &["name", "syntax"][..]),
+        ("unbound.sml broken.sml missing.sml", &["name", "syntax", "project"]),
+        ("missing.sml unbound.sml broken.sml", &["project", "syntax"]),
+    ] {
+        let read = |path: &std::path::Path| match path.to_str().unwrap() {
+            "a.mlb" => Ok(project.into()),
+            "unbound.sml" => Ok("val a = nope".into()),
+            "broken.sml" => Ok("structure S = struct val end".into()),
+            _ => Err(std::io::ErrorKind::NotFound.into()),
+        };
+        let arena = Arena::new();
+        assert_eq!(
+            kinds_of_error(&Compiler::new().compile_files(&arena, &["a.mlb"], read)),
+            kinds,
+            "{project}"
+        );
+    }
+}

@@ -15,6 +15,8 @@ pub struct Unit<'a> {
     pub start: Span,
     /// Every row type that ends in `... : 'r`, in the order of those variables in the source.
     pub open_rows: &'a [&'a RowTy<'a>],
+    /// Whether a syntax error comes next, so that nothing is known of the rest of the program.
+    pub is_cut_short: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -19,6 +19,7 @@ mod gate;
 mod hindsight;
 mod hints;
 mod infix;
+mod intact;
 mod layout;
 pub(crate) mod mlb;
 mod module;
@@ -40,6 +41,7 @@ use chumsky::Parser;
 use self::combinators::{Rule, token};
 pub use self::hindsight::trace_to_causes;
 pub use self::hints::mistaken_word;
+use self::intact::Faulty;
 use self::state::State;
 use crate::ast::{TopDec, Unit};
 use crate::lexer::{Kind, Tokens, lex};
@@ -53,20 +55,8 @@ pub fn parse<'a>(
     symbols: &mut Symbols,
     fixities: &mut Fixities,
 ) -> Result<Unit<'a>, Vec<Diagnostic>> {
-    parse_extended(arena, sources, file, symbols, fixities, Extensions::default())
-}
-
-/// Like [`parse`], with `extensions` on besides those that the file asks for.
-pub fn parse_extended<'a>(
-    arena: &'a Bump,
-    sources: &Sources,
-    file: FileId,
-    symbols: &mut Symbols,
-    fixities: &mut Fixities,
-    extensions: Extensions,
-) -> Result<Unit<'a>, Vec<Diagnostic>> {
-    let tokens = lex(arena, sources, file, symbols, extensions);
-    parse_tokens(arena, sources, file, &tokens, symbols, fixities, None)
+    let tokens = lex(arena, sources, file, symbols, Extensions::default());
+    parse_tokens(arena, sources, file, &tokens, symbols, fixities, None).map_err(|faulty| faulty.errors)
 }
 
 /// Is given the top-level declarations in batches, for as long as there is no error.
@@ -80,18 +70,17 @@ pub(crate) fn parse_tokens<'a>(
     symbols: &Symbols,
     fixities: &mut Fixities,
     sink: Option<Sink<'_, 'a>>,
-) -> Result<Unit<'a>, Vec<Diagnostic>> {
-    if tokens.is_unreadable {
-        return Err(tokens.errors.clone());
-    }
+) -> Result<Unit<'a>, Faulty<'a>> {
     let mut state = State::new(arena, sources, file, tokens, symbols, fixities);
     state.sink = sink.map(|sink| sink as _);
-    run(module::unit(), state)
+    let outcome =
+        if tokens.is_unreadable { Err(tokens.errors.clone()) } else { run(module::unit(), &mut state) };
+    outcome.map(|()| state.whole_unit()).map_err(|errors| state.faulty(errors))
 }
 
-fn run<'t, 'a: 't, T>(file: impl Rule<'t, 'a, T>, mut state: State<'t, 'a>) -> Result<T, Vec<Diagnostic>> {
+fn run<'t, 'a: 't, T>(file: impl Rule<'t, 'a, T>, state: &mut State<'t, 'a>) -> Result<T, Vec<Diagnostic>> {
     let whole = file.then_ignore(token(Kind::EndOfFile));
-    let output = whole.parse_with_state(&state.tokens.kinds, &mut state).into_output();
-    let errors = state.into_errors();
+    let output = whole.parse_with_state(&state.tokens.kinds, state).into_output();
+    let errors = state.take_errors();
     output.filter(|_| errors.is_empty()).ok_or(errors)
 }

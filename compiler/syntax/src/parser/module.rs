@@ -13,7 +13,7 @@ use super::restrictions::{distinct, misplaced_existentials};
 use super::signature::{sig_binds, sig_exp, specs};
 use super::steer::Steer;
 use crate::ast::{
-    Dec, FunctorBind, PatKind, SigExp, SigExpKind, StrBind, StrDec, StrExp, StrExpKind, TopDec, Unit,
+    Dec, FunctorBind, PatKind, SigExp, SigExpKind, StrBind, StrDec, StrExp, StrExpKind, TopDec,
 };
 use crate::lexer::Kind;
 use crate::{Span, Symbol};
@@ -21,17 +21,20 @@ use crate::{Span, Symbol};
 /// Declarations go to the sink once they have this many tokens between them.
 const BATCH: usize = 2000;
 
-pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
+/// Leaves the declarations in `State::top`.
+pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, ()> {
     rule(|input| {
-        let (mut decs, mut last) = (Vec::new(), 0);
-        let (mut delivered, mut delivered_tokens) = (0, 0);
+        let (mut last, mut delivered, mut delivered_tokens) = (0, 0, 0);
         while input.kind() != Kind::EndOfFile {
             // A token that starts no declaration is most likely a part of the one before.
             if starts_top_dec(input.kind()) || starts_program(input) {
                 last = input.position();
             }
+            if starts_top_dec(input.kind()) {
+                input.state().mark_boundary(last);
+            }
             match top_dec(input) {
-                Ok(dec) => decs.extend(dec),
+                Ok(dec) => input.state().top.decs.extend(dec),
                 Err(_) => {
                     input.state().last_item = last;
                     Block { opener: None, close: Kind::EndOfFile, starts_item: starts_top_dec }
@@ -41,19 +44,11 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, Unit<'a>> {
             input.state().tyvars.clear();
             misplaced_existentials(input.state());
             if input.position() >= delivered_tokens + BATCH || input.kind() == Kind::EndOfFile {
-                input.state().deliver(&decs[delivered..]);
-                (delivered, delivered_tokens) = (decs.len(), input.position());
+                input.state().deliver(delivered);
+                (delivered, delivered_tokens) = (input.state().top.decs.len(), input.position());
             }
         }
-        let modules = std::mem::take(&mut input.state().modules);
-        let open_rows = std::mem::take(&mut input.state().open_rows);
-        Ok(Unit {
-            decs: input.store_all(&decs),
-            modules: input.store_all(&modules),
-            extensions: input.state().tokens.extensions,
-            start: input.state().tokens.span(0),
-            open_rows: input.store_all(&open_rows),
-        })
+        Ok(())
     })
 }
 

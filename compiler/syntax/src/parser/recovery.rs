@@ -1,7 +1,7 @@
 //! Going on after a syntax error, to find the next one.
 //!
 //! The rest of the faulty declaration is skipped, and parsing resumes at a declaration beside it. No tree is
-//! returned for such a file, so nothing stands in for what was skipped. Resuming too late only hides an error
+//! returned from the first error on, so nothing stands in for what was skipped. Resuming too late only hides an error
 //! until the next run, but resuming too early invents one, so every doubt is settled by skipping more.
 //!
 //! If every `end` in the file has its opener, counting them tells which declarations are side by side. If not,

@@ -12,8 +12,9 @@ use super::Sink;
 use super::failure::{Expected, Failure};
 use super::gate::{self, Feature};
 use super::hints::foreign_comment;
+use super::intact::TopLevel;
 use super::layout::Balance;
-use crate::ast::{Name, RowTy, TopDec};
+use crate::ast::{Name, RowTy};
 use crate::lexer::{Kind, Tokens};
 use crate::seen::Seen;
 use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Span, Symbol, Symbols, limits};
@@ -27,6 +28,7 @@ pub(super) struct State<'t, 'a> {
     pub symbols: &'t Symbols,
     pub fixities: &'t mut Fixities,
     pub sink: Option<Sink<'t, 'a>>,
+    pub top: TopLevel<'a>,
     /// The type variables met so far that no value declaration has claimed as its unguarded ones.
     pub tyvars: Vec<Name>,
     /// How many of the `forall`, `exists` and `as` around the current phrase bind each type variable.
@@ -76,6 +78,7 @@ impl<'t, 'a> State<'t, 'a> {
             symbols,
             fixities,
             sink: None,
+            top: TopLevel::default(),
             tyvars: Vec::new(),
             bound_tyvars: FxHashMap::default(),
             type_names: if tokens.names_types { type_names(tokens) } else { FxHashMap::default() },
@@ -189,11 +192,22 @@ impl<'t, 'a> State<'t, 'a> {
         self.abort(error.help("split it into several declarations"))
     }
 
-    /// Gives `decs` to the sink, if there is one and all is well so far.
-    pub fn deliver(&mut self, decs: &[TopDec<'a>]) {
+    /// Gives the top-level declarations from the `first` on to the sink, if there is one and all is well so far.
+    pub fn deliver(&mut self, first: usize) {
         if let (Some(sink), 0, []) = (&mut self.sink, self.failures, &self.errors[..]) {
-            sink(self.arena.alloc_slice_copy(decs));
+            sink(self.arena.alloc_slice_copy(&self.top.decs[first..]));
         }
+    }
+
+    /// Notes that the keyword at `position` starts a top-level declaration.
+    pub fn mark_boundary(&mut self, position: usize) {
+        if self.failures == 0 {
+            self.top.boundaries.push((self.tokens.span(position).start, self.top.decs.len()));
+        }
+    }
+
+    pub fn misses_extension(&self) -> bool {
+        self.missed != Extensions::default()
     }
 
     pub fn has_given_up(&self) -> bool {
@@ -215,12 +229,12 @@ impl<'t, 'a> State<'t, 'a> {
         }
     }
 
-    pub fn into_errors(mut self) -> Vec<Diagnostic> {
+    pub fn take_errors(&mut self) -> Vec<Diagnostic> {
         self.report_failure();
         let mut errors = std::mem::take(&mut self.errors);
         for error in &mut errors {
             let position = self.tokens.position_at(error.span.start);
-            if let Some(cause) = position.and_then(|position| foreign_comment(&self, position)) {
+            if let Some(cause) = position.and_then(|position| foreign_comment(self, position)) {
                 *error = cause;
             }
         }

@@ -57,18 +57,19 @@ impl<'a> Lexed<'a> {
         deliver: &mut dyn FnMut(&'a [TopDec<'a>]),
     ) -> Loaded<'a> {
         let (mut root, mut modules) = (vec![BasDec::Library], Vec::new());
+        let has_all_files = self.errors.is_empty();
         for (file, tokens) in self.files {
             let sink = self.errors.is_empty().then_some(&mut *deliver as _);
-            match parse_tokens(arena, sources, file, &tokens, symbols, &mut self.fixities, sink) {
-                Ok(unit) => {
-                    modules.extend(unit.modules);
-                    root.push(BasDec::Source(unit));
-                }
-                Err(errors) => self.errors.extend(errors),
-            }
+            let parsed = parse_tokens(arena, sources, file, &tokens, symbols, &mut self.fixities, sink);
+            let unit = parsed.unwrap_or_else(|faulty| {
+                self.errors.extend(faulty.errors);
+                faulty.intact
+            });
+            modules.extend(unit.modules);
+            root.push(BasDec::Source(unit));
             deliver(&[TopDec::Semicolon]);
         }
         let project = Project { root: arena.alloc_slice_copy(&root), mlbs: Vec::new(), modules };
-        Loaded { project: self.errors.is_empty().then_some(project), diagnostics: self.errors }
+        Loaded::new(project, has_all_files, self.errors)
     }
 }

@@ -10,16 +10,15 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::paths::{self, PathMap, Target};
-use super::{BasDec, BasExp, Input, Loaded, Project, annotation};
+use super::{BasDec, BasExp, Input, Loaded, Project, annotation, is_sound};
 use crate::ast::Name;
 use crate::fixity::Fixity;
+use crate::lexer::lex;
 use crate::parser::mlb::{self, Dec, Exp, Text};
+use crate::parser::parse_tokens;
 use crate::scoped::{Mark, Scoped};
 use crate::seen::Seen;
-use crate::{
-    Diagnostic, Extensions, FileId, Fixities, Severity, Sources, Span, Symbol, Symbols, limits,
-    parse_extended, with_stack,
-};
+use crate::{Diagnostic, Extensions, FileId, Fixities, Sources, Span, Symbol, Symbols, limits, with_stack};
 
 /// Parses the inputs, in order, as one program, and every file that they name, which it gets from `read`.
 pub fn load<'a>(
@@ -45,6 +44,7 @@ pub fn load<'a>(
         copies: 0,
         project: Project::default(),
         mentioned: Seen::new(),
+        is_cut_short: false,
         diagnostics: Vec::new(),
     };
     let mut scope = Scope { fixities: Fixities::standard(loader.symbols), bases: Scoped::default() };
@@ -57,12 +57,8 @@ pub fn load<'a>(
         loader.files.extend(key.map(|key| (key, file)));
         root.extend(file.and_then(|file| loader.file(file, loader.sources.span(file), &mut scope)));
     }
-    let Loader { project, diagnostics, .. } = loader;
-    let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error);
-    Loaded {
-        project: sound.then_some(Project { root: arena.alloc_slice_copy(&root), ..project }),
-        diagnostics,
-    }
+    let Loader { project, is_cut_short, diagnostics, .. } = loader;
+    Loaded::new(Project { root: arena.alloc_slice_copy(&root), ..project }, is_cut_short, diagnostics)
 }
 
 /// An index into [`Loader::bases`].
@@ -117,6 +113,8 @@ struct Loader<'l, 'a> {
     copies: usize,
     project: Project<'a>,
     mentioned: Seen<Symbol>,
+    /// Whether the first error is one of SML syntax.
+    is_cut_short: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -169,15 +167,15 @@ impl<'a> Loader<'_, 'a> {
             self.open(basis, named_at, scope);
             return Some(BasDec::Mlb(index));
         }
-        let unit = parse_extended(
-            self.arena,
-            self.sources,
-            file,
-            self.symbols,
-            &mut scope.fixities,
-            self.extensions,
-        );
-        let unit = unit.map_err(|errors| self.diagnostics.extend(errors)).ok()?;
+        let Loader { arena, extensions, .. } = *self;
+        let tokens = lex(arena, self.sources, file, self.symbols, extensions);
+        let parsed =
+            parse_tokens(arena, self.sources, file, &tokens, self.symbols, &mut scope.fixities, None);
+        let unit = parsed.unwrap_or_else(|faulty| {
+            self.is_cut_short = self.is_cut_short || is_sound(&self.diagnostics);
+            self.diagnostics.extend(faulty.errors);
+            faulty.intact
+        });
         self.mention(unit.modules.iter().copied());
         Some(BasDec::Source(unit))
     }

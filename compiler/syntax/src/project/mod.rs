@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 pub use self::lexed::Lexed;
 pub use self::loader::load;
-use crate::Diagnostic;
 use crate::ast::{Name, Unit};
+use crate::{Diagnostic, Severity};
 
 /// A file named on the command line: an ML Basis file if its name ends in `.mlb`, and otherwise SML.
 #[derive(Clone, Debug)]
@@ -23,7 +23,24 @@ pub struct Input {
 pub struct Loaded<'a> {
     /// Present unless one of the diagnostics is an error.
     pub project: Option<Project<'a>>,
+    /// If the first error is one of SML syntax, a project that is cut short before it.
+    pub intact: Option<Project<'a>>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'a> Loaded<'a> {
+    fn new(project: Project<'a>, is_cut_short: bool, diagnostics: Vec<Diagnostic>) -> Self {
+        let (project, intact) = if is_sound(&diagnostics) {
+            (Some(project), None)
+        } else {
+            (None, is_cut_short.then_some(project))
+        };
+        Loaded { project, intact, diagnostics }
+    }
+}
+
+fn is_sound(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
 }
 
 #[derive(Clone, Debug, Default)]
