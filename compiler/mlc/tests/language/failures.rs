@@ -68,7 +68,8 @@ fn the_declarations_before_a_syntax_error_are_checked() {
         // The rest might have settled these, or be a part of them.
         ("fun x r = #x r  val big = 100000000000000000000  val cell = ref []  val b = (", &["syntax"]),
         ("fun first (x :: _) = x  val b = (", &["syntax"]),
-        ("fun f x = print x; print x; x)", &["syntax"]),
+        ("fun f x = print x; print x; x]  val y = [1", &["syntax"]),
+        ("This is a comment about datatype replication *)  val x = 1", &["syntax"]),
         ("structure S : sig val b : int end = struct val a = 1 end val b = a end", &["syntax"]),
     ] {
         assert_eq!(kinds_of_error(&Compiler::new().compile(&Arena::new(), source)), kinds, "{source}");

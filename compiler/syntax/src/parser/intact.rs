@@ -37,8 +37,9 @@ impl<'a> State<'_, 'a> {
         let labels = errors.iter().flat_map(|error| &error.labels).map(|label| label.0);
         let first = errors.iter().map(|error| error.span).chain(labels).map(|span| span.start).min();
         let boundary = self.top.boundaries.iter().rfind(|&&(offset, _)| Some(offset) <= first);
-        // A spare `end` may have closed any earlier phrase too soon, and an extension changes what all of them mean.
-        let is_doubtful = self.balance().spare_ends || self.misses_extension();
+        // A missing opener may belong in any earlier declaration, and an extension changes what all of them mean.
+        let is_doubtful =
+            self.balance().spare_ends || self.balance().spare_brackets || self.misses_extension();
         let count = boundary.filter(|_| !is_doubtful).map_or(0, |boundary| boundary.1);
         Faulty { errors, intact: Unit { decs: &whole.decs[..count], is_cut_short: true, ..whole } }
     }
