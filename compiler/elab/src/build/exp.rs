@@ -5,6 +5,7 @@ use mlc_ir::{
 };
 use mlc_solver::{Head, Ty};
 use mlc_syntax::ast::Literal;
+use smallvec::SmallVec;
 
 use super::Builder;
 use super::evidence::{Fault, passes_no_evidence};
@@ -38,10 +39,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
             }
             Exp::Value(ref used) => self.value(used),
             Exp::Apply([Exp::Value(used), argument]) => self.application(*used, argument),
-            Exp::Apply([function, argument]) => {
-                let (function, argument) = (self.exp(function), self.exp(argument));
-                self.apply(function, argument)
-            }
+            Exp::Apply(_) => self.curried_application(exp),
             Exp::Tuple(parts) => {
                 let field = |(index, part)| ir::Field {
                     label: ir::Label::Index(index as u32 + 1),
@@ -95,6 +93,24 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
                 self.pass_evidence(self.type_apply(term, types), &bounds, args, at)
             }
         }
+    }
+
+    /// A loop, since the stack for a long row of arguments would cost more than its terms.
+    #[inline(never)]
+    fn curried_application(&mut self, mut head: &Exp<'t>) -> Term<'ir> {
+        let mut arguments = SmallVec::<[&Exp<'t>; 4]>::new();
+        while let Exp::Apply([function, argument]) = *head
+            && !matches!(function, Exp::Value(_))
+        {
+            arguments.push(argument);
+            head = function;
+        }
+        let mut term = self.exp(head);
+        for argument in arguments.iter().rev() {
+            let argument = self.exp(argument);
+            term = self.apply(term, argument);
+        }
+        term
     }
 
     fn generalize(&mut self, &Abstraction { binding, exp, at }: &Abstraction<'t>) -> Term<'ir> {

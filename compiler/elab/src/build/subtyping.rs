@@ -51,6 +51,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     }
 
     /// What a variable decodes to, or an abstract type with a range for an argument.
+    #[inline(never)]
     pub(super) fn decode_bounded(&mut self, ty: Ty) -> Option<Type> {
         let is_range = |&arg: &Ty| self.solver.head(self.solver.resolve(arg)) == Some(Head::Range);
         match self.solver.head(ty) {

@@ -128,8 +128,11 @@ impl<'ir> Builder<'_, '_, 'ir> {
             if let Head::Forall(_) | Head::Exists(_) | Head::System(_) = head {
                 return self.binder_type(head, ty);
             }
-            let args: SmallVec<[Type; 8]> =
-                (0..self.solver.args(ty).len()).map(|index| self.ty(self.solver.args(ty)[index])).collect();
+            // Collecting them would copy the vector just after it is written, which stalls the processor.
+            let mut args = SmallVec::<[Type; 8]>::new();
+            for index in 0..self.solver.args(ty).len() {
+                args.push(self.ty(self.solver.args(ty)[index]));
+            }
             self.construct(head, &args)
         });
         self.remember(ty, decoded)
@@ -146,6 +149,8 @@ impl<'ir> Builder<'_, '_, 'ir> {
         decoded
     }
 
+    /// Its frame is large, and [`Builder::decode`] recurses.
+    #[inline(never)]
     fn construct(&mut self, head: Head, args: &[Type]) -> Type {
         let head = match head {
             Head::Arrow => ir::Head::Arrow,
@@ -194,6 +199,7 @@ impl<'ir> Builder<'_, '_, 'ir> {
     }
 
     /// A binder is opened with holes, which decode the same wherever they stand, and is closed over them again.
+    #[inline(never)]
     fn binder_type(&mut self, head: Head, ty: Ty) -> Type {
         let (bodies, first) = (self.solver.args(ty).to_vec(), self.out.decoder.holes_taken);
         let bounds = match head {

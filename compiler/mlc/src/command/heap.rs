@@ -100,7 +100,7 @@ mod system {
         if source_size < LEAST_TO_POPULATE {
             return Arena::new();
         }
-        let (terms, tables) = (6 * source_size, (32 * source_size).min(24 << 20));
+        let (terms, tables) = (8 * source_size, (32 * source_size).min(24 << 20));
         let arena = Arena::with_capacity(terms);
         // An arena grows downwards, and the heap upwards.
         let top = std::ptr::from_ref(arena.alloc(0_u8)).addr() / HUGE_PAGE;
