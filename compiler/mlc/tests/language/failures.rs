@@ -56,7 +56,7 @@ fn a_mismatch_shows_each_recursive_type_as_it_was() {
 
 fn kinds_of_error(compiled: &mlc::Compilation<'_>) -> Vec<&'static str> {
     assert!(compiled.program.is_none());
-    compiled.diagnostics.iter().map(|found| found.code.split_once("::").unwrap().0).collect()
+    compiled.diagnostics.iter().map(|found| found.code.split_once("::").expect("a kind").0).collect()
 }
 
 #[test]
