@@ -64,6 +64,12 @@ impl<'t> Exp<'t> {
     pub fn stored(self, arena: &'t Bump) -> &'t Exp<'t> {
         arena.alloc(self)
     }
+
+    /// `let decs in body end`
+    #[inline]
+    pub fn block(decs: &'t [Dec<'t>], body: &'t Exp<'t>, arena: &'t Bump) -> &'t Exp<'t> {
+        Exp::Let(arena.alloc(Block { decs, body })).stored(arena)
+    }
 }
 
 /// An expression at a supertype of its own, which may turn out to be the same.

@@ -35,7 +35,7 @@ impl<'t, 'ir> Builder<'_, 't, 'ir> {
     pub(super) fn row_op(&mut self, op: &RowOp<'t>) -> Term<'ir> {
         match *op {
             RowOp::Extend { record, fields: [], .. } => self.exp(record),
-            RowOp::Extend { ref record, fields, record_last } => {
+            RowOp::Extend { record, fields, record_last } => {
                 // The IR evaluates the record first, so a field that must come before it is named beforehand.
                 let reorder = record_last && !matches!(record, Exp::Value(_));
                 let fields = self.out.arena.alloc_slice_fill_iter(fields.iter().map(|(label, exp, ty)| {

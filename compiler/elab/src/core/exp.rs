@@ -14,7 +14,7 @@ use super::forall::scheme_of;
 use crate::elaborator::{Elaborator, Expected, solver_label};
 use crate::env::{ValueId, ValueType};
 use crate::report::{Event, Reason};
-use crate::typed::{Block, Dec, Exp, Use};
+use crate::typed::{Dec, Exp, Use};
 
 impl<'t> Elaborator<'t, '_> {
     #[inline]
@@ -180,7 +180,7 @@ impl<'t> Elaborator<'t, '_> {
                     self.note_part(first, |_| Vec::new());
                     Dec::Discard { exp, ty, at: effect.span.start }
                 }));
-                Exp::Let(arena.alloc(Block { decs, body: self.check(last, expected) })).stored(arena)
+                Exp::block(decs, self.check(last, expected), arena)
             }
             // Rule 4. The expected type is older than the types declared here, so none of them can escape into it.
             ExpKind::Let(ast::Let { decs, body }) => self.scoped(|this| {
@@ -189,7 +189,7 @@ impl<'t> Elaborator<'t, '_> {
                 decs.iter().for_each(|dec| this.dec(dec, &mut typed));
                 this.group.is_nested = was_nested;
                 let decs = arena.alloc_slice_copy(&typed);
-                Exp::Let(arena.alloc(Block { decs, body: this.check(body, expected) })).stored(arena)
+                Exp::block(decs, this.check(body, expected), arena)
             }),
             // Rule 11.
             ExpKind::Raise(exception) => {

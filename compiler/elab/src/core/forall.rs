@@ -14,7 +14,7 @@ use super::ty::free_variables;
 use crate::elaborator::{Elaborator, Expected, Mode};
 use crate::env::{Binding, Path, ValueId, ValueType};
 use crate::report::{Event, Reason};
-use crate::typed::{Abstraction, Block, Dec, Exp, Instantiation};
+use crate::typed::{Abstraction, Dec, Exp, Instantiation};
 
 /// The quantifier of an annotation that is a type scheme.
 pub fn scheme_of<'t>(annotation: &ast::Ty<'t>) -> Option<&'t Quantified<'t, ast::Ty<'t>>> {
@@ -371,10 +371,6 @@ impl<'t> Elaborator<'t, '_> {
         self.note(|| Event::Close { values: vec![value] });
         let (decs, used) =
             (self.arena.alloc([Dec::Variable { value, exp: typed }]), self.use_value(value, exp.span));
-        (
-            Exp::Let(self.arena.alloc(Block { decs, body: Exp::Value(used).stored(self.arena) }))
-                .stored(self.arena),
-            used.ty,
-        )
+        (Exp::block(decs, Exp::Value(used).stored(self.arena), self.arena), used.ty)
     }
 }

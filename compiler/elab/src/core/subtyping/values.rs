@@ -13,7 +13,7 @@ use crate::core::forall::scheme_of;
 use crate::elaborator::{Elaborator, Mode};
 use crate::env::{Binding, Def, Path, ValueId, ValueType};
 use crate::report::Reason;
-use crate::typed::{Block, Dec, Exp, Generalized, Use};
+use crate::typed::{Dec, Exp, Generalized, Use};
 
 const NO_TYPE_VARIABLES: TyVars<'_> = TyVars { explicit: &[], unguarded: &[] };
 
@@ -198,25 +198,16 @@ impl<'t> Elaborator<'t, '_> {
                     .filter(|&it| matches!(this.tables[it].ty, ValueType::Mono(_))),
             );
             let uses: Vec<Use> = inner.iter().map(|&value| this.use_value(value, span)).collect();
-            let (body, ty) =
-                if let [only] = uses[..] {
-                    (Exp::Value(only).stored(this.arena), only.ty)
-                } else {
-                    let (head, types): (_, Vec<Ty>) =
-                        (this.tuple_head(uses.len()), uses.iter().map(|it| it.ty).collect());
-                    (
-                        Exp::Tuple(this.arena.alloc_slice_fill_iter(
-                            uses.into_iter().map(|it| Exp::Value(it).stored(this.arena)),
-                        ))
-                        .stored(this.arena),
-                        this.solver.app(head, &types),
-                    )
-                };
-            (
-                Exp::Let(this.arena.alloc(Block { decs: this.arena.alloc_slice_copy(&decs), body }))
-                    .stored(this.arena),
-                ty,
-            )
+            let arena = this.arena;
+            let (body, ty) = if let [only] = uses[..] {
+                (Exp::Value(only).stored(arena), only.ty)
+            } else {
+                let (head, types): (_, Vec<Ty>) =
+                    (this.tuple_head(uses.len()), uses.iter().map(|it| it.ty).collect());
+                let parts = uses.into_iter().map(|it| Exp::Value(it).stored(arena));
+                (Exp::Tuple(arena.alloc_slice_fill_iter(parts)).stored(arena), this.solver.app(head, &types))
+            };
+            (Exp::block(arena.alloc_slice_copy(&decs), body, arena), ty)
         });
         let mut outer = Vec::new();
         for (index, &value) in (1..).zip(&inner) {
