@@ -23,9 +23,7 @@ impl<'a> Checker<'_, 'a> {
             Exported::Value(var) => self.lookup(var, true).map(drop),
             Exported::Exception(tag) => self.tag_payload(tag, self.lookup(tag, true)?).map(drop),
             Exported::Constructor(constructor) => self.declared_constructor(constructor).map(drop),
-            Exported::Type { arity, ty } => {
-                self.type_under(ty, arity).and_then(|()| self.sort(ty, mlc_ir::Kind::Type))
-            }
+            Exported::Type { params, ty } => self.type_function(params, ty),
             _ => refuse!(Feature, "this checker does not know this form of export"),
         }
     }

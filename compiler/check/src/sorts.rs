@@ -6,7 +6,7 @@
 //! What is learnt of a shared type holds wherever the bound variables around it have the same sorts. Nearly all are
 //! types, so only the others tell one *context* from another.
 
-use mlc_ir::{Builtin, Element, Feature, Head, Kind, Type, with_stack};
+use mlc_ir::{Builtin, Element, Feature, Head, Kind, Kinds, Type, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::context::Checker;
@@ -90,6 +90,18 @@ impl<'a> Checker<'_, 'a> {
     #[inline]
     pub fn sort(&mut self, ty: Type, kind: Kind) -> Checked<'a, ()> {
         if self.has_sorts { self.sort_under(ty, sort_of(kind)) } else { Ok(()) }
+    }
+
+    /// Checks a type over parameters of the kinds `params`.
+    pub fn type_function(&mut self, params: Kinds, ty: Type) -> Checked<'a, ()> {
+        let kinds = self.program.types.kinds(params).to_vec();
+        self.spend(kinds.len())?;
+        kinds.iter().try_for_each(|&kind| self.kind(kind))?;
+        self.type_under(ty, kinds.len() as u32)?;
+        kinds.iter().rev().for_each(|&kind| self.sorted.bind(sort_of(kind)));
+        let outcome = self.sort(ty, Kind::Type);
+        self.sorted.leave_binders();
+        outcome
     }
 
     /// Checks types that stand directly under a binder of these `kinds`.

@@ -168,6 +168,9 @@ fn pattern_binding(cx: &mut Builder<'_, '_>, binding: &Case<'_>) {
             (None, _) => anonymous_binding(cx, term, ty, position),
         };
         for &(value, place) in variables.iter().filter(|variable| Some(variable.0) != named) {
+            if cx.tables.is_unused_field(value, place) {
+                continue;
+            }
             let (part, own) = project_part(cx, (&rules.tree, place), (whole, ty), position, false);
             let ty = hooks::variable_type(cx, value, own);
             if let (Term::Var(var), true) = (part, named.is_some() && ty == own) {

@@ -21,7 +21,7 @@ use crate::extensions::evidence::{
 use crate::extensions::quantifiers::{
     at_hidden_types, binder_type, build_abstraction, build_instantiation, over_hidden_types, pack, unpack,
 };
-use crate::extensions::rows::{derived_term, row_function, row_op, row_part_kind};
+use crate::extensions::rows::{derived_term, find_row_parameters, row_function, row_op, row_part_kind};
 use crate::extensions::subtyping::{
     build_generalized, build_subsumption, decode_bounded, existential_type, row_call, scrutinee_at,
     subsume_outermost, with_field, with_own_type,
@@ -120,6 +120,15 @@ pub fn construct_type(cx: &mut Builder<'_, '_>, head: Head, args: &[Type]) -> Ty
 #[inline]
 pub fn kind(cx: &mut Builder<'_, '_>, bound: Bound) -> Option<Kind> {
     (bound.sort != Sort::Type).then(|| row_part_kind(cx, bound))
+}
+
+/// The kinds of the `arity` parameters of an abbreviation for `ty`.
+pub fn parameter_kinds(cx: &mut Builder<'_, '_>, ty: Type, arity: u32) -> ir::Kinds {
+    let (types, mut kinds) = (&mut cx.out.program.types, vec![Kind::Type; arity as usize]);
+    if cx.features.has_row_parameters {
+        find_row_parameters(types, ty, &mut kinds);
+    }
+    types.intern_kinds(&kinds)
 }
 
 /// What a weak variable stands for that nothing has settled.

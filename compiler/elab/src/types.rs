@@ -255,7 +255,26 @@ fn definition(cx: &mut Builder<'_, '_>, con: Con) -> Type {
         (None, None) => Type::UNIT,
     };
     cx.out.decoder.definitions.insert(key, template);
+    if matches!(cx.tables[con], TyCon { rep: Rep::Sealed(_), is_library: true, .. }) {
+        name_library_type(cx, con, template);
+    }
     template
+}
+
+/// Names an opaque type of the library at its first mention, without the private structures that it is declared in.
+fn name_library_type(cx: &mut Builder<'_, '_>, con: Con, template: Type) {
+    if cx.out.program.types.args(template).is_empty() {
+        return;
+    }
+    let TyCon { name, path, arity, .. } = cx.tables[con];
+    let (declared, program) = (cx.long_name(path, name), &mut cx.out.program);
+    let public: Vec<&str> =
+        program.names.text(declared).split('.').filter(|part| !part.ends_with('_')).collect();
+    if let [_, _, ..] = public[..] {
+        let text = public.join(".");
+        let name = program.names.intern(&text);
+        program.name_type(name, &vec![ir::Name::NONE; arity as usize], template);
+    }
 }
 
 pub fn quantified_type(

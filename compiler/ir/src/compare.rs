@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::run::{Run, peel};
 use crate::text::show_type;
 use crate::{
-    Binding, Constructor, Data, Decl, Exported, Field, Head, Kind, Label, Name, Pattern, Program, Site, Term,
-    Type, TypeVar, Var, with_stack,
+    Binding, Constructor, Data, Decl, Exported, Field, Head, Kind, Kinds, Label, Name, Pattern, Program,
+    Site, Term, Type, TypeVar, Var, with_stack,
 };
 
 /// The first place at which two programs differ.
@@ -162,8 +162,8 @@ impl<'a> Pairing<'_, 'a> {
             (Some(Exported::Constructor(left)), Some(Exported::Constructor(right))) => {
                 self.constructor(left, right).is_ok()
             }
-            (Some(Exported::Type { arity, ty }), Some(Exported::Type { arity: other, ty: right })) => {
-                arity == other && self.is_same_type(ty, right)
+            (Some(Exported::Type { params, ty }), Some(Exported::Type { params: other, ty: right })) => {
+                self.are_same_kinds(params, other) && self.is_same_type(ty, right)
             }
             _ => false,
         };
@@ -347,6 +347,12 @@ impl<'a> Pairing<'_, 'a> {
             && left.iter().zip(right).all(|(&left, &right)| self.label(left, right).is_ok())
     }
 
+    fn are_same_kinds(&self, left: Kinds, right: Kinds) -> bool {
+        let (left, right) = (self.first.types.kinds(left), self.second.types.kinds(right));
+        left.len() == right.len()
+            && left.iter().zip(right).all(|(&left, &right)| self.is_same_kind(left, right))
+    }
+
     fn is_same_kind(&self, left: Kind, right: Kind) -> bool {
         match (left, right) {
             (Kind::Row { of, lacks }, Kind::Row { of: other, lacks: right }) => {
@@ -380,9 +386,7 @@ impl<'a> Pairing<'_, 'a> {
                 self.are_same_labels(types.labels(left), others.labels(right))
             }
             (Head::Forall(left), Head::Forall(right)) | (Head::Exists(left), Head::Exists(right)) => {
-                let (left, right) = (types.kinds(left), others.kinds(right));
-                left.len() == right.len()
-                    && left.iter().zip(right).all(|(&left, &right)| self.is_same_kind(left, right))
+                self.are_same_kinds(left, right)
             }
             (left, right) => left == right,
         };

@@ -1,6 +1,6 @@
 //! What a program keeps of its source's names, beyond those of its binders.
 
-use crate::{Constructor, Head, Name, Program, Type, Var};
+use crate::{Constructor, Head, Kinds, Name, Program, Type, Var};
 
 /// A name that the source program leaves in scope at its end, and what is behind it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +26,9 @@ pub enum Exported {
     /// A top-level variable that holds a tag.
     Exception(Var),
     Constructor(Constructor),
-    /// Parameter `i` appears in `ty` as `Head::Bound(i)`.
+    /// A parameter may be a row. Parameter `i` appears in `ty` as `Head::Bound(i)`.
     Type {
-        arity: u32,
+        params: Kinds,
         ty: Type,
     },
 }

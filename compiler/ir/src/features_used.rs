@@ -21,7 +21,8 @@ impl Program<'_> {
         let mut used = Used { program: self, features: Features::default(), has_rows: false, seen };
         self.decls.iter().for_each(|decl| used.decl(decl));
         for export in &self.exports {
-            if let Exported::Type { ty, .. } = export.item {
+            if let Exported::Type { params, ty } = export.item {
+                self.types.kinds(params).iter().for_each(|&kind| used.kind(kind));
                 used.ty(ty);
             }
         }

@@ -34,8 +34,8 @@ pub(crate) fn separate<'a>(arena: &'a Arena, program: &mut Program<'a>) {
         }
     }
     for index in 0..renamer.program.exports.len() {
-        if let Exported::Type { arity, ty } = renamer.program.exports[index].item {
-            renamer.program.exports[index].item = Exported::Type { arity, ty: renamer.ty(ty) };
+        if let Exported::Type { params, ty } = renamer.program.exports[index].item {
+            renamer.program.exports[index].item = Exported::Type { params, ty: renamer.ty(ty) };
         }
     }
 }

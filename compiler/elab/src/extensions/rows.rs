@@ -4,6 +4,7 @@ use mlc_ir::{self as ir, Arm, Element, Kind, Pattern, Position, Term, Type, Var}
 use mlc_solver::{Bound, Label, Shape, Sort};
 use mlc_statics::store::{Derivation, RowFunction};
 use mlc_statics::typed::{Exp, RowOp};
+use rustc_hash::FxHashSet;
 
 use crate::builder::Builder;
 use crate::exp::{build_exp, build_tail};
@@ -134,4 +135,26 @@ pub fn derived_term<'ir>(
         None => Arm { pattern: Pattern::Rest(rest), body: Term::Var(rest) },
     });
     (Term::Case { scrutinee: cx.alloc(whole), arms }, ty)
+}
+
+/// Sets the kind of each parameter of `ty` that ends the row of a record or a variant.
+pub fn find_row_parameters(types: &mut ir::Types, ty: Type, kinds: &mut [Kind]) {
+    let (mut pending, mut seen) = (vec![(ty, 0)], FxHashSet::default());
+    while let Some((ty, depth)) = pending.pop() {
+        if types.loose(ty) <= depth || !seen.insert((ty, depth)) {
+            continue;
+        }
+        if let (ir::Head::OpenRecord | ir::Head::Variant, &[row]) = (types.head(ty), types.args(ty)) {
+            let (lacks, tail) = match (types.head(row), types.args(row)) {
+                (ir::Head::Row(labels), &[.., tail]) => (labels, tail),
+                _ => (types.shape(&[]), row),
+            };
+            if let ir::Head::Bound(index) = types.head(tail)
+                && let Some(param) = index.checked_sub(depth)
+            {
+                kinds[param as usize] = Kind::Row { of: ir::Element::Field, lacks };
+            }
+        }
+        pending.extend(types.args(ty).iter().map(|&arg| (arg, depth + types.binds(types.head(ty)))));
+    }
 }

@@ -81,7 +81,10 @@ impl<'a> Generator<'a, '_> {
         let item = match self.below(8) {
             1 => Exported::Value(self.recent(|this| &this.vars)),
             2 => Exported::Constructor(self.recent(|this| &this.constructors)),
-            3 => Exported::Type { arity: arity as u32, ty: self.ty(2, arity) },
+            3 => Exported::Type {
+                params: self.program.types.intern_kinds(&vec![Kind::Type; arity]),
+                ty: self.ty(2, arity),
+            },
             4.. if !self.is_normal => {
                 let mut fields =
                     [self.name(), self.name()].map(|label| (Label::Name(label), self.ty(1, arity)));
@@ -89,7 +92,10 @@ impl<'a> Generator<'a, '_> {
                     (self.program.types.record(&self.program.names, &mut fields), [self.name(), self.name()]);
                 self.program.name_type(name, &params[..arity], ty);
                 let arguments = [self.ty(2, 0), self.ty(2, 0)];
-                Exported::Type { arity: 0, ty: self.program.types.instantiate(ty, &arguments) }
+                Exported::Type {
+                    params: self.program.types.intern_kinds(&[]),
+                    ty: self.program.types.instantiate(ty, &arguments),
+                }
             }
             _ => return,
         };

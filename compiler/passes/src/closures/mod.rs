@@ -145,8 +145,9 @@ impl<'a> Converter<'_, '_, 'a> {
         if self.style.is_conversion() {
             let program = &mut *self.anf.program;
             for export in &mut program.exports {
-                if let Exported::Type { arity, ty } = &mut export.item {
-                    *ty = self.conversion.payload(&mut program.types, *ty, *arity);
+                if let Exported::Type { params, ty } = &mut export.item {
+                    let arity = program.types.kinds(*params).len() as u32;
+                    *ty = self.conversion.payload(&mut program.types, *ty, arity);
                 }
             }
         }

@@ -28,8 +28,11 @@ impl Mono<'_, '_> {
                 }
                 _ => return None,
             },
-            Exported::Type { arity, ty } if self.has_instance(ty, known) => {
-                Exported::Type { arity, ty: self.ty(ty) }
+            Exported::Type { params, ty }
+                if self.program.types.kinds(params).iter().all(|&kind| kind == mlc_ir::Kind::Type)
+                    && self.has_instance(ty, known) =>
+            {
+                Exported::Type { params, ty: self.ty(ty) }
             }
             _ => return None,
         })

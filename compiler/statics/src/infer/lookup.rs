@@ -88,7 +88,9 @@ pub fn lookup_in(cx: &mut Context<'_, '_>, env: EnvId, space: Space, name: Name)
 
 #[inline]
 pub fn lookup_value(cx: &mut Context<'_, '_>, name: Name) -> Option<ValueId> {
-    if let Binding::Value(value) = lookup(cx, Space::Value, name)? { Some(value) } else { None }
+    let Binding::Value(value) = lookup(cx, Space::Value, name)? else { return None };
+    cx.tables[value].is_unused = false;
+    Some(value)
 }
 
 pub fn lookup_type(cx: &mut Context<'_, '_>, name: Name) -> Option<TypeId> {

@@ -293,6 +293,7 @@ fn variable_pattern(cx: &mut Context<'_, '_>, name: Name, ty: Ty, place: Place, 
 #[inline]
 pub fn bind_variable(cx: &mut Context<'_, '_>, name: Name, ty: ValueType, start: Mark) -> ValueId {
     let value = cx.tables.add_variable(name.symbol, name.span, Path::TOP, ty);
+    cx.tables[value].is_unused = true;
     if let ValueType::Mono(ty) = ty {
         note_variable(cx, value, ty);
     }

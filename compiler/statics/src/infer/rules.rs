@@ -15,7 +15,7 @@ use crate::infer::pat::check_pattern;
 use crate::infer::ty::annotated_type;
 use crate::matches::{MatchKind, Row, Rows, Started};
 use crate::messages::{Event, Reason};
-use crate::store::{Binding, Value, ValueType};
+use crate::store::{Binding, Place, Value, ValueId, ValueType};
 use crate::typed::{Case, Exp, Match};
 
 /// The most rows that the or-patterns of one rule may make.
@@ -204,6 +204,21 @@ fn share_variables<'t>(cx: &mut Context<'_, 't>, row: &mut Row<'t>, model: &Row<
     }));
 }
 
+/// Keeps the fields that a rule names but never uses out of the IR.
+#[inline]
+fn drop_unused_fields<'t>(cx: &Context<'_, 't>, row: &mut Row<'t>) {
+    // A warning may have to point out a variable that looks like a constructor.
+    let is_dropped = |&(value, place): &(ValueId, Place)| {
+        cx.tables.is_unused_field(value, place)
+            && !cx.text(cx.tables[value].name).starts_with(char::is_uppercase)
+    };
+    if row.variables.iter().any(is_dropped) {
+        let kept: SmallVec<[_; 8]> =
+            row.variables.iter().copied().filter(|bound| !is_dropped(bound)).collect();
+        row.variables = cx.arena.alloc_slice_copy(&kept);
+    }
+}
+
 /// Rules 13 and 14. A warning is placed at `span`.
 fn check_rules<'s, 't>(
     cx: &mut Context<'_, 't>,
@@ -233,6 +248,7 @@ fn check_rules<'s, 't>(
         let body = hooks::rule_body(cx, &mut rows, clause.body, expected)
             .unwrap_or_else(|| check(cx, clause.body, expected));
         cx.scope.restore(start);
+        rows.iter_mut().for_each(|row| drop_unused_fields(cx, row));
         cx.matcher.add_rows(rows, body, started);
         (result, last) = (result.after(clause.body.span), Some(clause));
     }

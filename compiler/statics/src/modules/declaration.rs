@@ -51,6 +51,7 @@ pub fn check_declaration<'t>(
         cx.group.warnings.drain(..).for_each(|warning| cx.log.report(warning));
     }
     for (_, value) in cx.scope.values_since(mark) {
+        cx.tables[value].is_unused = false;
         match cx.tables[value].ty {
             ValueType::Closed(_) => {}
             ty if is_right => {

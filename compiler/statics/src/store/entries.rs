@@ -26,6 +26,8 @@ pub struct Value {
     pub is_restricted: bool,
     /// Its closed scheme was taken from a solution that is not finished, and is not fit to be shown as it is.
     pub is_unsimplified: bool,
+    /// A pattern binds it, and so far nothing has looked it up or can do so later.
+    pub is_unused: bool,
 }
 
 impl Value {
@@ -42,6 +44,7 @@ impl Value {
             origin,
             is_restricted: false,
             is_unsimplified: false,
+            is_unused: false,
         }
     }
 }

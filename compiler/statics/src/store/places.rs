@@ -5,7 +5,7 @@ use mlc_syntax::ast::Literal;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::store::{FamilyId, ValueId};
+use crate::store::{FamilyId, NAMED_LABEL, Tables, ValueId};
 
 const RECENT: usize = 4;
 
@@ -221,5 +221,16 @@ impl Places {
         // The order of named labels means nothing, so those come as the source has them.
         fields.sort_by_key(|&(parent, label, _, _, met)| (parent.0, label.0.min(1 << 31), met));
         fields.into_iter().map(|field| (field.2, field.3)).collect()
+    }
+}
+
+impl Tables {
+    /// Whether a pattern binds `value` to a field at `place` that nothing uses, so the IR need not select it. The
+    /// components of an outermost tuple stay: the IR shows them all anyway, and they read better with their names.
+    #[inline]
+    pub fn is_unused_field(&self, value: ValueId, place: Place) -> bool {
+        self[value].is_unused
+            && matches!(self.places.last_step(place), (parent, Step::Field(label))
+                if label.0 & NAMED_LABEL != 0 || matches!(self.places.last_step(parent).1, Step::Field(_)))
     }
 }

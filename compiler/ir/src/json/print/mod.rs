@@ -217,9 +217,9 @@ impl<'p, 'a> Printer<'p, 'a> {
                 let (datatype, constructor) = self.constructor(constructor);
                 wire::Export::Constructor { name, datatype, constructor }
             }
-            Exported::Type { arity, ty } => wire::Export::Type {
+            Exported::Type { params, ty } => wire::Export::Type {
                 name,
-                params: vec![wire::Kind::Type; arity as usize],
+                params: self.program.types.kinds(params).iter().map(|&kind| self.kind(kind)).collect(),
                 r#type: self.ty(ty)?,
             },
         })

@@ -32,13 +32,10 @@ impl Reader<'_> {
             wire::Export::Constructor { name, datatype, constructor } => {
                 (name, Exported::Constructor(self.constructor(datatype, constructor)?))
             }
-            wire::Export::Type { params, .. }
-                if params.iter().any(|kind| !matches!(kind, wire::Kind::Type)) =>
-            {
-                return Err("the parameters of an exported type are of kind `type`".into()).under("params");
-            }
             wire::Export::Type { name, params, r#type } => {
-                (name, Exported::Type { arity: params.len() as u32, ty: key!(self.ty(r#type)) })
+                let kinds: Entry<Vec<_>> = params.into_iter().map(|kind| self.kind(kind)).collect();
+                let params = self.program.types.intern_kinds(&kinds.under("params")?);
+                (name, Exported::Type { params, ty: key!(self.ty(r#type)) })
             }
         };
         self.program.exports.push(Export::new(self.program.names.intern(&name), item));

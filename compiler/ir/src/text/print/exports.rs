@@ -18,10 +18,10 @@ impl Printer<'_, '_> {
         match export.item {
             Exported::Value(var) | Exported::Exception(var) => self.names.var(var, &mut target),
             Exported::Constructor(constructor) => self.names.constructor(constructor, &mut target),
-            Exported::Type { arity, ty } => {
+            Exported::Type { params, ty } => {
                 return self.owned_by(export.name, Some(ty), |this| {
                     this.type_definition(
-                        arity as usize,
+                        this.program.types.kinds(params),
                         Hint::NONE,
                         |this| this.out.push(&own),
                         |this| this.ty(ty),

@@ -12,7 +12,7 @@ use super::type_vars::{Hint, Printed};
 use super::types::Level;
 use crate::table::Table;
 use crate::text::spelling::{plain_length, unqualified};
-use crate::{Head, Name, Type};
+use crate::{Head, Kind, Name, Type};
 
 /// A named type under more bound variables than this mentions them by index, so that each use stays short.
 const MAX_PARAMETERS: u32 = 8;
@@ -124,7 +124,7 @@ impl Printer<'_, '_> {
     fn hoist(&mut self, name: Printed, count: usize, hint: Hint<'_>, body: impl FnOnce(&mut Self)) {
         let (outer, frame) = (take(&mut self.out), self.names.types.begin_definition());
         self.out.push("let type ");
-        self.type_definition(count, hint, |this| this.printed(name), body);
+        self.type_definition(&vec![Kind::Type; count], hint, |this| this.printed(name), body);
         self.names.types.end_definition(frame);
         self.named.definitions.push(replace(&mut self.out, outer));
     }
@@ -132,15 +132,15 @@ impl Printer<'_, '_> {
     /// Prints `name a b = body`.
     pub(super) fn type_definition(
         &mut self,
-        count: usize,
+        params: &[Kind],
         hint: Hint<'_>,
         name: impl FnOnce(&mut Self),
         body: impl FnOnce(&mut Self),
     ) {
         let block = self.out.begin(2);
         name(self);
-        self.with_quantified(count, hint, |this| {
-            this.bound_vars(count);
+        self.with_quantified(params.len(), hint, |this| {
+            this.kinded_bound_vars(params);
             this.out.push(" =");
             this.out.space_or_break();
             body(this);
@@ -156,7 +156,7 @@ impl Printer<'_, '_> {
             self.out.push("where ");
             let count = self.parameter_count(ty);
             self.type_definition(
-                count,
+                &vec![Kind::Type; count],
                 Hint::NONE,
                 |this| this.printed(name),
                 |this| this.by_source_name(ty, Level::Any),

@@ -6,6 +6,9 @@ use super::type_vars::{Hint, Printed};
 use crate::text::spelling::{HEADS, word_for, write_number};
 use crate::{Builtin, Head, Kind, Label, Type, TypeVar, with_stack};
 
+/// A first argument that takes several lines is aligned after a name up to this long, and goes under a longer one.
+const MAX_HANGING_NAME: usize = 12;
+
 /// What may stand in a place without parentheses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -102,11 +105,19 @@ impl Printer<'_, '_> {
     pub(super) fn applied(&mut self, level: Level, args: &[Type], name: impl FnOnce(&mut Self)) {
         let Some((&first, others)) = args.split_first() else { return name(self) };
         self.parenthesized(level < Level::Applied, |this| {
-            let block = this.out.begin(2);
+            let (block, start) = (this.out.begin(2), this.out.text.len());
             name(this);
-            this.out.push(" ");
-            with_stack(|| this.type_at(first, Level::Atom));
-            others.iter().for_each(|&arg| this.item(|this| with_stack(|| this.type_at(arg, Level::Atom))));
+            let argument = |this: &mut Self, arg| with_stack(|| this.type_at(arg, Level::Atom));
+            match this.out.text.len() - start {
+                width @ 1..=MAX_HANGING_NAME => {
+                    this.out.push(" ");
+                    let hanging = this.out.begin(width as u8 - 1);
+                    argument(this, first);
+                    this.out.end_indent(hanging);
+                }
+                _ => this.item(|this| argument(this, first)),
+            }
+            others.iter().for_each(|&arg| this.item(|this| argument(this, arg)));
             this.out.end_group(block);
         });
     }
@@ -160,10 +171,7 @@ impl Printer<'_, '_> {
     pub(super) fn quantifier(&mut self, word: &str, kinds: &[Kind], hint: Hint<'_>, body: Type) {
         self.out.push(word);
         self.with_quantified(kinds.len(), hint, |this| {
-            for (index, &kind) in (0..).zip(kinds) {
-                this.out.push(" ");
-                this.kinded(kind, |this| this.bound_var(index));
-            }
+            this.kinded_bound_vars(kinds);
             this.out.push(".");
             let block = this.out.begin(if this.returns_quantifier(body) { 0 } else { 2 });
             this.item(|this| this.ty(body));
@@ -226,6 +234,14 @@ impl Printer<'_, '_> {
         for index in 0..count as u32 {
             self.out.push(" ");
             self.bound_var(index);
+        }
+    }
+
+    /// The same for variables of these kinds.
+    pub(super) fn kinded_bound_vars(&mut self, kinds: &[Kind]) {
+        for (index, &kind) in (0..).zip(kinds) {
+            self.out.push(" ");
+            self.kinded(kind, |this| this.bound_var(index));
         }
     }
 

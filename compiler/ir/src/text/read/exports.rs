@@ -3,14 +3,18 @@
 use super::types::TypeName;
 use super::{Reader, Result, ValueName};
 use crate::text::lexer::Kind;
-use crate::{Export, Exported, Name, Type};
+use crate::{Export, Exported};
 
 impl Reader<'_, '_> {
     /// Reads what follows `@export`.
     pub(super) fn export(&mut self) -> Result<Export> {
         if self.eat_word("type") {
-            let (name, params, ty) = self.type_definition()?;
-            return Ok(Export::new(self.spelling(name)?, Exported::Type { arity: params.len() as u32, ty }));
+            let name = self.expect(Kind::Name, "a name for the type")?;
+            let binders = self.type_binders_until(Kind::Equals, "a type variable or `=`")?;
+            let (names, kinds): (Vec<_>, Vec<_>) = binders.into_iter().unzip();
+            let (ty, params) =
+                (self.with_quantified(&names, Self::ty)?, self.program.types.intern_kinds(&kinds));
+            return Ok(Export::new(self.spelling(name)?, Exported::Type { params, ty }));
         }
         let is_exception = self.eat(Kind::Exception);
         let is_constructor = !is_exception && self.eat_word("constructor");
@@ -40,25 +44,19 @@ impl Reader<'_, '_> {
             return Ok(false);
         }
         self.at += 2;
-        let (token, params, ty) = self.type_definition()?;
+        let token = self.expect(Kind::Name, "a name for the type")?;
+        let params = self.type_parameters();
+        self.expect(Kind::Equals, "`=`")?;
+        let ty = self.with_quantified(&params, Self::ty)?;
         if self.type_names.awaited(self.slice(token)).is_some() {
             return Err(self.error(token, "this named type is used before it is defined"));
         }
         self.type_names.bind(self.slice(token), TypeName::Defined { ty, arity: params.len() as u32 });
         // The printer has invented a name that starts with `_`, and will again.
         if !self.slice(token).starts_with('_') {
-            let name = self.spelling(token)?;
+            let (name, params) = (self.spelling(token)?, self.spellings(&params));
             self.program.name_type(name, &params, ty);
         }
         Ok(true)
-    }
-
-    /// Reads `name a b = type`, and gives the name's token.
-    fn type_definition(&mut self) -> Result<(usize, Vec<Name>, Type)> {
-        let name = self.expect(Kind::Name, "a name for the type")?;
-        let params = self.type_parameters();
-        self.expect(Kind::Equals, "`=`")?;
-        let ty = self.with_quantified(&params, Self::ty)?;
-        Ok((name, self.spellings(&params), ty))
     }
 }

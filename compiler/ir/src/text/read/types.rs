@@ -111,10 +111,14 @@ impl<'a, 't> Reader<'a, 't> {
 
     /// Reads `a (b : eq) c.`
     pub(super) fn type_binders(&mut self) -> Result<Vec<(&'t str, Kind)>> {
+        self.type_binders_until(Token::Dot, "a type variable or `.`")
+    }
+
+    pub(super) fn type_binders_until(&mut self, end: Token, wanted: &str) -> Result<Vec<(&'t str, Kind)>> {
         let mut binders = Vec::new();
-        while !self.eat(Token::Dot) {
+        while !self.eat(end) {
             let has_kind = self.eat(Token::OpenParen);
-            let name = self.expect(Token::Name, "a type variable or `.`")?;
+            let name = self.expect(Token::Name, wanted)?;
             if self.slice(name).contains('.') {
                 return Err(self.error(name, "a space must follow the `.` after type variables"));
             }
