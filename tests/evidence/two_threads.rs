@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use mlc::Compiler;
-use mlc::ir::{Arena, json, text};
+use mlc::ir::{Arena, PrintOptions, json, text};
+use mlc::{Compiler, Pass, Threads};
 use mlc_tests::generate::{Dialect, program};
 
 use crate::{Case, seeds};
@@ -25,20 +25,22 @@ const FILLER: &str = "datatype 'a t$ = A$ | B$ of 'a * int fun f$ (B$ (x, _)) g 
 fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
     let paths = files.iter().map(|file| file.0);
     let paths: Vec<&str> = paths.take(if files[0].0.ends_with(".mlb") { 1 } else { files.len() }).collect();
-    let [alone, helped] = [true, false].map(|single_threaded| {
+    let [alone, helped] = [Threads::Never, Threads::Always].map(|threads| {
         let arena = Arena::new();
         let read = |path: &Path| {
             Ok(files.iter().find(|file| path == file.0).expect("a known file").1.clone().into())
         };
-        let compiler = Compiler::new().signature(true).single_threaded(single_threaded);
+        let compiler = Compiler::new().signature(true).threads(threads);
         let compiled = compiler.compile_files(&arena, &paths, read);
-        assert!(!single_threaded || !was_helped(&compiled));
+        assert!(threads == Threads::Always || !was_helped(&compiled));
         let codes: Vec<_> = compiled.diagnostics.iter().map(|found| found.code).collect();
         let messages: Vec<_> =
             compiled.diagnostics.iter().map(|found| format!("{found} {:?}", found.help)).collect();
         let printed = compiled.program.map(|mut program| {
             mlc_check::check(&mut program).expect("it verifies again");
-            (text::to_string(&program), json::to_string(&program))
+            let mut text = Vec::new();
+            mlc::print_text(&program, PrintOptions::default(), threads, &mut text).expect("memory takes it");
+            (String::from_utf8(text).expect("it is text"), json::to_string(&program))
         });
         (codes, messages, compiled.signature, printed)
     });
@@ -60,6 +62,32 @@ fn a_large_program_is_helped_if_there_is_a_second_core() {
     let (arena, cores) = (Arena::new(), std::thread::available_parallelism().unwrap().get());
     assert_eq!(was_helped(&Compiler::new().compile(&arena, padded(&many(FILLER)))), cores > 1);
     assert!(!was_helped(&Compiler::new().compile(&arena, "val x = 1")));
+}
+
+/// The other tests here would prove nothing on one core without this.
+#[test]
+fn threads_can_be_had_on_any_machine_and_refused_on_any() {
+    let (arena, source) = (Arena::new(), padded(&many(FILLER)));
+    assert!(was_helped(&Compiler::new().threads(Threads::Always).compile(&arena, &source)));
+    assert!(!was_helped(&Compiler::new().single_threaded(true).compile(&arena, &source)));
+}
+
+#[test]
+fn passes_give_the_same() {
+    let source = padded(&(many(FILLER) + "val () = print (Int.toString (length (f499 (B499 (1, 2)) ~)))"));
+    let [alone, helped] = [Threads::Never, Threads::Always].map(|threads| {
+        let (arena, compiler) = (Arena::new(), Compiler::new().passes([Pass::Simplify, Pass::Closures]));
+        text::to_string(
+            &compiler.threads(threads).compile(&arena, &source).program.expect("it is well typed"),
+        )
+    });
+    assert_eq!(alone, helped);
+}
+
+#[test]
+fn a_parser_that_is_far_ahead_is_let_go_when_checking_stops_early() {
+    let files = [("a.sml", many("val x$ = y$")), ("b.sml", many(FILLER).repeat(5))];
+    assert!(agreed_codes(&files).iter().all(|&code| code == "name::unbound_value"));
 }
 
 #[test]

@@ -29,6 +29,8 @@ pub struct Output<'ir> {
     /// By symbol, and by file.
     names: Vec<Option<Name>>,
     files: Vec<Option<ir::File>>,
+    /// Kept to save its allocation.
+    long_name: String,
     /// The bindings of the `let`s under construction.
     pub bindings: Vec<Binding<'ir>>,
     /// The values from C, by name and type.
@@ -54,6 +56,7 @@ impl<'ir> Output<'ir> {
             names,
             files,
             bindings,
+            long_name: String::new(),
             foreign: Default::default(),
             decoder,
             frames,
@@ -171,8 +174,9 @@ impl<'ir> Builder<'_, 'ir> {
             return self.name(name);
         }
         let applications = self.out.frames.applications().map(|application| self.tables[application].path);
-        let text = self.tables.long_name(self.symbols, path, applications, name);
-        self.out.program.names.intern(&text)
+        self.out.long_name.clear();
+        self.tables.write_long_name(self.symbols, path, applications, name, &mut self.out.long_name);
+        self.out.program.names.intern(&self.out.long_name)
     }
 
     #[inline]

@@ -13,8 +13,13 @@ impl<T: Copy + Default> Table<T> {
     #[inline]
     pub fn at(&mut self, index: usize) -> &mut T {
         if index >= self.0.len() {
-            self.0.resize(index + 1, T::default());
+            self.grow(index);
         }
         &mut self.0[index]
+    }
+
+    #[cold]
+    fn grow(&mut self, index: usize) {
+        self.0.resize(index + index / 4 + 64, T::default());
     }
 }

@@ -8,7 +8,7 @@ use mlc_ir::{Arena, Builtin, Program};
 use mlc_syntax::Extension;
 use mlc_syntax::project::{self, Input};
 
-use crate::{Diagnostic, Escaped, Level, Pass, Workspace, from_ir, from_source, passes};
+use crate::{Diagnostic, Escaped, Level, Pass, Threads, Workspace, from_ir, from_source, passes};
 
 /// A set of options, with which any number of programs can be compiled.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +23,7 @@ pub struct Compiler {
     pub(crate) passes: Vec<Pass>,
     pub(crate) keep_exports: bool,
     pub(crate) project: project::Options,
-    single_threaded: bool,
+    pub(crate) threads: Threads,
     default_word: Option<Builtin>,
 }
 
@@ -185,18 +185,18 @@ impl Compiler {
         self
     }
 
-    /// Keeps all work on the calling thread. Otherwise a large program is parsed and verified on a second one, with
+    /// Keeps all work on the calling thread. Otherwise a large program is parsed and verified on others, with
     /// the same result.
     #[must_use]
-    pub fn single_threaded(mut self, wanted: bool) -> Self {
-        self.single_threaded = wanted;
-        self
+    pub fn single_threaded(self, wanted: bool) -> Self {
+        self.threads(if wanted { Threads::Never } else { Threads::IfUseful })
     }
 
-    /// The second thread may load parts of the Basis Library that are not needed, and leaves other types in the
-    /// program's tables. That must not show: in the library's code, or in what a pass makes.
-    pub(crate) fn may_overlap(&self) -> bool {
-        !self.single_threaded && !self.whole_program && self.passes.is_empty()
+    #[doc(hidden)]
+    #[must_use]
+    pub fn threads(mut self, threads: Threads) -> Self {
+        self.threads = threads;
+        self
     }
 
     /// Compiles one text of Standard ML, which messages and source positions call `input.sml`.

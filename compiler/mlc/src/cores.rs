@@ -3,6 +3,15 @@
 //! Linux tends to wake a thread on the core of the one that wakes it, and the two then take turns for longer than most
 //! compilations last.
 
+use std::sync::LazyLock;
+
+/// Asking reads several files, so it is done once.
+pub(crate) fn has_second_core() -> bool {
+    static ANSWER: LazyLock<bool> =
+        LazyLock::new(|| std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1));
+    *ANSWER
+}
+
 /// Wraps the `work` of a thread that the caller is about to start.
 #[doc(hidden)]
 #[cfg(target_os = "linux")]

@@ -30,13 +30,13 @@ mod diagnostic;
 mod escaped;
 mod from_ir;
 mod from_source;
-
 mod levels;
 mod linking;
 mod page;
 mod passes;
-
 mod place;
+mod printing;
+mod threads;
 mod workspace;
 
 pub use compiler::{Compilation, Compiler, DefaultType, InputKind, Phase};
@@ -53,5 +53,9 @@ pub use mlc_syntax::Extension;
 #[doc(hidden)]
 pub use page::Page;
 pub use place::Place;
+#[doc(hidden)]
+pub use printing::print_text;
+#[doc(hidden)]
+pub use threads::Threads;
 #[doc(hidden)]
 pub use workspace::Workspace;

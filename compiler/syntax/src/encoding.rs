@@ -21,7 +21,7 @@ impl Decoded {
             [0xFE, 0xFF, rest @ ..] => bytes = from_utf16(rest, u16::from_be_bytes),
             _ => {}
         }
-        if bytes.contains(&b'\r') {
+        if memchr::memchr(b'\r', &bytes).is_some() {
             unify_line_ends(&mut bytes);
         }
         match String::from_utf8(bytes) {

@@ -4,6 +4,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::lexer::RecentWords;
 
 /// An identifier's spelling. A long identifier such as `List.map` is one symbol, which knows its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,6 +57,7 @@ pub struct Symbols {
     parts: Vec<Symbol>,
     entries: Vec<Entry>,
     interned: HashTable<(Symbol, u32)>,
+    pub(crate) recent: RecentWords,
 }
 
 impl Default for Symbols {
@@ -62,7 +66,8 @@ impl Default for Symbols {
             text: String::new(),
             parts: Vec::new(),
             entries: Vec::new(),
-            interned: HashTable::new(),
+            interned: HashTable::with_capacity(512),
+            recent: RecentWords::default(),
         };
         for text in KNOWN {
             symbols.intern(text);
@@ -84,6 +89,13 @@ fn spread(hash: u32) -> u64 {
 }
 
 impl Symbols {
+    /// Makes room for the symbols that so many bytes of source mostly have.
+    pub fn reserve_for_source(&mut self, bytes: usize) {
+        self.text.reserve(bytes / 8);
+        self.entries.reserve(bytes / 64);
+        self.interned.reserve(bytes / 100, |&(_, key)| spread(key));
+    }
+
     pub fn get(&self, text: &str) -> Option<Symbol> {
         self.find(text, hash(text)).ok()
     }
@@ -116,18 +128,17 @@ impl Symbols {
             Ok(symbol) => return symbol,
             Err(free) => free,
         };
-        let parts: Vec<Symbol> = if text.contains('.') {
-            text.split('.').map(|part| self.intern(part)).collect()
-        } else {
-            Vec::new()
-        };
+        let mut parts = SmallVec::<[Symbol; 4]>::new();
+        if text.as_bytes().contains(&b'.') {
+            text.split('.').for_each(|part| parts.push(self.intern(part)));
+        }
         while !parts.is_empty() && self.with_key(key).is_some() {
             key = (key + 1) & KEY_MASK;
         }
         let symbol = Symbol(self.entries.len() as u32);
         let (text_start, parts_start) = (self.text.len() as u32, self.parts.len() as u32);
         self.text.push_str(text);
-        self.parts.extend(parts);
+        self.parts.extend_from_slice(&parts);
         self.entries.push(Entry {
             text: text_start..self.text.len() as u32,
             parts: parts_start..self.parts.len() as u32,

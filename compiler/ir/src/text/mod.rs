@@ -15,6 +15,8 @@ mod print;
 mod read;
 mod spelling;
 
+#[doc(hidden)]
+pub use print::{Draft, draft};
 pub use print::{print, print_with, show_type, show_types, to_string};
 #[doc(hidden)]
 pub use read::{Outline, outline};

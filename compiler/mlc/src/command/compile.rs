@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::time::Instant;
 use std::{fs, io};
 
-use mlc::ir::{Arena, PrintOptions, Program, json, text};
-use mlc::{Compilation, Diagnostic, InputKind, Page, Phase};
+use mlc::ir::{Arena, PrintOptions, Program, json};
+use mlc::{Compilation, Diagnostic, InputKind, Page, Phase, Threads, Workspace};
 
 use crate::input::Files;
 use crate::options::{IrForm, Options};
@@ -26,12 +26,16 @@ pub fn drive(options: &Options) -> i32 {
     // The process is about to end, which frees the program faster than its destructors would.
     let arena = ManuallyDrop::new(heap::arena(source_size(options)));
     let paths = files.paths();
+    paths.last().inspect(|path| memory::watch(options.message_format, path));
+    let mut workspace = ManuallyDrop::new(Workspace::for_one_run(&options.compiler()));
     let (compiled, page) = if options.ir_form() == Some(IrForm::Html) {
-        paths.last().inspect(|path| memory::watch(options.message_format, path));
         Page::compile(&options.compiler(), &arena, &paths, |path| files.read(path))
     } else {
-        (compile(options, &arena, &paths, &mut files), None)
+        (workspace.compile(&arena, &paths, |path| files.read(path)), None)
     };
+    if options.run {
+        drop(ManuallyDrop::into_inner(workspace));
+    }
     let mut compiled = ManuallyDrop::new(compiled);
     let mut phases = std::mem::take(&mut compiled.phases);
     let status = conclude(options, &files, &compiled, page, &mut phases);
@@ -150,7 +154,7 @@ fn emit(
     let size = output::write(options.output.as_deref(), |out| {
         listings.iter().try_for_each(|listing| out.write_all(listing.as_bytes()))?;
         match options.ir_form() {
-            Some(IrForm::Text) => text::print_with(program, how, out),
+            Some(IrForm::Text) => mlc::print_text(program, how, Threads::IfUseful, out),
             Some(IrForm::Json) => json::print_with(program, how, out),
             Some(IrForm::Html) => page.map_or(Ok(()), |page| page.write(out)),
             None => Ok(()),

@@ -11,11 +11,11 @@ use crate::draft;
 /// Sends what `produce` writes to `path`, or to standard output, and tells how many bytes that was.
 pub fn write(
     path: Option<&Path>,
-    produce: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    produce: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> io::Result<usize> {
     let path = match path {
         Some(path) if path != Path::new("-") && path != Path::new("/dev/stdout") => path,
-        _ => return stream(&mut io::stdout().lock(), produce),
+        _ => return stream(&mut io::stdout(), produce),
     };
     let Some(target) = replaceable(path)? else {
         return stream(&mut OpenOptions::new().append(true).open(path)?, produce);
@@ -60,7 +60,10 @@ fn directory(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn stream(sink: &mut dyn Write, produce: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<usize> {
+fn stream(
+    sink: &mut (dyn Write + Send),
+    produce: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> io::Result<usize> {
     let mut out = BufWriter::with_capacity(64 << 10, Counter { sink, bytes: 0 });
     produce(&mut out)?;
     out.flush()?;
@@ -68,7 +71,7 @@ fn stream(sink: &mut dyn Write, produce: impl FnOnce(&mut dyn Write) -> io::Resu
 }
 
 struct Counter<'w> {
-    sink: &'w mut dyn Write,
+    sink: &'w mut (dyn Write + Send),
     bytes: usize,
 }
 

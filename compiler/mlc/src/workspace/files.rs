@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::mpsc::{Receiver, Sender};
 
 use mlc_ir::Arena;
 use mlc_statics::store::Visible;
 use mlc_statics::{Checker, Files, MOST_ERRORS, Request, Unit};
-use mlc_syntax::ast::{self, TopDec};
-use mlc_syntax::project::{self, Plan, Settings, Source};
+use mlc_syntax::ast;
+use mlc_syntax::project::{Plan, Settings, Source};
 use mlc_syntax::{
     Declared, Diagnostic, FileId, Fixities, Parsed, Severity, Snapshot, Sources, Symbol, Symbols, Tokens,
 };
@@ -16,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self_cell::self_cell;
 
 use super::Goal;
-use super::helper::receive;
+use super::trees::{Parser, Trees};
 
 self_cell!(
     /// A file's tokens, with the arena of their literals.
@@ -31,7 +30,7 @@ self_cell!(
 pub(super) struct KeptFile {
     pub source: Source,
     lexed: Rc<Lexed>,
-    syntax: Syntax,
+    pub syntax: Syntax,
     /// Its messages include the syntax errors.
     pub unit: Unit,
 }
@@ -39,9 +38,9 @@ pub(super) struct KeptFile {
 /// What parsing a file has depended on, and what it has found besides a tree.
 #[derive(Clone, Default)]
 pub(super) struct Syntax {
-    fixities: Snapshot,
-    declared: Declared,
-    modules: Vec<Symbol>,
+    pub fixities: Snapshot,
+    pub declared: Declared,
+    pub modules: Vec<Symbol>,
 }
 
 /// The tokens of each of the plan's sources, and what is kept of it if its text and settings are the same.
@@ -62,84 +61,6 @@ pub(super) fn lex(
         (kept.as_ref().map(|kept| Rc::clone(&kept.lexed)).unwrap_or_else(|| Rc::new(lex())), kept)
     };
     plan.sources.iter().map(each).unzip()
-}
-
-/// What parsing needs. It can go to another thread.
-#[derive(Clone, Copy)]
-pub(super) struct Parser<'t> {
-    pub plan: &'t Plan<'t>,
-    pub tokens: &'t [&'t Tokens<'t>],
-}
-
-/// What a parser on another thread has ready.
-pub(super) enum Delivery<'t> {
-    Declarations(&'t [TopDec<'t>]),
-    EndOfFile(Parsed<'t>),
-}
-
-/// The trees of a run's sources.
-pub(super) enum Trees<'t> {
-    /// There is none for a file that would parse as it did last time.
-    Ready(Vec<(Option<Parsed<'t>>, Syntax)>),
-    Arriving(Receiver<Delivery<'t>>),
-}
-
-impl<'t> Parser<'t> {
-    /// Parses each file that is not `kept`, or that has other fixities around it now.
-    pub fn parse_all(
-        self,
-        arena: &'t Arena,
-        (sources, symbols): (&Sources, &Symbols),
-        kept: &mut [Option<KeptFile>],
-        is_kept: bool,
-    ) -> (Trees<'t>, Vec<Diagnostic>) {
-        let mut trees = Vec::new();
-        let errors = project::with_fixities(self.plan, symbols, &mut |index, fixities| {
-            let (mark, around) =
-                (fixities.mark(), if is_kept { fixities.visible() } else { Snapshot::default() });
-            kept[index].take_if(|kept| kept.syntax.fixities != around);
-            if let Some(kept) = &kept[index] {
-                fixities.replay(&kept.syntax.declared);
-                return trees.push((None, kept.syntax.clone()));
-            }
-            let parsed =
-                mlc_syntax::parse_tokens(arena, sources, self.tokens[index], symbols, fixities, None);
-            let declared = if is_kept { fixities.declared_since(mark) } else { Declared::default() };
-            let syntax = Syntax { fixities: around, declared, modules: parsed.unit.modules.to_vec() };
-            trees.push((Some(parsed), syntax));
-        });
-        (Trees::Ready(trees), errors)
-    }
-
-    /// Parses every file, and sends its declarations on as they come.
-    pub fn deliver_all(
-        self,
-        arena: &'t Arena,
-        (sources, symbols): (&Sources, &Symbols),
-        outlet: &Sender<Delivery<'t>>,
-    ) -> Vec<Diagnostic> {
-        project::with_fixities(self.plan, symbols, &mut |index, fixities| {
-            // Nobody is listening once a limit has been reached.
-            let mut sink = |decs| _ = outlet.send(Delivery::Declarations(decs));
-            let parsed = mlc_syntax::parse_tokens(
-                arena,
-                sources,
-                self.tokens[index],
-                symbols,
-                fixities,
-                Some(&mut sink),
-            );
-            let _ = outlet.send(Delivery::EndOfFile(parsed));
-        })
-    }
-}
-
-impl Trees<'_> {
-    /// The modules that the files name, if they have all been parsed.
-    pub fn modules(&self) -> Option<Vec<Symbol>> {
-        let Trees::Ready(trees) = self else { return None };
-        Some(trees.iter().flat_map(|tree| &tree.1.modules).copied().collect())
-    }
 }
 
 /// Checks the sources as the project comes to them.
@@ -229,41 +150,27 @@ impl SourceChecker<'_, '_> {
             if !parsed.errors.is_empty() {
                 checker.close_sink();
             }
-            checker.check(&parsed.unit, parsed.unit.decs.iter(), request)
+            checker.check(&parsed.unit, request)
         };
         let (mut unit, parsed, syntax) = match &mut self.trees {
             Trees::Ready(trees) => {
                 let (parsed, syntax) = std::mem::take(&mut trees[index]);
                 let parsed = parsed.unwrap_or_else(|| {
                     let mut fixities = Fixities::from(&syntax.fixities);
-                    mlc_syntax::parse_tokens(
-                        self.arena,
-                        self.sources,
-                        tokens,
-                        self.symbols,
-                        &mut fixities,
-                        None,
-                    )
+                    mlc_syntax::parse_tokens(self.arena, self.sources, tokens, self.symbols, &mut fixities)
                 });
                 (check_whole(checker, &parsed), parsed, syntax)
             }
-            Trees::Arriving(deliveries) => {
-                let mut whole = None;
-                let batches = std::iter::from_fn(|| match receive(deliveries)? {
-                    Delivery::Declarations(decs) => Some(decs),
-                    Delivery::EndOfFile(parsed) => whole.replace(parsed).and(None),
+            Trees::Arriving(arrivals) if tokens.must_be_parsed_whole() => {
+                let parsed = arrivals.next_file(&mut |_| {});
+                (check_whole(checker, &parsed), parsed, Syntax::default())
+            }
+            Trees::Arriving(arrivals) => {
+                let (heading, mut parsed) = (ast::Unit::before_parsing(tokens), None);
+                let unit = checker.check_in_batches(&heading, request, &mut |check| {
+                    parsed = Some(arrivals.next_file(check))
                 });
-                // An extension may need to know something of the whole file first.
-                let unit = match tokens.extensions().is_plain() {
-                    true => Some(checker.check(
-                        &ast::Unit { extensions: tokens.extensions(), ..Default::default() },
-                        batches.flatten(),
-                        request,
-                    )),
-                    false => batches.last().and(None),
-                };
-                let parsed = whole.unwrap_or_else(|| super::helper::pass_on_panic());
-                (unit.unwrap_or_else(|| check_whole(checker, &parsed)), parsed, Syntax::default())
+                (unit, parsed.expect("the checker asks for the batches"), Syntax::default())
             }
         };
         unit.diagnostics =

@@ -72,8 +72,7 @@ impl<'t> Needed<'t> {
                 0 => Role::LibraryTypes,
                 _ => Role::LibraryInterface,
             };
-            let mut unit =
-                checker.check(&tree, tree.decs.iter(), Request { role, is_kept, ..Request::default() });
+            let mut unit = checker.check(&tree, Request { role, is_kept, ..Request::default() });
             found.append(&mut unit.diagnostics);
             kept.extend(is_kept.then(|| (index, (tree.modules.to_vec(), unit))));
             true

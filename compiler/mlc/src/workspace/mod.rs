@@ -2,10 +2,11 @@
 
 mod editing;
 mod files;
-mod helper;
+
 mod library;
 mod phrases;
 mod run;
+mod trees;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -69,7 +70,7 @@ impl Workspace {
     }
 
     /// It keeps nothing, so each declaration's memory serves the next.
-    pub(crate) fn for_one_run(options: &Compiler) -> Self {
+    pub fn for_one_run(options: &Compiler) -> Self {
         let finds_unused = levels::level_of(&options.levels, levels::UNUSED) != Level::Allow;
         let request = Request { lists_constraints: options.constraints, finds_unused, ..Request::default() };
         Workspace { options: options.clone(), request, state: State::default(), origins: None }

@@ -1,7 +1,7 @@
-//! One run, from source files to a program. For a large one, a second thread parses ahead of inference and then verifies
-//! behind elaboration.
+//! One run, from source files to a program. For a large one, one helper thread parses ahead of inference, and another
+//! verifies behind elaboration.
 //!
-//! Nothing depends on that thread's timing. Declarations are checked in order, with a wait if need be, and what goes into
+//! Nothing depends on their timing. Declarations are checked in order, with a wait if need be, and what goes into
 //! each instalment for the verifier depends on the program alone.
 
 use std::path::Path;
@@ -18,12 +18,13 @@ use mlc_statics::{Checker, MOST_ERRORS};
 use mlc_syntax::project::{self, Input};
 use mlc_syntax::{Diagnostic, Tokens};
 
-use super::files::{self, Parser, Results, SourceChecker, Trees};
-use super::helper::{Helper, Pending};
+use super::files::{self, Results, SourceChecker};
 use super::library::{self, Needed};
+use super::trees::{self, Parser, Trees};
 use super::{State, Workspace};
 use crate::Phase;
 use crate::compiler::Read;
+use crate::threads::{Helper, Pending, Threads};
 
 /// Below this many bytes of source, a thread costs more than it saves.
 const LEAST_FOR_HELPER: usize = 128 << 10;
@@ -87,17 +88,19 @@ pub(super) fn run<'a>(
         return Outcome { diagnostics: plan.diagnostics, ..Outcome::default() };
     }
     let source_size: usize = plan.sources.iter().map(|source| sources.text(source.file).len()).sum();
+    symbols.reserve_for_source(if request.is_kept { 0 } else { source_size });
     let (lexed, mut kept) = files::lex(&plan, sources, symbols, std::mem::take(kept_files));
     let tokens: Vec<&Tokens<'_>> = lexed.iter().map(|lexed| lexed.borrow_dependent()).collect();
     let (parser, mut results) = (Parser { plan: &plan, tokens: &tokens }, Results::default());
     results.report(plan.diagnostics.iter().cloned());
 
     thread::scope(|scope| {
-        let may_overlap = options.may_overlap() && !request.is_kept && source_size >= LEAST_FOR_HELPER;
-        let (helper, (deliver, deliveries)) =
-            (may_overlap.then(|| Helper::start(scope)).flatten(), mpsc::channel());
+        // Without the trees, parts of the Basis Library are loaded that may not be needed. Their code must not show.
+        let may_overlap = !options.whole_program && !request.is_kept && source_size >= LEAST_FOR_HELPER;
+        let threads = if may_overlap { options.threads } else { Threads::Never };
+        let (helper, (departures, arrivals)) = (Helper::start(scope, threads), trees::line());
         let (parsed, mut basis_errors) = match helper {
-            Some(_) => (Trees::Arriving(deliveries), Vec::new()),
+            Some(_) => (Trees::Arriving(arrivals), Vec::new()),
             None => parser.parse_all(&trees, (sources, symbols), &mut kept, request.is_kept),
         };
         let parse_phase = phases.len();
@@ -127,16 +130,18 @@ pub(super) fn run<'a>(
             helper.run(move || {
                 let (trees, started) = (&*helper_trees, Instant::now());
                 (
-                    parser.deliver_all(trees, (sources, symbols), &deliver),
+                    parser.deliver_all(trees, (sources, symbols), departures),
                     started.elapsed(),
                     trees.allocated_bytes(),
                 )
             })
         });
-        // An extension may need features of the IR, which are known only at the end.
-        let is_plain = tokens.iter().all(|tokens| tokens.extensions().is_plain());
-        let (mut outlet, verifying) =
-            helper.as_ref().filter(|_| is_plain).map(|helper| start_verifier(helper, size)).unzip();
+        // An extension may need features of the IR, which are known only at the end. And the verifier's copy numbers its
+        // types in another way, which must not show in what a pass makes.
+        let is_plain =
+            tokens.iter().all(|tokens| tokens.extensions().is_plain()) && options.passes.is_empty();
+        let verifier = is_plain.then(|| Helper::start(scope, threads)).flatten();
+        let (mut outlet, verifying) = verifier.map(|helper| start_verifier(&helper, size)).unzip();
         let mut progress =
             |program: &Program<'a>| outlet.iter_mut().for_each(|outlet| outlet.send(program, INSTALMENT));
         let mut elaborator =
@@ -174,6 +179,8 @@ pub(super) fn run<'a>(
             results,
         };
         checker.project(&plan, &libraries, &mut files);
+        // A parser that is still at work then stops waiting for the checker.
+        drop(files.trees);
         let (mut results, unreached) = (files.results, files.kept.into_iter().flatten());
         *ending = checker.finish(*request);
         let wants_exports = wants_program && !options.omits_exports;

@@ -61,7 +61,7 @@ pub fn require_equality_types(
     {
         if cx.solver.equality(con) != Equality::Never && !cx.solver.admits_equality(function, |_| {}) {
             let TyCon { name, path, arity, .. } = cx.tables[con];
-            let (name, has) = (cx.tables.long_name(cx.symbols, path, [], name), cx.reporter().show(function));
+            let (name, has) = (cx.tables.long_name(cx.symbols, path, name), cx.reporter().show(function));
             let message =
                 format!("the type `{name}` must admit equality, but the structure's `{has}` does not");
             report_mismatch(cx, message, None, declarations(cx, Some(con), function, arity), matching);

@@ -21,6 +21,8 @@ use crate::modules::weak_types::warn_of_open_types;
 use crate::store::{Component, EnvId, Features, Imports, Path, Scope, Store, Visible};
 use crate::typed::Group;
 
+type Batches<'b> = &'b mut dyn FnMut(&mut dyn FnMut(&[TopDec<'_>]));
+
 /// What is wanted of a file, besides its messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Request {
@@ -96,14 +98,13 @@ impl<'c> Checker<'c> {
         }
     }
 
-    /// Checks a file, and brings what it exports into scope. `decs` may arrive while they are being parsed: of `file`,
-    /// only what it says about extensions is looked at.
-    pub fn check<'s>(
-        &mut self,
-        file: &ast::Unit<'_>,
-        decs: impl Iterator<Item = &'s TopDec<'s>>,
-        request: Request,
-    ) -> Unit {
+    /// Checks a file, and brings what it exports into scope.
+    pub fn check(&mut self, file: &ast::Unit<'_>, request: Request) -> Unit {
+        self.check_in_batches(file, request, &mut |check| check(file.decs))
+    }
+
+    /// The same for declarations that `batches` hands over as they are parsed, in place of those of `file`.
+    pub fn check_in_batches(&mut self, file: &ast::Unit<'_>, request: Request, batches: Batches<'_>) -> Unit {
         let around = self.groups.open.trace.as_mut().and_then(|trace| trace.facts.take());
         let (start, features, work) = (self.scope.mark(), self.extensions.features, self.log.work);
         let was_uncertain = self.scope.is_uncertain();
@@ -115,7 +116,7 @@ impl<'c> Checker<'c> {
             self.give_up_open_types();
             self.store.take_open_types().into_iter().for_each(|weak| self.store.solver.default_weak(weak));
         }
-        decs.for_each(|dec| check_top_dec(self, dec));
+        batches(&mut |decs| decs.iter().for_each(|dec| check_top_dec(self, dec)));
         end_phrase(self);
         finish_if_possible(self);
 

@@ -60,22 +60,31 @@ impl Tables {
         None
     }
 
-    /// `name` within `path`. `applications` are the paths of the functor applications around it, innermost first.
-    pub fn long_name(
+    pub fn long_name(&self, symbols: &Symbols, path: Path, name: Symbol) -> String {
+        let mut text = String::new();
+        self.write_long_name(symbols, path, [], name, &mut text);
+        text
+    }
+
+    /// Adds `name` within `path` to `text`. `applications` are the paths of the functor applications around it, innermost first.
+    pub fn write_long_name(
         &self,
         symbols: &Symbols,
         path: Path,
         applications: impl IntoIterator<Item = Path>,
         name: Symbol,
-    ) -> String {
+        text: &mut String,
+    ) {
         let mut names = SmallVec::new();
         for path in [path].into_iter().chain(applications) {
             if self.qualifiers(path, MOST_QUALIFIERS, &mut names) != Some(Path::FUNCTOR_BODY) {
                 break;
             }
         }
-        let mut text = String::with_capacity(48);
-        names.iter().rev().for_each(|&part| text.extend([symbols.text(part), "."]));
-        text + symbols.text(name)
+        for &part in names.iter().rev() {
+            text.push_str(symbols.text(part));
+            text.push('.');
+        }
+        text.push_str(symbols.text(name));
     }
 }

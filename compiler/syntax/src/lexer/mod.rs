@@ -1,20 +1,22 @@
 //! From text to tokens. `logos` finds each token's start; comments, strings and long identifiers are finished
 //! by hand.
 
+mod common;
 mod extended;
 mod kind;
 mod mlb;
 mod number;
-mod recent;
+
 mod stray;
 mod string;
 
 use bumpalo::Bump;
 use logos::Logos;
 
+pub(crate) use self::common::RecentWords;
 pub(crate) use self::kind::Kind;
 pub(crate) use self::mlb::lex_mlb;
-use self::recent::RecentNames;
+
 use crate::ast::Literal;
 use crate::encoding::Decoded;
 use crate::{Diagnostic, Extensions, FileId, Form, Sources, Span, Symbol, Symbols, limits};
@@ -42,6 +44,12 @@ pub struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn file(&self) -> FileId {
         self.file
+    }
+
+    /// Whether some part of the file bears on the checking of all of it: a `subtype`, or a named row variable.
+    pub fn must_be_parsed_whole(&self) -> bool {
+        let is_global = |pair: &[Kind]| matches!(pair, [Kind::Subtype, _] | [Kind::Ellipsis, Kind::Colon]);
+        !self.extensions.is_plain() && self.kinds.windows(2).any(is_global)
     }
 
     /// Those given to [`lex`], and those that the file's first comment turns on.
@@ -80,7 +88,7 @@ type Range = std::ops::Range<usize>;
 struct Lexer<'s, 'a> {
     arena: &'a Bump,
     symbols: &'s mut Symbols,
-    recent: RecentNames,
+
     content: &'s Decoded,
     text: &'s str,
     /// Where in `text` to start.
@@ -163,7 +171,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
         Lexer {
             arena,
             symbols,
-            recent: RecentNames::new(),
+
             content,
             text: &content.text[..part.end],
             start: part.start,
@@ -182,53 +190,57 @@ impl<'s, 'a> Lexer<'s, 'a> {
     }
 
     fn program(&mut self) {
-        let mut scanner = Kind::lexer(self.text);
-        scanner.bump(self.first_offset());
-        while let Some(kind) = scanner.next() {
-            let range = scanner.span();
-            let end = match kind {
-                Ok(Kind::Alphanumeric) if self.text.as_bytes().get(range.end) == Some(&b'.') => {
-                    self.long_identifier(range.clone())
-                }
-                Ok(Kind::Symbolic) if self.runs_into_tag(range.end) => self.tag(range.clone()),
-                Ok(kind @ (Kind::Alphanumeric | Kind::Symbolic | Kind::TyVar)) => {
-                    if kind == Kind::TyVar {
-                        self.before_tyvar();
-                    }
-                    self.push_name(kind, range);
-                    continue;
-                }
-                Ok(kind @ (Kind::Int | Kind::Word | Kind::Real))
-                    if self.tokens.extensions.allows(Form::ExtendedNumbers) =>
-                {
-                    self.successor_number(kind, range.clone())
-                }
-                Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) => {
-                    self.number(kind, range.clone(), &self.text[range]);
-                    continue;
-                }
-                Ok(kind @ (Kind::String | Kind::Char)) => self.string(kind, range.clone()),
-                Ok(Kind::Comment) => {
-                    let end = self.comment(range.start);
-                    if self.tokens.kinds.is_empty() && self.start == 0 {
-                        self.opt_in(range.start..end);
-                    }
-                    end
-                }
-                Ok(kind) => {
-                    let symbol = if kind == Kind::Star { Symbol::STAR } else { Symbol::EQUALS };
-                    self.push(kind, range, symbol.index());
-                    continue;
-                }
-                Err(()) if self.dots_due > 0 && self.text[range.start..].starts_with('.') => {
-                    self.dots_due -= 1;
-                    self.push(Kind::Dot, range, 0);
-                    continue;
-                }
-                Err(()) => self.stray(range.start),
-            };
-            scanner.bump(end.saturating_sub(range.end));
+        let mut at = self.first_offset();
+        loop {
+            let mut scanner = Kind::lexer(self.text);
+            scanner.bump(self.common_tokens(at));
+            let Some(kind) = scanner.next() else { return };
+            at = self.token(kind, scanner.span()).max(scanner.span().end);
         }
+    }
+
+    /// Finishes the token that starts with `range`, and returns the offset at which to go on.
+    fn token(&mut self, kind: Result<Kind, ()>, range: Range) -> usize {
+        let end = range.end;
+        match kind {
+            Ok(Kind::Alphanumeric) if self.text.as_bytes().get(end) == Some(&b'.') => {
+                return self.long_identifier(range);
+            }
+            Ok(Kind::Symbolic) if self.runs_into_tag(end) => return self.tag(range),
+            Ok(kind @ (Kind::Alphanumeric | Kind::Symbolic)) => self.push_name(kind, range),
+            Ok(Kind::TyVar) => {
+                self.before_tyvar();
+                self.push_name(Kind::TyVar, range);
+            }
+            Ok(kind @ (Kind::Int | Kind::Word | Kind::Real))
+                if self.tokens.extensions.allows(Form::ExtendedNumbers) =>
+            {
+                return self.successor_number(kind, range);
+            }
+            Ok(kind @ (Kind::Int | Kind::Word | Kind::Real)) => {
+                self.number(kind, range.clone(), &self.text[range])
+            }
+            Ok(kind @ (Kind::String | Kind::Char)) => return self.string(kind, range),
+            Ok(Kind::Comment) => {
+                let end = self.comment(range.start);
+                if self.tokens.kinds.is_empty() && self.start == 0 {
+                    self.opt_in(range.start..end);
+                }
+                return end;
+            }
+            Ok(kind) => self.push(kind, range, Lexer::value_of(kind)),
+            Err(()) if self.dots_due > 0 && self.text[range.start..].starts_with('.') => {
+                self.dots_due -= 1;
+                self.push(Kind::Dot, range, 0);
+            }
+            Err(()) => return self.stray(range.start),
+        }
+        end
+    }
+
+    /// For a token with a fixed spelling. `*` and `=` can stand as identifiers, and the others' values are not read.
+    fn value_of(kind: Kind) -> usize {
+        if kind == Kind::Star { Symbol::STAR } else { Symbol::EQUALS }.index()
     }
 
     fn finish(mut self) -> Tokens<'a> {
@@ -250,7 +262,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
 
     #[inline]
     fn push_name(&mut self, kind: Kind, range: Range) {
-        let symbol = self.recent.intern(self.symbols, self.text, range.clone());
+        let symbol = self.symbols.intern(&self.text[range.clone()]);
         self.push(kind, range, symbol.index());
     }
 
@@ -277,7 +289,6 @@ impl<'s, 'a> Lexer<'s, 'a> {
         self.report(error);
     }
 
-    /// Like the other methods that finish a token, returns the offset at which to go on.
     fn long_identifier(&mut self, first: Range) -> usize {
         let mut end = first.end;
         while let Some(rest) = self.text[end..].strip_prefix('.') {
@@ -307,7 +318,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
         let (mut depth, mut inner) = (1, None);
         // Everything before `from` is spent, so that the star of `(*)` serves only once.
         let mut from = start + 2;
-        while let Some(star) = self.text[from..].find('*').map(|distance| from + distance) {
+        while let Some(star) = memchr::memchr(b'*', &bytes[from..]).map(|distance| from + distance) {
             if star > from && bytes[star - 1] == b'(' {
                 if let Some(end) = self.line_comment(star - 1) {
                     from = end;

@@ -36,8 +36,8 @@ impl Parsed<'_> {
     ) -> Vec<Diagnostic> {
         found.retain(|message| !self.may_have_caused(message));
         if found.iter().any(|message| is_about(message, &["name::", "pattern::", "type::"])) {
-            let (arena, mut fixities) = (Bump::new(), Fixities::default());
-            let state = State::new(&arena, sources, tokens, symbols, &mut fixities);
+            let arena = Bump::new();
+            let state = State::new(&arena, sources, tokens, symbols, Fixities::default());
             let review = Review { state, file: sources.span(tokens.file()), starts: OnceCell::new() };
             super::unsupported::explain_names(&mut found, &review.state);
             review.find_missing_keywords(&mut found);

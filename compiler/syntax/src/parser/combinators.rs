@@ -11,7 +11,8 @@ use super::steer::Steer;
 use crate::lexer::Kind;
 use crate::{Span, with_stack};
 
-pub(super) type Extra<'t, 'a> = extra::Full<EmptyErr, State<'t, 'a>, ()>;
+/// The context is the position of the input's first token in its file.
+pub(super) type Extra<'t, 'a> = extra::Full<EmptyErr, State<'t, 'a>, usize>;
 pub(super) type Input<'t, 'p, 'a> = InputRef<'t, 'p, &'t [Kind], Extra<'t, 'a>>;
 pub(super) type Parsed<T> = Result<T, EmptyErr>;
 

@@ -45,8 +45,8 @@ pub(crate) fn parse<'a>(
     symbols: &mut Symbols,
 ) -> Result<&'a [Dec<'a>], Vec<Diagnostic>> {
     let tokens = lex_mlb(arena, sources, file, symbols)?;
-    let mut fixities = Fixities::default();
-    let mut state = State::new(arena, sources, &tokens, symbols, &mut fixities);
+
+    let mut state = State::new(arena, sources, &tokens, symbols, Fixities::default());
     let whole = rule(|input| match (input.parse(decs())?, input.kind()) {
         (decs, Kind::EndOfFile) => Ok(decs),
         _ => Err(input.fail(Expected::Name("a path or a basis declaration"))),

@@ -10,6 +10,7 @@
 //!
 //! `or`, `or_not` and `repeated` would swallow such a failure: use the forms in [`combinators`] instead.
 
+mod batches;
 mod causes;
 mod combinators;
 mod dec;
@@ -41,7 +42,8 @@ mod unsupported;
 use bumpalo::Bump;
 use chumsky::Parser;
 
-use self::combinators::{Rule, token};
+pub use self::batches::{Batch, parse_in_batches};
+use self::combinators::{Extra, Rule, token};
 pub use self::hints::mistaken_word;
 use self::state::State;
 use crate::ast::{TopDec, Unit};
@@ -57,7 +59,7 @@ pub fn parse<'a>(
     fixities: &mut Fixities,
 ) -> Result<Unit<'a>, Vec<Diagnostic>> {
     let tokens = lex(arena, sources, file, symbols, Extensions::default());
-    let Parsed { unit, errors, .. } = parse_tokens(arena, sources, &tokens, symbols, fixities, None);
+    let Parsed { unit, errors, .. } = parse_tokens(arena, sources, &tokens, symbols, fixities);
     if errors.is_empty() { Ok(unit) } else { Err(errors) }
 }
 
@@ -70,34 +72,72 @@ pub struct Parsed<'a> {
     trusted_until: u32,
 }
 
-type Sink<'s, 'a> = &'s mut dyn FnMut(&'a [TopDec<'a>]);
+/// A file that has been lexed.
+#[derive(Clone, Copy)]
+pub struct File<'t> {
+    pub sources: &'t Sources,
+    pub tokens: &'t Tokens<'t>,
+    pub symbols: &'t Symbols,
+}
 
-/// Parses a file, and adds its top-level fixity declarations to `fixities`. The `sink` gets all its top-level
-/// declarations in order, some at a time, as soon as no later error can replace them.
+/// Parses a file, and adds its top-level fixity declarations to `fixities`.
 pub fn parse_tokens<'a>(
     arena: &'a Bump,
     sources: &Sources,
     tokens: &Tokens<'a>,
     symbols: &Symbols,
     fixities: &mut Fixities,
-    sink: Option<Sink<'_, 'a>>,
 ) -> Parsed<'a> {
-    let mut state = State::new(arena, sources, tokens, symbols, fixities);
-    state.sink = sink.map(|sink| sink as _);
+    let mut state = start(arena, sources, tokens, symbols, fixities);
+    let (mut decs, mut position) = (Vec::new(), Some(0));
+    while position.is_some() {
+        decs.extend_from_slice(next_batch(&mut state, &mut position));
+    }
+    finish(state, arena.alloc_slice_copy(&decs), fixities)
+}
+
+fn start<'t, 'a>(
+    arena: &'a Bump,
+    sources: &'t Sources,
+    tokens: &'t Tokens<'a>,
+    symbols: &'t Symbols,
+    fixities: &mut Fixities,
+) -> State<'t, 'a> {
+    let mut state = State::new(arena, sources, tokens, symbols, std::mem::take(fixities));
     if state.fixities.is_incomplete() {
         state.distrust_from(0);
     }
-    let decs =
-        module::unit().lazy().parse_with_state(&tokens.kinds, &mut state).into_output().unwrap_or_default();
+    state
+}
+
+/// Parses the batch at `position`, which it moves to the next one.
+fn next_batch<'t, 'a: 't>(state: &mut State<'t, 'a>, position: &mut Option<usize>) -> &'a [TopDec<'a>] {
+    let (first, tokens) = (position.unwrap_or_default(), state.tokens);
+    let batch = module::batch().lazy().with_ctx(first);
+    let outcome = Parser::<_, _, Extra<'t, 'a>>::parse_with_state(&batch, &tokens.kinds[first..], state);
+    let decs;
+    (decs, *position) = outcome.into_output().unwrap_or_default();
+    decs
+}
+
+fn finish<'a>(mut state: State<'_, 'a>, decs: &'a [TopDec<'a>], fixities: &mut Fixities) -> Parsed<'a> {
     let unit = Unit {
         decs,
-        modules: arena.alloc_slice_copy(&state.modules),
-        extensions: tokens.extensions,
-        start: tokens.span(0),
-        open_rows: arena.alloc_slice_copy(&state.open_rows),
+        modules: state.arena.alloc_slice_copy(&state.modules),
+        open_rows: state.arena.alloc_slice_copy(&state.open_rows),
         declares_subtype: decs.iter().any(|dec| matches!(dec, TopDec::Subtype(_))),
+        ..Unit::before_parsing(state.tokens)
     };
-    Parsed { unit, errors: state.take_errors(), trusted_until: state.trusted_until }
+    let errors = state.take_errors();
+    *fixities = state.fixities;
+    Parsed { unit, errors, trusted_until: state.trusted_until }
+}
+
+impl Unit<'_> {
+    /// All that checking needs to know in advance, unless the tokens [must be parsed whole](Tokens::must_be_parsed_whole).
+    pub fn before_parsing(tokens: &Tokens<'_>) -> Self {
+        Unit { extensions: tokens.extensions, start: tokens.span(0), ..Unit::default() }
+    }
 }
 
 /// For a file whose grammar has no error nodes.

@@ -22,13 +22,13 @@ use crate::ast::{
 use crate::lexer::Kind;
 use crate::{Extension, Span, Symbol};
 
-/// Declarations go to the sink once they have this many tokens between them.
+/// A batch of declarations ends once it has this many tokens.
 const BATCH: usize = 2000;
 
-pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [TopDec<'a>]> {
+/// The next top-level declarations, which no later error can replace, and where the others start if there are any.
+pub(super) fn batch<'t, 'a: 't>() -> impl Rule<'t, 'a, (&'a [TopDec<'a>], Option<usize>)> {
     rule(|input| {
-        let (mut decs, mut batch_start) = (Vec::new(), 0);
-        let mut batch = Sequence::<TopDec>::new(input.state());
+        let (mut batch, start, mut rest) = (Sequence::<TopDec>::new(input.state()), input.position(), None);
         let block = Block { opener: None, close: Kind::EndOfFile, starts_item: TopDec::starts };
         let mut goes_on = !input.state().tokens.is_unreadable;
         if !goes_on {
@@ -38,9 +38,9 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [TopDec<'a>]> {
             let (kind, position, state) = (input.kind(), input.position(), input.state());
             // A token that starts no declaration is most likely a part of the one before.
             if TopDec::starts(kind) || state.starts_program(position) {
-                if is_end_of_batch(state, batch_start, position) {
-                    deliver(state, &mut batch, &mut decs);
-                    batch_start = position;
+                if is_end_of_batch(state, start, position) {
+                    rest = Some(position);
+                    break;
                 }
                 batch.start_item(state, position);
             }
@@ -61,22 +61,14 @@ pub(super) fn unit<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [TopDec<'a>]> {
             }
             input.state().tyvars.clear();
         }
-        deliver(input.state(), &mut batch, &mut decs);
-        Ok(input.store_all(&decs))
+        let decs = batch.settle(input.state());
+        Ok((input.store_all(decs), rest))
     })
 }
 
 /// A declaration that is indented may yet turn out to be a part of the one before.
 fn is_end_of_batch(state: &State, start: usize, position: usize) -> bool {
     position - start >= BATCH && (position - start >= 4 * BATCH || state.indentation(position) == Some(0))
-}
-
-fn deliver<'a>(state: &mut State<'_, 'a>, batch: &mut Sequence<TopDec<'a>>, decs: &mut Vec<TopDec<'a>>) {
-    let settled = batch.settle(state);
-    if let Some(sink) = &mut state.sink {
-        sink(state.arena.alloc_slice_copy(settled));
-    }
-    decs.extend(batch.items.drain(..));
 }
 
 impl<'a> Item<'a> for TopDec<'a> {

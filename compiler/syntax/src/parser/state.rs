@@ -8,7 +8,7 @@ use chumsky::input::{Checkpoint, Cursor};
 use chumsky::inspector::Inspector;
 use rustc_hash::FxHashMap;
 
-use super::Sink;
+use super::File;
 use super::failure::{Expected, Failure};
 use super::gate::{self, Feature};
 use super::hints::foreign_comment;
@@ -26,8 +26,7 @@ pub(super) struct State<'t, 'a> {
     pub base: u32,
     pub tokens: &'t Tokens<'a>,
     pub symbols: &'t Symbols,
-    pub fixities: &'t mut Fixities,
-    pub sink: Option<Sink<'t, 'a>>,
+    pub fixities: Fixities,
     /// Those of the items of every sequence that is open.
     pub starts: Vec<Start>,
     /// Counts the errors after which parsing went on, but for those that an error node has taken in.
@@ -73,7 +72,7 @@ impl<'t, 'a> State<'t, 'a> {
         sources: &'t Sources,
         tokens: &'t Tokens<'a>,
         symbols: &'t Symbols,
-        fixities: &'t mut Fixities,
+        fixities: Fixities,
     ) -> Self {
         State {
             arena,
@@ -82,7 +81,7 @@ impl<'t, 'a> State<'t, 'a> {
             tokens,
             symbols,
             fixities,
-            sink: None,
+
             starts: Vec::new(),
             faults: 0,
             error_nodes: 0,
@@ -106,6 +105,12 @@ impl<'t, 'a> State<'t, 'a> {
             gives_up: false,
             errors: tokens.errors.clone(),
         }
+    }
+
+    /// Goes on in another arena, with the same tokens and symbols. It forgets the open rows.
+    pub fn moved_to<'u>(self, arena: &'u Bump, file: &File<'u>) -> State<'u, 'u> {
+        let (tokens, symbols, source) = (file.tokens, file.symbols, file.sources.text(file.tokens.file()));
+        State { arena, source, tokens, symbols, open_rows: Vec::new(), ..self }
     }
 
     pub fn source(&self, start: u32, end: u32) -> &'t str {

@@ -47,7 +47,7 @@ pub(super) trait Steer<'t, 'a: 't> {
 impl<'t, 'a: 't> Steer<'t, 'a> for Input<'t, '_, 'a> {
     #[inline]
     fn position(&self) -> usize {
-        *self.cursor().inner()
+        self.ctx() + self.cursor().inner()
     }
 
     #[inline]

@@ -54,7 +54,7 @@ fn load(inputs: usize, files: &[(&str, &str)], variables: &[(&str, &str)]) -> Ve
         plan.sources.iter().map(|source| source.lex(&arena, &sources, &mut symbols)).collect();
     let mut units = Vec::new();
     let errors = project::with_fixities(&plan, &symbols, &mut |index, fixities| {
-        units.push(mlc_syntax::parse_tokens(&arena, &sources, &tokens[index], &symbols, fixities, None).unit);
+        units.push(mlc_syntax::parse_tokens(&arena, &sources, &tokens[index], &symbols, fixities).unit);
     });
     lines.extend(messages(&errors, &sources));
     lines.push(format!("root: {}", plan.root.show(&symbols)));

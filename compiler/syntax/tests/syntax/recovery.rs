@@ -1,7 +1,7 @@
 //! Several mistakes in one file: each gets one message, and nothing else gets any.
 
 use bumpalo::Bump;
-use mlc_syntax::{Extensions, Fixities, Sources, Symbols, lex, parse_tokens};
+use mlc_syntax::{Extensions, File, Fixities, Sources, Symbols, lex, parse_in_batches, parse_tokens};
 
 use crate::show::Show;
 use crate::with_parsed;
@@ -79,17 +79,20 @@ fn an_error_deep_inside_is_reported_once() {
     assert_eq!(error_lines(&format!("{open}+{}", " in x end".repeat(20_000))), [40_001]);
 }
 
-/// The tree, error nodes included, which must also be what the sink gets.
+/// The tree, error nodes included, which must also be what the batches hold.
 fn tree(source: &str) -> String {
     let (arena, mut sources, mut symbols) = (Bump::new(), Sources::default(), Symbols::default());
     let mut fixities = Fixities::standard(&mut symbols);
     let file = sources.add("test.sml".into(), source.into()).expect("a small file");
     let tokens = lex(&arena, &sources, file, &mut symbols, Extensions::default());
-    let mut delivered = Vec::new();
-    let sink = &mut |decs| delivered.extend_from_slice(decs);
-    let parsed = parse_tokens(&arena, &sources, &tokens, &symbols, &mut fixities, Some(sink));
-    assert!(!parsed.errors.is_empty());
-    assert_eq!(delivered.show(&symbols), parsed.unit.decs.show(&symbols));
+    let (mut delivered, file) = (Vec::new(), File { sources: &sources, tokens: &tokens, symbols: &symbols });
+    let parsed = parse_tokens(&arena, &sources, &tokens, &symbols, &mut fixities.clone());
+    let in_batches = parse_in_batches(&arena, file, &mut fixities, &mut Bump::new(), |batch| {
+        delivered.extend(batch.declarations().iter().map(|dec| dec.show(&symbols)));
+        batch.into_arena()
+    });
+    assert!(!parsed.errors.is_empty() && parsed.errors.len() == in_batches.errors.len());
+    assert_eq!(delivered, parsed.unit.decs.iter().map(|dec| dec.show(&symbols)).collect::<Vec<_>>());
     crate::show::unit(parsed.unit, &symbols).join("\n")
 }
 

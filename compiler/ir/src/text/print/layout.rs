@@ -5,6 +5,7 @@
 //! so `pretty` is not asked to measure it, which would be quadratic on deep terms.
 
 use std::io;
+use std::ops::Range;
 
 use pretty::{Arena, Doc, DocAllocator, RefDoc};
 
@@ -119,52 +120,85 @@ impl Layout {
         }
     }
 
-    /// Lays out what has been written, and starts afresh. Gives whether it took more than a line.
-    pub fn render(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
-        let several_lines = self.newlines > 0 || self.text.len() > WIDTH;
-        if several_lines {
-            let arena = Arena::new();
-            self.document(&arena).render(WIDTH, out)?;
-        } else {
-            out.extend_from_slice(self.text.as_bytes());
+    /// Whether what has been written takes more than a line.
+    pub fn is_long(&self) -> bool {
+        self.newlines > 0 || self.text.len() > WIDTH
+    }
+}
+
+/// A stretch of the output whose lines are not broken yet. It can go to another thread.
+#[doc(hidden)]
+#[derive(Default)]
+pub struct Draft {
+    pub(super) text: String,
+    marks: Vec<(usize, Mark)>,
+    /// The text and the marks of each layout that takes several lines. Its marks count from the start of its text.
+    long: Vec<[Range<usize>; 2]>,
+    laid_out: Vec<u8>,
+}
+
+impl Draft {
+    /// Adds what has been written to `layout`, which starts afresh.
+    pub(super) fn take(&mut self, layout: &mut Layout) {
+        let (text, marks) = (self.text.len(), self.marks.len());
+        self.text.push_str(&layout.text);
+        if layout.is_long() {
+            self.marks.extend_from_slice(&layout.marks);
+            self.long.push([text..self.text.len(), marks..self.marks.len()]);
         }
-        self.text.clear();
-        self.marks.clear();
-        self.newlines = 0;
-        Ok(several_lines)
+        layout.text.clear();
+        layout.marks.clear();
+        layout.newlines = 0;
     }
 
-    /// Builds from the end, so that sequences nest to the right, which `pretty` walks with no stack.
-    fn document<'d>(&'d self, arena: &'d Arena<'d>) -> RefDoc<'d> {
-        let join = |first, rest: Option<_>| rest.map_or(first, |rest| arena.alloc(Doc::Append(first, rest)));
-        let join_text = |text: &'d str, rest| match text {
-            "" => rest,
-            _ => Some(join(arena.alloc(Doc::BorrowedText(text)), rest)),
-        };
-        let (nil, line, hardline) =
-            (arena.nil().into_doc(), arena.line().into_doc(), arena.hardline().into_doc());
-        let (mut rest, mut end, mut outer) = (None, self.text.len(), Vec::new());
-        for &(offset, mark) in self.marks.iter().rev() {
-            let start = offset + usize::from(matches!(mark, Mark::Break | Mark::Newline));
-            rest = join_text(&self.text[start..end], rest);
-            end = offset;
-            match mark {
-                Mark::Break => rest = Some(join(line, rest)),
-                Mark::Newline => rest = Some(join(hardline, rest)),
-                Mark::Close { indent, may_fit } => outer.push((rest.take(), indent, may_fit)),
-                Mark::Open => {
-                    let Some((after, indent, may_fit)) = outer.pop() else { continue };
-                    let mut block = rest.unwrap_or(nil);
-                    if indent != 0 {
-                        block = arena.alloc(Doc::Nest(indent.into(), block));
-                    }
-                    if may_fit {
-                        block = arena.alloc(Doc::Group(block));
-                    }
-                    rest = Some(join(block, after));
+    /// Breaks its lines and writes them, which leaves it empty.
+    pub fn write(&mut self, out: &mut dyn io::Write) -> io::Result<()> {
+        let mut written = 0;
+        for [text, marks] in self.long.drain(..) {
+            self.laid_out.extend_from_slice(&self.text.as_bytes()[written..text.start]);
+            written = text.end;
+            document(&self.text[text], &self.marks[marks], &Arena::new())
+                .render(WIDTH, &mut self.laid_out)?;
+        }
+        self.laid_out.extend_from_slice(&self.text.as_bytes()[written..]);
+        let outcome = out.write_all(&self.laid_out);
+        self.text.clear();
+        self.marks.clear();
+        self.laid_out.clear();
+        outcome
+    }
+}
+
+/// Builds from the end, so that sequences nest to the right, which `pretty` walks with no stack.
+fn document<'d>(text: &'d str, marks: &[(usize, Mark)], arena: &'d Arena<'d>) -> RefDoc<'d> {
+    let join = |first, rest: Option<_>| rest.map_or(first, |rest| arena.alloc(Doc::Append(first, rest)));
+    let join_text = |text: &'d str, rest| match text {
+        "" => rest,
+        _ => Some(join(arena.alloc(Doc::BorrowedText(text)), rest)),
+    };
+    let (nil, line, hardline) =
+        (arena.nil().into_doc(), arena.line().into_doc(), arena.hardline().into_doc());
+    let (mut rest, mut end, mut outer) = (None, text.len(), Vec::new());
+    for &(offset, mark) in marks.iter().rev() {
+        let start = offset + usize::from(matches!(mark, Mark::Break | Mark::Newline));
+        rest = join_text(&text[start..end], rest);
+        end = offset;
+        match mark {
+            Mark::Break => rest = Some(join(line, rest)),
+            Mark::Newline => rest = Some(join(hardline, rest)),
+            Mark::Close { indent, may_fit } => outer.push((rest.take(), indent, may_fit)),
+            Mark::Open => {
+                let Some((after, indent, may_fit)) = outer.pop() else { continue };
+                let mut block = rest.unwrap_or(nil);
+                if indent != 0 {
+                    block = arena.alloc(Doc::Nest(indent.into(), block));
                 }
+                if may_fit {
+                    block = arena.alloc(Doc::Group(block));
+                }
+                rest = Some(join(block, after));
             }
         }
-        join_text(&self.text[..end], rest).unwrap_or(nil)
     }
+    join_text(&text[..end], rest).unwrap_or(nil)
 }

@@ -15,10 +15,11 @@ mod terms;
 mod type_vars;
 mod types;
 
-use std::io::{self, Write};
+use std::io;
 
 use rustc_hash::FxHashSet;
 
+pub use self::layout::Draft;
 use self::layout::Layout;
 use self::named_types::{NamedTypes, Owner};
 use self::names::Namer;
@@ -33,11 +34,17 @@ pub fn print(program: &Program, out: &mut dyn io::Write) -> io::Result<()> {
 
 /// [`print()`], with options.
 pub fn print_with(program: &Program, options: PrintOptions, out: &mut dyn io::Write) -> io::Result<()> {
+    draft(program, options, &mut |draft| draft.write(out))
+}
+
+/// Hands the text to `deliver` in drafts. That must leave an empty one in the place of each.
+#[doc(hidden)]
+pub fn draft(program: &Program, options: PrintOptions, deliver: Deliver<'_>) -> io::Result<()> {
     let mut printer = Printer::new(program, Survey::of(program));
     printer.omits_positions = options.omit_positions;
-    let mut page = Page { out, pending: Vec::new(), scratch: Vec::new(), file: None, wants_gap: true };
+    let mut page = Page { deliver, draft: Draft::default(), file: None, wants_gap: true };
     let features: Vec<_> = program.features.iter().map(Feature::name).collect();
-    writeln!(page.pending, "ir version {FORMAT_VERSION} features [{}]", features.join(", "))?;
+    page.draft.text = format!("ir version {FORMAT_VERSION} features [{}]\n", features.join(", "));
     for (index, decl) in program.decls.iter().enumerate() {
         printer.decl(index, decl);
         page.take(&mut printer)?;
@@ -47,14 +54,15 @@ pub fn print_with(program: &Program, options: PrintOptions, out: &mut dyn io::Wr
         printer.export(export);
         page.take(&mut printer)?;
     }
-    page.out.write_all(&page.pending)
+    (page.deliver)(&mut page.draft)
 }
+
+type Deliver<'d> = &'d mut dyn FnMut(&mut Draft) -> io::Result<()>;
 
 /// Puts declarations one under another, with a blank line around each that takes several.
 struct Page<'o, 'p> {
-    out: &'o mut dyn io::Write,
-    pending: Vec<u8>,
-    scratch: Vec<u8>,
+    deliver: Deliver<'o>,
+    draft: Draft,
     /// The path of the last `@file` line.
     file: Option<&'p [u8]>,
     wants_gap: bool,
@@ -64,9 +72,9 @@ impl<'p> Page<'_, 'p> {
     /// Adds the declaration that `printer` has just written, with all that belongs to it.
     fn take(&mut self, printer: &mut Printer<'p, '_>) -> io::Result<()> {
         if let Some(path) = printer.file.take().filter(|&path| self.file != Some(path)) {
-            let mut line = String::from("\n@file ");
-            write_quoted(path, b'"', &mut line);
-            writeln!(self.pending, "{line}")?;
+            self.draft.text.push_str("\n@file ");
+            write_quoted(path, b'"', &mut self.draft.text);
+            self.draft.text.push('\n');
             (self.file, self.wants_gap) = (Some(path), true);
         }
         printer.named.definitions.drain(..).try_for_each(|mut definition| self.add([&mut definition]))?;
@@ -74,21 +82,14 @@ impl<'p> Page<'_, 'p> {
     }
 
     fn add<const N: usize>(&mut self, parts: [&mut Layout; N]) -> io::Result<()> {
-        let mut is_long = false;
-        for part in parts {
-            is_long |= part.render(&mut self.scratch)?;
-        }
+        let is_long = parts.iter().any(|part| part.is_long());
         if is_long || self.wants_gap {
-            self.pending.push(b'\n');
+            self.draft.text.push('\n');
         }
         self.wants_gap = is_long;
-        self.pending.append(&mut self.scratch);
-        self.pending.push(b'\n');
-        if self.pending.len() >= 1 << 16 {
-            self.out.write_all(&self.pending)?;
-            self.pending.clear();
-        }
-        Ok(())
+        parts.into_iter().for_each(|part| self.draft.take(part));
+        self.draft.text.push('\n');
+        if self.draft.text.len() >= 1 << 14 { (self.deliver)(&mut self.draft) } else { Ok(()) }
     }
 }
 

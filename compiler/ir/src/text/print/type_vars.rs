@@ -53,6 +53,7 @@ pub(super) struct TypeNames<'p, 'a> {
     frame: Frame,
     /// The letters before these are taken: at top level, in this declaration, and for its variables with no spelling.
     taken: [usize; 3],
+    scratch: String,
 }
 
 impl<'p, 'a> TypeNames<'p, 'a> {
@@ -69,6 +70,7 @@ impl<'p, 'a> TypeNames<'p, 'a> {
             frames: 1,
             frame,
             taken: [0; 3],
+            scratch: String::new(),
         };
         for word in Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["unit", "forall", "exists"]) {
             names.reserve(word);
@@ -79,16 +81,15 @@ impl<'p, 'a> TypeNames<'p, 'a> {
 
     /// The name with this spelling and, past the first, this suffix.
     fn intern(&mut self, spelling: &str, number: u32) -> Printed {
-        let mut text = String::new();
-        Style::of(spelling).write(spelling, &mut text);
+        let text = &mut self.scratch;
+        text.clear();
+        Style::of(spelling).write(spelling, text);
         if number > 1 {
             text.push('/');
-            write_number(number.into(), &mut text);
+            write_number(number.into(), text);
         }
-        let entry = self.entries.entry(text);
-        let index = entry.index();
-        entry.or_default();
-        Printed(index)
+        let known = self.entries.get_index_of(text);
+        Printed(known.unwrap_or_else(|| self.entries.insert_full(text.clone(), Entry::default()).0))
     }
 
     fn entry(&mut self, name: Printed) -> &mut Entry {

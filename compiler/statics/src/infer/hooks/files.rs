@@ -22,7 +22,8 @@ pub fn start_file(cx: &mut Context<'_, '_>, file: &ast::Unit<'_>) -> bool {
         return false;
     }
     let was_subtyping = cx.solver.is_subtyping();
-    if !file.decs.is_empty() {
+    // A file without tokens has no say.
+    if file.start.start < file.start.end {
         choose_subtyping(cx, file.extensions, file.start);
     }
     if file.declares_subtype {

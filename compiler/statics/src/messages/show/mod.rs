@@ -399,7 +399,7 @@ impl<'r> Printer<'r> {
 
     fn con(&mut self, con: Con) -> String {
         let Reporter { tables, symbols, .. } = self.from;
-        let declared = tables.long_name(symbols, tables[con].path, [], tables[con].name);
+        let declared = tables.long_name(symbols, tables[con].path, tables[con].name);
         let Some((naming, within)) = self.naming else {
             if !self.cons.iter().any(|shown| shown.1 == con) {
                 self.cons.push((declared.clone(), con));

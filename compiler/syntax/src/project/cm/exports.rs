@@ -86,7 +86,7 @@ impl<'a> Loader<'_, 'a> {
     ) -> (&'a [TopDec<'a>], Option<Vec<Name>>) {
         let tokens = lex(self.arena, self.sources, file, self.symbols, extensions);
         let mut fixities = Fixities::standard(self.symbols);
-        let parsed = parse_tokens(self.arena, self.sources, &tokens, self.symbols, &mut fixities, None);
+        let parsed = parse_tokens(self.arena, self.sources, &tokens, self.symbols, &mut fixities);
         let name = |position: usize| {
             let symbol = match tokens.kind(position) {
                 Kind::Long => *self.symbols.parts(tokens.symbol(position)).first()?,
