@@ -20,16 +20,16 @@ fn many(declaration: &str) -> String {
 
 const FILLER: &str = "datatype 'a t$ = A$ | B$ of 'a * int fun f$ (B$ (x, _)) g = [g x] | f$ A$ _ = []";
 
-/// The codes of the messages, once both ways have agreed on everything. A project's file is the only one given.
+/// The codes of the messages, once all ways of compiling have agreed on everything. A project's file is the only one given.
 #[track_caller]
 fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
     let paths = files.iter().map(|file| file.0);
     let paths: Vec<&str> = paths.take(if files[0].0.ends_with(".mlb") { 1 } else { files.len() }).collect();
+    let read =
+        |path: &Path| Ok(files.iter().find(|file| path == file.0).expect("a known file").1.clone().into());
     let [alone, helped] = [Threads::Never, Threads::Always].map(|threads| {
         let arena = Arena::new();
-        let read = |path: &Path| {
-            Ok(files.iter().find(|file| path == file.0).expect("a known file").1.clone().into())
-        };
+
         let compiler = Compiler::new().signature(true).threads(threads);
         let compiled = compiler.compile_files(&arena, &paths, read);
         assert!(threads == Threads::Always || !was_helped(&compiled));
@@ -45,6 +45,13 @@ fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
         (codes, messages, compiled.signature, printed)
     });
     assert_eq!(alone, helped);
+    let arena = Arena::new();
+    let forgotten = Compiler::new().signature(true).drop_terms_from(0).compile_files(&arena, &paths, read);
+    let codes: Vec<_> = forgotten.diagnostics.iter().map(|found| found.code).collect();
+    assert_eq!(
+        (&codes, &forgotten.signature, forgotten.program.is_some()),
+        (&alone.0, &alone.2, alone.3.is_some())
+    );
     helped.0
 }
 

@@ -7,7 +7,7 @@
 //! A well-formed type remembers the level and stamp of the innermost binder that it needs. While that binder
 //! stands, so do those below it, and the type needs no second look.
 
-use mlc_ir::{Builtin, Feature, Head, Instalment, Name, Program, Type, TypeVar, Var};
+use mlc_ir::{Builtin, Feature, Head, Name, Program, Type, TypeVar, Var};
 use rustc_hash::FxHashMap;
 
 use crate::equality::Equality;
@@ -54,7 +54,7 @@ pub(crate) struct Checker<'p, 'a> {
     pub data_binders: Vec<Binder>,
     /// For each type found well formed, the innermost binder that it needs.
     pub type_binders: Vec<Binder>,
-    pub equality: Equality<'a>,
+    pub equality: Equality,
     /// Whether the features allow anything but types. If not, whatever is well formed is a type.
     pub has_sorts: bool,
     pub sorted: Sorted,
@@ -77,6 +77,26 @@ pub(crate) struct Checker<'p, 'a> {
     base_types: [Option<Type>; Builtin::ALL.len()],
 }
 
+/// What carries over between the top-level declarations of a program that declares no feature.
+pub(crate) struct Lasting {
+    vars: Vec<VarState>,
+    stamps: Vec<u32>,
+    last_stamp: u32,
+    /// Those of type variables, of data types and of types.
+    binders: [Vec<Binder>; 3],
+    equality: Equality,
+    last_case: Vec<u32>,
+    case_count: u32,
+}
+
+impl Lasting {
+    /// Forgets all but the first `count` types, since others are to have their numbers.
+    pub fn keep_types(&mut self, count: usize) {
+        self.binders[2].truncate(count);
+        self.equality.keep_types(count);
+    }
+}
+
 impl<'p, 'a> Checker<'p, 'a> {
     pub fn new(program: &'p mut Program<'a>) -> Self {
         program.types.allow(crate::limit::BASE);
@@ -86,28 +106,30 @@ impl<'p, 'a> Checker<'p, 'a> {
         checker
     }
 
-    /// Goes on with a longer program. Only what is in scope carries over, and what is known of the types that stay:
-    /// [`Program::append`] gives the numbers of the others to new ones.
-    pub fn resume(mut self, instalment: Instalment<'a>) -> Self {
-        let kept = instalment.start().type_count();
-        self.type_binders.truncate(kept);
-        self.equality.keep_types(kept);
-        self.allow_for(instalment.part_count());
-        self.program.append(instalment);
+    /// Goes on with a program that has grown.
+    pub fn resume(program: &'p mut Program<'a>, lasting: Lasting) -> Self {
+        let Lasting { vars, stamps, last_stamp, binders, equality, last_case, case_count } = lasting;
+        let [type_var_binders, data_binders, type_binders] = binders;
         let mut checker = Checker {
-            vars: self.vars,
-            stamps: self.stamps,
-            last_stamp: self.last_stamp,
-            type_var_binders: self.type_var_binders,
-            data_binders: self.data_binders,
-            type_binders: self.type_binders,
-            equality: self.equality,
-            last_case: self.last_case,
-            case_count: self.case_count,
-            ..Checker::without_tables(self.program)
+            vars,
+            stamps,
+            last_stamp,
+            type_var_binders,
+            data_binders,
+            type_binders,
+            equality,
+            last_case,
+            case_count,
+            ..Checker::without_tables(program)
         };
         checker.fit_tables();
         checker
+    }
+
+    pub fn suspend(self) -> Lasting {
+        let Checker { vars, stamps, last_stamp, equality, last_case, case_count, .. } = self;
+        let binders = [self.type_var_binders, self.data_binders, self.type_binders];
+        Lasting { vars, stamps, last_stamp, binders, equality, last_case, case_count }
     }
 
     fn fit_tables(&mut self) {

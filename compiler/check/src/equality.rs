@@ -8,6 +8,8 @@
 //! An open record or a variant does if its fields do and all but finitely many are absent. A recursive type does
 //! if nothing in its unfolding forbids it.
 
+use std::rc::Rc;
+
 use mlc_ir::{Builtin, Data, Element, Head, Kind, Type, Types, with_stack};
 use rustc_hash::FxHashSet;
 
@@ -15,21 +17,21 @@ use crate::context::Checker;
 use crate::occurrences::{Occurrences, Parts};
 
 #[derive(Default)]
-pub(crate) struct Equality<'a> {
+pub(crate) struct Equality {
     types: Vec<Option<bool>>,
-    datas: Vec<Verdict<'a>>,
+    datas: Vec<Verdict>,
 }
 
 #[derive(Clone)]
-enum Verdict<'a> {
+enum Verdict {
     /// Nobody has asked yet about this group of mutually recursive types.
-    Pending(&'a [Data]),
+    Pending(Rc<[Data]>),
     Never,
     /// It admits equality if its arguments at these places do.
     Given(Occurrences),
 }
 
-impl<'a> Equality<'a> {
+impl Equality {
     pub fn fit(&mut self, data_count: usize) {
         self.datas.resize(data_count, Verdict::Never);
     }
@@ -38,8 +40,9 @@ impl<'a> Equality<'a> {
         self.types.truncate(count);
     }
 
-    pub fn declare(&mut self, group: &'a [Data]) {
-        group.iter().for_each(|data| self.datas[data.index()] = Verdict::Pending(group));
+    pub fn declare(&mut self, group: &[Data]) {
+        let pending = Verdict::Pending(group.into());
+        group.iter().for_each(|data| self.datas[data.index()] = pending.clone());
     }
 }
 
@@ -101,7 +104,7 @@ impl Checker<'_, '_> {
             return false;
         }
         if let Head::Data(data) = self.head(ty)
-            && let Verdict::Pending(group) = self.equality.datas[data.index()]
+            && let Verdict::Pending(ref group) = self.equality.datas[data.index()].clone()
         {
             with_stack(|| self.solve(group));
         }

@@ -53,6 +53,7 @@ mod equality;
 mod equivalence;
 mod error;
 mod exports;
+mod growing;
 mod joins;
 mod limit;
 mod occurrences;
@@ -68,11 +69,13 @@ mod values;
 mod variants;
 
 pub use error::Error;
+#[doc(hidden)]
+pub use growing::{Forgetful, check_instalments};
 pub use rule::Rule;
 
 use context::Checker;
 use error::Errors;
-use mlc_ir::{Instalment, Program};
+use mlc_ir::Program;
 
 /// The most errors that [`check_all`] gives.
 const MOST_ERRORS: usize = 1000;
@@ -100,28 +103,4 @@ fn errors(program: &mut Program<'_>, most: usize) -> Vec<Error> {
     let _ = checker.begin(&mut errors).and_then(|()| checker.end(&mut errors));
     program.types.allow_all();
     errors.found
-}
-
-/// Adds instalments to a program that is empty and declares no feature, and checks each as it comes. The result is the
-/// very program that was checked.
-///
-/// # Errors
-///
-/// As for [`check`].
-#[doc(hidden)]
-pub fn check_instalments<'a>(
-    mut program: Program<'a>,
-    instalments: impl IntoIterator<Item = Instalment<'a>>,
-) -> Result<Program<'a>, Error> {
-    let (mut checker, mut errors) = (Checker::new(&mut program), Errors::new(1));
-    let mut verdict = checker.begin(&mut errors);
-    let mut instalments = instalments.into_iter();
-    while let Some(instalment) = verdict.ok().and_then(|()| instalments.next()) {
-        let checked = checker.program.decls.len();
-        checker = checker.resume(instalment);
-        verdict = checker.decls_from(checked, &mut errors);
-    }
-    let _ = verdict.and_then(|()| checker.end(&mut errors));
-    program.types.allow_all();
-    errors.found.pop().map_or(Ok(program), Err)
 }

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use mlc_check::{Rule, check, check_instalments};
+use mlc_check::{Forgetful, Rule, check, check_instalments};
 use mlc_ir::{
     Arena, Binding, Builtin, Constructor, Data, Decl, Definition, Head, Kind, Label, Literal, Name, Position,
     Program, Term, Type, Var, json, text,
@@ -109,6 +109,16 @@ fn a_declaration_at_a_time_gets_the_same_verdict() {
         instalments.push(program.instalment_since(sent));
         let verdict = check_instalments(Program::default(), instalments).map(drop);
         assert_eq!(verdict, check(&mut program), "{name}");
+
+        let (mut checker, decls) = (Forgetful::new(source.len()), std::mem::take(&mut program.decls));
+        let exports = std::mem::take(&mut program.exports);
+        let forgetful = decls.into_iter().try_for_each(|decl| {
+            program.decls = vec![decl];
+            checker.check(&mut program)
+        });
+        (program.decls, program.exports) = (Vec::new(), exports);
+        let forgetful = forgetful.and_then(|()| checker.check(&mut program));
+        assert_eq!(forgetful.map_err(|error| error.rule), verdict.map_err(|error| error.rule), "{name}");
         plain += 1;
     }
     assert!(plain > 40, "only {plain} files declare no feature");

@@ -65,6 +65,20 @@ impl<'ir> Output<'ir> {
             origins: None,
         }
     }
+
+    /// Goes on in another arena, and forgets the terms so far. What an extension has built is forgotten with them.
+    pub fn moved_to<'new>(self, arena: &'new Arena) -> Output<'new> {
+        let (bindings, subjects, extensions, origins) = Default::default();
+        Output {
+            arena,
+            program: self.program.without_declarations(),
+            bindings,
+            subjects,
+            extensions,
+            origins,
+            ..self
+        }
+    }
 }
 
 /// The entry of a side table, which grows on demand.

@@ -17,6 +17,7 @@ mod origins;
 mod overloads;
 mod places;
 mod rules;
+mod scratch;
 mod shared_rules;
 mod types;
 mod value;
@@ -33,6 +34,7 @@ use crate::builder::{Builder, Output};
 use crate::exports::build_exports;
 use crate::frames::{build_group, report_faults};
 pub use crate::origins::{Origin, Origins};
+pub use crate::scratch::Scratch;
 
 /// Hears of the program each time that a declaration at top level has been added to it.
 pub type Progress<'p, 'ir> = &'p mut dyn FnMut(&Program<'ir>);

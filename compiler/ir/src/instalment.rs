@@ -65,6 +65,11 @@ impl<'a> Program<'a> {
         program
     }
 
+    /// Its tables alone, which point into no arena.
+    pub fn without_declarations<'b>(self) -> Program<'b> {
+        Program { decls: Vec::new(), ..self }
+    }
+
     pub fn extent(&self) -> Extent {
         Extent {
             decls: self.decls.len(),

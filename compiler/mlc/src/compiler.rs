@@ -24,6 +24,7 @@ pub struct Compiler {
     pub(crate) keep_exports: bool,
     pub(crate) project: project::Options,
     pub(crate) threads: Threads,
+    pub(crate) drops_terms_from: Option<usize>,
     default_word: Option<Builtin>,
 }
 
@@ -197,6 +198,15 @@ impl Compiler {
     pub fn threads(mut self, threads: Threads) -> Self {
         self.threads = threads;
         self
+    }
+
+    /// For a caller that will not read the IR. From this many bytes of source on, it may be dropped as it is verified, and
+    /// the result is then a program without declarations.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn drop_terms_from(mut self, bytes: usize) -> Self {
+        self.drops_terms_from = Some(bytes);
+        self.exports(false)
     }
 
     /// Compiles one text of Standard ML, which messages and source positions call `input.sml`.

@@ -27,6 +27,7 @@ pub(crate) fn compile<'a>(
     match program {
         _ if rejected => {}
         Some(Elaborated::Checked(program)) => return result.program = Some(program),
+        Some(Elaborated::Refused(refusal)) => result.diagnostics.push(*refusal),
         Some(Elaborated::Unchecked(mut program)) => match from_ir::check(&mut program, &mut result.phases) {
             Ok(()) => return result.program = Some(program),
             Err(error) => result.diagnostics.push(refusal(&program, "the elaborated program", &error)),

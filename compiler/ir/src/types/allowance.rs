@@ -52,6 +52,10 @@ impl Types {
         self.allowance.limit
     }
 
+    pub fn steps_left(&self) -> u64 {
+        self.allowance.limit.saturating_sub(self.allowance.spent)
+    }
+
     /// The types and their arguments.
     pub fn part_count(&self) -> usize {
         self.nodes.len() + self.args.len()

@@ -14,6 +14,9 @@ use crate::{
     REJECTED, SUCCESS, USAGE_OR_IO, fail, heap, memory, output, report, reserved_bytes, run, status, usage,
 };
 
+/// With less source than this, verifying on another thread is worth the memory that it takes.
+const LEAST_TO_SAVE_MEMORY: usize = 16 << 20;
+
 /// Gives the exit status.
 pub fn drive(options: &Options) -> i32 {
     let mut files = Files::new(&options.files);
@@ -27,7 +30,11 @@ pub fn drive(options: &Options) -> i32 {
     let arena = ManuallyDrop::new(heap::arena(source_size(options)));
     let paths = files.paths();
     paths.last().inspect(|path| memory::watch(options.message_format, path));
-    let mut workspace = ManuallyDrop::new(Workspace::for_one_run(&options.compiler()));
+    let compiler = match options.emit_ir.is_some() || options.run || options.keep_exports {
+        true => options.compiler(),
+        false => options.compiler().drop_terms_from(LEAST_TO_SAVE_MEMORY),
+    };
+    let mut workspace = ManuallyDrop::new(Workspace::for_one_run(&compiler));
     let (compiled, page) = if options.ir_form() == Some(IrForm::Html) {
         Page::compile(&options.compiler(), &arena, &paths, |path| files.read(path))
     } else {

@@ -7,6 +7,7 @@ mod library;
 mod phrases;
 mod run;
 mod trees;
+mod verifying;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -21,7 +22,8 @@ use mlc_syntax::{Sources, Symbols};
 use self::files::KeptFile;
 use self::library::KeptLibrary;
 pub(crate) use self::phrases::Noted;
-pub(crate) use self::run::{Elaborated, Goal, Outcome};
+pub(crate) use self::run::{Goal, Outcome};
+pub(crate) use self::verifying::Elaborated;
 use crate::compiler::Read;
 use crate::{Compilation, Compiler, Level, Phase, levels};
 

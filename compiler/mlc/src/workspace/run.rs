@@ -6,12 +6,12 @@
 
 use std::path::Path;
 use std::rc::Rc;
-use std::sync::mpsc::{self, Receiver, Sender};
+
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use mlc_elab::Elaborator;
-use mlc_ir::{Arena, Extent, Instalment, Program};
+use mlc_ir::{Arena, Program};
 use mlc_statics::store::Store;
 use mlc_statics::typed::Group;
 use mlc_statics::{Checker, MOST_ERRORS};
@@ -21,6 +21,7 @@ use mlc_syntax::{Diagnostic, Tokens};
 use super::files::{self, Results, SourceChecker};
 use super::library::{self, Needed};
 use super::trees::{self, Parser, Trees};
+use super::verifying::{Elaborated, Verifier};
 use super::{State, Workspace};
 use crate::Phase;
 use crate::compiler::Read;
@@ -28,8 +29,6 @@ use crate::threads::{Helper, Pending, Threads};
 
 /// Below this many bytes of source, a thread costs more than it saves.
 const LEAST_FOR_HELPER: usize = 128 << 10;
-/// An instalment has about this many variables: enough to be worth waking a thread for.
-const INSTALMENT: usize = 1000;
 
 /// How far a run must go.
 pub(crate) enum Goal<'g> {
@@ -38,11 +37,6 @@ pub(crate) enum Goal<'g> {
     Messages(&'g mut dyn FnMut() -> bool),
     /// The messages of the files up to the one with this path.
     Until(&'g Path),
-}
-
-pub(crate) enum Elaborated<'a> {
-    Unchecked(Program<'a>),
-    Checked(Program<'a>),
 }
 
 #[derive(Default)]
@@ -136,20 +130,16 @@ pub(super) fn run<'a>(
                 )
             })
         });
-        // An extension may need features of the IR, which are known only at the end. And the verifier's copy numbers its
-        // types in another way, which must not show in what a pass makes.
-        let is_plain =
-            tokens.iter().all(|tokens| tokens.extensions().is_plain()) && options.passes.is_empty();
-        let verifier = is_plain.then(|| Helper::start(scope, threads)).flatten();
-        let (mut outlet, verifying) = verifier.map(|helper| start_verifier(&helper, size)).unzip();
-        let mut progress =
-            |program: &Program<'a>| outlet.iter_mut().for_each(|outlet| outlet.send(program, INSTALMENT));
+        let is_plain = tokens.iter().all(|tokens| tokens.extensions().is_plain());
+        let (mut outlet, mut verifier) =
+            Verifier::choose(scope, options, threads, is_plain && !request.is_kept, size);
+        let mut progress = |program: &Program<'a>| outlet.offer(program);
         let mut elaborator =
             Elaborator::new(arena, (symbols, sources), size, options.whole_program, &mut progress);
         if origins.is_some() {
             elaborator.note_origins();
         }
-        let mut sink = |store: &mut Store, group: &Rc<Group>| elaborator.add(store, group);
+        let mut sink = |store: &mut Store, group: &Rc<Group>| verifier.add(&mut elaborator, store, group);
 
         let mut checker =
             Checker::new(store, symbols, sources, size, (!request.is_kept).then_some(&mut sink));
@@ -222,16 +212,7 @@ pub(super) fn run<'a>(
                     .filter(|_| options.signature)
                     .map_or_else(String::new, |declared| declared.show(store, symbols, sources));
                 phases.push(Phase::since(started, "elaborate", arena.allocated_bytes(), "bytes of terms"));
-                outlet.into_iter().for_each(|mut outlet| outlet.send(&program, 0));
-                // A refusal is left for the ordinary check to find again, which places it in the whole program.
-                outcome.program = Some(verifying.and_then(Pending::wait).map_or(
-                    Elaborated::Unchecked(program),
-                    |(program, time)| {
-                        let (size, unit) = (program.types.count(), "distinct types, on a second thread");
-                        phases.push(Phase { name: "check", time, size, unit });
-                        Elaborated::Checked(program)
-                    },
-                ));
+                outcome.program = Some(verifier.finish(outlet, program, phases));
             }
         }
         outcome
@@ -244,41 +225,4 @@ fn too_many_exports(at: u32) -> Diagnostic {
         mlc_statics::MOST_EXPORTED >> 20
     );
     Diagnostic::warning("limit::exports", mlc_syntax::Span { start: at, end: at }, message)
-}
-
-/// Where the program goes in instalments, and how much of it has gone.
-struct Outlet<'a>(Sender<Instalment<'a>>, Extent);
-
-impl<'a> Outlet<'a> {
-    /// Sends what is new in the program, if that is at least this many variables.
-    fn send(&mut self, program: &Program<'a>, least: usize) {
-        if program.var_count() >= self.1.var_count() + least {
-            // The verifier stops listening once it has refused something.
-            let _ = self.0.send(program.instalment_since(std::mem::replace(&mut self.1, program.extent())));
-        }
-    }
-}
-
-type Verified<'a> = Option<(Program<'a>, Duration)>;
-
-fn start_verifier<'s, 'a: 's>(
-    helper: &Helper<'s>,
-    source_size: usize,
-) -> (Outlet<'a>, Pending<Verified<'a>>) {
-    let (outlet, instalments) = mpsc::channel();
-    (Outlet(outlet, Program::default().extent()), helper.run(move || verify(instalments, source_size)))
-}
-
-/// The program that the instalments make, if it is well typed, and the time taken when not waiting for them.
-fn verify(instalments: Receiver<Instalment<'_>>, source_size: usize) -> Verified<'_> {
-    let (started, mut idle) = (Instant::now(), Duration::ZERO);
-    let next = || {
-        let since = Instant::now();
-        let instalment = instalments.recv().ok();
-        idle += since.elapsed();
-        instalment
-    };
-    let program =
-        mlc_check::check_instalments(Program::for_source_size(source_size), std::iter::from_fn(next)).ok()?;
-    Some((program, started.elapsed().saturating_sub(idle)))
 }
