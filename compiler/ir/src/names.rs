@@ -136,6 +136,7 @@ impl Names {
         self.known.push(text, hash)
     }
 
+    #[inline]
     pub fn text(&self, name: Name) -> &str {
         self.known.table.text(name.index())
     }

@@ -56,10 +56,10 @@ pub(super) enum Style {
 impl Style {
     pub fn of(name: &str) -> Style {
         let bytes = name.as_bytes();
-        if symbolic_length(bytes) == Some(bytes.len()) {
-            Style::Symbolic
-        } else if !bytes.is_empty() && plain_length(bytes) == bytes.len() && keyword(name).is_none() {
+        if !bytes.is_empty() && plain_length(bytes) == bytes.len() && keyword(name).is_none() {
             Style::Plain
+        } else if symbolic_length(bytes) == Some(bytes.len()) {
+            Style::Symbolic
         } else {
             Style::Quoted
         }
@@ -67,14 +67,16 @@ impl Style {
 
     #[inline]
     pub fn write(self, name: &str, out: &mut String) {
-        match self {
-            Style::Plain => out.push_str(name),
-            Style::Symbolic => out.extend(["(", name, ")"]),
-            Style::Quoted => {
-                out.push('$');
-                write_quoted(name.as_bytes(), b'"', out);
-            }
+        if self == Style::Plain { out.push_str(name) } else { self.write_marked(name, out) }
+    }
+
+    #[cold]
+    fn write_marked(self, name: &str, out: &mut String) {
+        if self == Style::Symbolic {
+            return out.extend(["(", name, ")"]);
         }
+        out.push('$');
+        write_quoted(name.as_bytes(), b'"', out);
     }
 }
 
@@ -127,7 +129,12 @@ pub(super) fn write_quoted(bytes: &[u8], quote: u8, out: &mut String) {
             b'\t' => out.push_str("\\t"),
             _ if byte == quote || byte == b'\\' => out.extend(['\\', byte.into()]),
             b' '..=b'~' => out.push(byte.into()),
-            _ => _ = write!(out, "\\x{byte:02x}"),
+            _ => {
+                out.push_str("\\x");
+                [byte >> 4, byte & 15]
+                    .into_iter()
+                    .for_each(|digit| out.push(b"0123456789abcdef"[digit as usize].into()));
+            }
         }
     }
     out.push(quote.into());

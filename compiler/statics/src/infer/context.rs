@@ -166,7 +166,7 @@ impl<'t> Context<'_, 't> {
 
     /// What `ty` stands for, if that is already known to have this head. Standard ML's rules look at the solution only
     /// here, and only to state fewer constraints or to place an error better.
-    #[inline]
+    #[inline(always)]
     pub fn known(&mut self, ty: Ty, head: Head) -> Option<Ty> {
         let ty = self.solver.find(ty);
         (self.solver.head(ty) == Some(head)).then_some(ty)

@@ -5,7 +5,8 @@
 
 use logos::Logos;
 
-use super::{Kind, Lexer, Range};
+use super::{Detail, Kind, Lexer, Tokens};
+use crate::{Span, Symbols};
 
 /// How many bytes are looked at together.
 const WINDOW: usize = 16;
@@ -62,72 +63,85 @@ impl Lexer<'_, '_> {
     /// Takes common tokens from `at` on, and gives the offset of the first that is not one.
     #[inline(never)]
     pub(super) fn common_tokens(&mut self, mut at: usize) -> usize {
-        let bytes = self.text.as_bytes();
-        loop {
-            // Most tokens follow one space or none, which is too even a chance for a branch.
-            at += usize::from(bytes.get(at) == Some(&b' '));
-            let Some(window) = bytes[at..].first_chunk::<WINDOW>() else { return at };
-            let (all, start_of) =
-                (u128::from_le_bytes(*window), |index: usize| STARTS[window[index] as usize]);
-            let length = match start_of(0) {
+        let (text, base, symbols) = (self.text, self.base, &mut *self.symbols);
+        let Tokens { kinds, details, .. } = &mut self.tokens;
+        // One more byte is wanted for the space that most tokens follow.
+        while let Some(ahead) = text.as_bytes().get(at..).and_then(<[u8]>::first_chunk::<{ WINDOW + 1 }>) {
+            let space = usize::from(ahead[0] == b' ');
+            let window = &ahead[space..space + WINDOW];
+            at += space;
+            let (kind, value, length) = match STARTS[window[0] as usize] {
                 Start::Blank => {
-                    at += 1 + ((all ^ repeated(b' ')) >> 8).trailing_zeros().min(120) as usize / 8;
+                    at += 1 + (eight(&window[1..]) ^ repeated(b' ')).trailing_zeros() as usize / 8;
                     continue;
                 }
-                Start::Mark(_) if window.starts_with(b"(*") => return at,
-                Start::Mark(kind) => {
-                    self.push(kind, at..at + 1, Lexer::value_of(kind));
-                    at += 1;
-                    continue;
+                Start::Mark(_) if window.starts_with(b"(*") => break,
+                Start::Mark(kind) => (kind, Lexer::value_of(kind) as u32, 1),
+                Start::Prefix | Start::Other => break,
+                start => {
+                    let Some((spelling, length)) = word(start, window) else { break };
+                    let hash = spelling[0].wrapping_add(spelling[1]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+                    let slot = (hash >> (64 - INDEX_BITS)) as usize;
+                    if symbols.recent.0[slot].0 != spelling {
+                        let (kind, value) = recognise(symbols, &text[at..at + length]);
+                        symbols.recent.0[slot] = (spelling, kind, value as u32);
+                    }
+                    let (_, kind, value) = symbols.recent.0[slot];
+                    (kind, value, length)
                 }
-                Start::Letter => word_length(all),
-                Start::Symbol => {
-                    (1..WINDOW).find(|&index| start_of(index) != Start::Symbol).unwrap_or(WINDOW)
-                }
-                Start::Prefix | Start::Other => return at,
             };
-            if window.get(length).is_none_or(|&next| next == b'.' || start_of(length) == Start::Prefix) {
-                return at;
-            }
-            self.word(all & !(u128::MAX << (8 * length)), at..at + length);
+            let start = base + at as u32;
+            kinds.push(kind);
+            details.push(Detail { span: Span { start, end: start + length as u32 }, value });
             at += length;
         }
-    }
-
-    #[inline]
-    fn word(&mut self, spelling: u128, range: Range) {
-        let spelling = [spelling as u64, (spelling >> 64) as u64];
-        let hash = spelling[0].wrapping_add(spelling[1]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let slot = (hash >> (64 - INDEX_BITS)) as usize;
-        if self.symbols.recent.0[slot].0 != spelling {
-            let (kind, value) = self.recognise(range.clone());
-            self.symbols.recent.0[slot] = (spelling, kind, value as u32);
-        }
-        let (_, kind, value) = self.symbols.recent.0[slot];
-        self.push(kind, range, value as usize);
-    }
-
-    #[inline(never)]
-    fn recognise(&mut self, word: Range) -> (Kind, usize) {
-        let word = &self.text[word];
-        match Kind::lexer(word).next().and_then(Result::ok).unwrap_or(Kind::Invalid) {
-            kind @ (Kind::Alphanumeric | Kind::Symbolic) => (kind, self.symbols.intern(word).index()),
-            kind => (kind, Lexer::value_of(kind)),
-        }
+        at
     }
 }
 
-const fn repeated(byte: u8) -> u128 {
-    u128::from_le_bytes([byte; WINDOW])
+/// The spelling and length of the word that `window` starts with, unless it may go on in a way that needs `logos`.
+#[inline(always)]
+fn word(start: Start, window: &[u8]) -> Option<([u64; 2], usize)> {
+    let (first, kept) = (eight(window), |bytes: u64, count: usize| bytes & !(u64::MAX << (8 * count)));
+    if start == Start::Symbol {
+        let length = (1..8).find(|&index| STARTS[window[index] as usize] != Start::Symbol)?;
+        return (STARTS[window[length] as usize] != Start::Prefix)
+            .then(|| ([kept(first, length), 0], length));
+    }
+    let (spelling, length) = match word_length(first) {
+        length @ 0..8 => ([kept(first, length), 0], length),
+        _ => {
+            let second = eight(&window[8..]);
+            let more = Some(word_length(second)).filter(|&more| more < 8)?;
+            ([first, kept(second, more)], 8 + more)
+        }
+    };
+    (window[length] != b'.').then_some((spelling, length))
+}
+
+#[cold]
+fn recognise(symbols: &mut Symbols, word: &str) -> (Kind, usize) {
+    match Kind::lexer(word).next().and_then(Result::ok).unwrap_or(Kind::Invalid) {
+        kind @ (Kind::Alphanumeric | Kind::Symbolic) => (kind, symbols.intern(word).index()),
+        kind => (kind, Lexer::value_of(kind)),
+    }
+}
+
+#[inline(always)]
+fn eight(bytes: &[u8]) -> u64 {
+    bytes.first_chunk().map_or(0, |&chunk| u64::from_le_bytes(chunk))
+}
+
+const fn repeated(byte: u8) -> u64 {
+    u64::from_le_bytes([byte; 8])
 }
 
 /// How many of the first bytes are letters, digits, primes or underscores.
-#[inline]
-fn word_length(bytes: u128) -> usize {
+#[inline(always)]
+fn word_length(bytes: u64) -> usize {
     // For ASCII, the top bit of each byte says whether it is in the range. No sum carries into the next byte.
-    let within = |bytes: u128, first: u8, last: u8| {
-        (bytes + repeated(0x80 - first)) & !(bytes + repeated(0x7F - last))
-    };
+    let within =
+        |bytes: u64, first: u8, last: u8| (bytes + repeated(0x80 - first)) & !(bytes + repeated(0x7F - last));
     let ascii = bytes & repeated(0x7F);
     let in_word = within(ascii | repeated(0x20), b'a', b'z')
         | within(ascii, b'0', b'9')
@@ -152,7 +166,22 @@ mod tests {
             let each = |position| (tokens.kind(position), tokens.span(position), tokens.symbol(position));
             (0..tokens.kinds.len()).map(each).collect::<Vec<_>>()
         };
-        for first in ["a", "if", "A.", "=", "*", "(", "_", ":", "~", "\n", "x'_9Zabcdef"] {
+        for first in [
+            "a",
+            "if",
+            "A.",
+            "=",
+            "*",
+            "(",
+            "_",
+            ":",
+            "~",
+            "\n",
+            "x'_9Zab",
+            "x'_9Zabc",
+            "x'_9Zabcdef",
+            "+++++++",
+        ] {
             for next in (0..=255).filter_map(char::from_u32).filter(|&next| next != '"') {
                 let text = format!("{first}{next}1");
                 if !text.contains("(*") {

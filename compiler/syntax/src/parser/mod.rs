@@ -39,6 +39,8 @@ mod ty;
 mod type_dec;
 mod unsupported;
 
+use std::cell::Cell;
+
 use bumpalo::Bump;
 use chumsky::Parser;
 
@@ -113,10 +115,12 @@ fn start<'t, 'a>(
 /// Parses the batch at `position`, which it moves to the next one.
 fn next_batch<'t, 'a: 't>(state: &mut State<'t, 'a>, position: &mut Option<usize>) -> &'a [TopDec<'a>] {
     let (first, tokens) = (position.unwrap_or_default(), state.tokens);
-    let batch = module::batch().lazy().with_ctx(first);
-    let outcome = Parser::<_, _, Extra<'t, 'a>>::parse_with_state(&batch, &tokens.kinds[first..], state);
+    // The verdict is on the whole input, which `lazy` would walk to its end for each batch. So the output comes this way.
+    let output = Cell::default();
+    let batch = module::batch().map(|batch| output.set(batch)).with_ctx(first);
+    Parser::<_, _, Extra<'t, 'a>>::parse_with_state(&batch, &tokens.kinds[first..], state);
     let decs;
-    (decs, *position) = outcome.into_output().unwrap_or_default();
+    (decs, *position) = output.get();
     decs
 }
 

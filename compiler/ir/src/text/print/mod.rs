@@ -1,6 +1,7 @@
 //! The printer. Its output depends on the program alone, and not on the numbering of its handles.
 
 mod decls;
+mod draft;
 mod exports;
 mod layout;
 mod named_types;
@@ -19,7 +20,7 @@ use std::io;
 
 use rustc_hash::FxHashSet;
 
-pub use self::layout::Draft;
+pub use self::draft::Draft;
 use self::layout::Layout;
 use self::named_types::{NamedTypes, Owner};
 use self::names::Namer;

@@ -7,7 +7,7 @@ use crate::{Constructor, Data, Label, Name, Program, Var};
 
 pub(super) struct Namer<'p, 'a> {
     program: &'p Program<'a>,
-    styles: Table<Option<Style>>,
+    spellings: Table<Option<(&'p str, Style)>>,
     /// How many values have each spelling so far.
     values_spelled: Table<u32>,
     /// The spellings of the current declaration's local variables, which the next one may use again.
@@ -21,9 +21,10 @@ pub(super) struct Namer<'p, 'a> {
 
 impl<'p, 'a> Namer<'p, 'a> {
     pub fn new(program: &'p Program<'a>) -> Self {
-        let (styles, values_spelled, locals, vars, constructors, datas) = Default::default();
+        let (spellings, values_spelled, locals, vars, constructors, datas) = Default::default();
         let types = TypeNames::new(program);
-        let mut namer = Namer { program, styles, values_spelled, locals, vars, constructors, datas, types };
+        let mut namer =
+            Namer { program, spellings, values_spelled, locals, vars, constructors, datas, types };
         Var::PREDEFINED.iter().for_each(|&var| namer.declare_global(var));
         Data::PREDEFINED.iter().for_each(|&data| namer.declare_constructors(data));
         program.declared_datas().for_each(|data| _ = namer.data_number(data));
@@ -97,13 +98,19 @@ impl<'p, 'a> Namer<'p, 'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn spelled(&mut self, name: Name, out: &mut String) {
-        let text = self.program.names.text(name);
-        self.styles.at(name.index()).get_or_insert_with(|| Style::of(text)).write(text, out);
+        let (text, style) = self.spellings.get(name.index()).unwrap_or_else(|| self.first_spelling(name));
+        style.write(text, out);
     }
 
-    #[inline]
+    #[cold]
+    fn first_spelling(&mut self, name: Name) -> (&'p str, Style) {
+        let text = self.program.names.text(name);
+        *self.spellings.at(name.index()).insert((text, Style::of(text)))
+    }
+
+    #[inline(always)]
     fn numbered(&mut self, name: Name, number: u32, out: &mut String) {
         if name == Name::NONE {
             out.push('_');

@@ -57,7 +57,9 @@ impl Printer<'_, '_> {
         if self.out.text.len() > self.limit {
             return;
         }
-        if self.survey.needs_invented_name(ty) {
+        if !self.survey.is_named(ty) {
+            self.spelled_out(ty, level);
+        } else if self.survey.needs_invented_name(ty) {
             self.by_invented_name(ty, level);
         } else {
             self.by_source_name(ty, level);
