@@ -72,6 +72,13 @@ fn projects() {
 }
 
 #[test]
+fn cm_projects() {
+    let main = "Library structure B signature S functor F group(other.cm) - (structure A) is\n\
+        #if defined(SMLNJ_VERSION) andalso (1 + 2 > 2)\n$/basis.cm other.cm\n#else\nnone.sml\n#endif\nb.sml c.sig : sml";
+    mutants_survive(&[format!("{main}\x0cGroup is (* a comment *) $/basis.cm \"a.sml\"")], 200, survives::cm);
+}
+
+#[test]
 fn ir_in_both_forms() {
     let (arena, compiler) = (Arena::new(), Compiler::new().whole_program(true));
     let programs = SOURCES.map(|source| accepted(compile(&compiler, &arena, "a.sml", source.as_bytes())));

@@ -46,7 +46,11 @@ fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
     });
     assert_eq!(alone, helped);
     let arena = Arena::new();
-    let forgotten = Compiler::new().signature(true).drop_terms_from(0).compile_files(&arena, &paths, read);
+    let forgotten = Compiler::new()
+        .signature(true)
+        .threads(Threads::Always)
+        .save_memory_from(0)
+        .compile_files(&arena, &paths, read);
     let codes: Vec<_> = forgotten.diagnostics.iter().map(|found| found.code).collect();
     assert_eq!(
         (&codes, &forgotten.signature, forgotten.program.is_some()),

@@ -27,7 +27,13 @@ fn file(compiler: Compiler, name: &str, bytes: &[u8]) -> bool {
     round_trip(&arena, &program);
     run(&program, STEPS);
     // The length picks the passes, so that one input costs little and a corpus covers them all.
-    let passes = [&[Pass::Closures][..], &[Pass::Mono], &[Pass::Prune, Pass::Mono, Pass::Closures]];
+    let passes = [
+        &[Pass::Closures][..],
+        &[Pass::Mono],
+        &[Pass::Prune, Pass::Mono, Pass::Closures],
+        &[Pass::Simplify],
+        &[Pass::Lower],
+    ];
     let passes = passes[bytes.len() % passes.len()].iter().copied();
     if let Some(program) = compile(&compiler.passes(passes), &arena, name, bytes).program {
         run(&program, STEPS);
@@ -35,13 +41,21 @@ fn file(compiler: Compiler, name: &str, bytes: &[u8]) -> bool {
     true
 }
 
-/// A form feed separates `main.mlb` from `other.mlb`. They may name `a.sml`, `b.sml` and `c.sig`.
 pub fn mlb(bytes: &[u8]) -> bool {
+    project("main.mlb", bytes)
+}
+
+pub fn cm(bytes: &[u8]) -> bool {
+    project("main.cm", bytes)
+}
+
+/// A form feed separates the `main` build file from the `other`. They may name `a.sml`, `b.sml` and `c.sig`.
+fn project(root: &str, bytes: &[u8]) -> bool {
     let mut parts = bytes.splitn(2, |&byte| byte == b'\x0c');
     let (main, other) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
     let read = |path: &Path| match path.file_name().and_then(|name| name.to_str()) {
-        Some("main.mlb") => Ok(main.to_vec()),
-        Some("other.mlb") => Ok(other.to_vec()),
+        Some("main.mlb" | "main.cm") => Ok(main.to_vec()),
+        Some("other.mlb" | "other.cm") => Ok(other.to_vec()),
         Some("a.sml") => Ok("infix ++ structure A = struct datatype t = T val x = T end val y = A.x".into()),
         Some("b.sml") => Ok("functor F (X : S) = struct val z = [X.x] end structure B = F (A)".into()),
         Some("c.sig") => Ok("signature S = sig type t val x : t end".into()),
@@ -49,7 +63,7 @@ pub fn mlb(bytes: &[u8]) -> bool {
     };
     let arena = Arena::new();
     let compiler = Compiler::new().signature(true).path_var("HERE", ".");
-    let compiled = compiler.compile_files(&arena, &["main.mlb"], read);
+    let compiled = compiler.compile_files(&arena, &[root], read);
     assert_sound(&compiled);
     compiled.program.is_some()
 }

@@ -24,7 +24,7 @@ pub struct Compiler {
     pub(crate) keep_exports: bool,
     pub(crate) project: project::Options,
     pub(crate) threads: Threads,
-    pub(crate) drops_terms_from: Option<usize>,
+    pub(crate) saves_memory_from: Option<usize>,
     default_word: Option<Builtin>,
 }
 
@@ -200,12 +200,12 @@ impl Compiler {
         self
     }
 
-    /// For a caller that will not read the IR. From this many bytes of source on, it may be dropped as it is verified, and
-    /// the result is then a program without declarations.
+    /// For a caller that will not read the IR. From this many bytes of source on, trees and terms may be dropped once
+    /// they are checked. The program then has no declarations, and messages do not point into earlier definitions.
     #[doc(hidden)]
     #[must_use]
-    pub fn drop_terms_from(mut self, bytes: usize) -> Self {
-        self.drops_terms_from = Some(bytes);
+    pub fn save_memory_from(mut self, bytes: usize) -> Self {
+        self.saves_memory_from = Some(bytes);
         self.exports(false)
     }
 

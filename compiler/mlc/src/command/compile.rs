@@ -32,7 +32,7 @@ pub fn drive(options: &Options) -> i32 {
     paths.last().inspect(|path| memory::watch(options.message_format, path));
     let compiler = match options.emit_ir.is_some() || options.run || options.keep_exports {
         true => options.compiler(),
-        false => options.compiler().drop_terms_from(LEAST_TO_SAVE_MEMORY),
+        false => options.compiler().save_memory_from(LEAST_TO_SAVE_MEMORY),
     };
     let mut workspace = ManuallyDrop::new(Workspace::for_one_run(&compiler));
     let (compiled, page) = if options.ir_form() == Some(IrForm::Html) {

@@ -152,6 +152,7 @@ impl SourceChecker<'_, '_> {
             }
             checker.check(&parsed.unit, request)
         };
+        let declarations;
         let (mut unit, parsed, syntax) = match &mut self.trees {
             Trees::Ready(trees) => {
                 let (parsed, syntax) = std::mem::take(&mut trees[index]);
@@ -170,7 +171,10 @@ impl SourceChecker<'_, '_> {
                 let unit = checker.check_in_batches(&heading, request, &mut |check| {
                     parsed = Some(arrivals.next_file(check))
                 });
-                (unit, parsed.expect("the checker asks for the batches"), Syntax::default())
+                let mut parsed = parsed.expect("the checker asks for the batches");
+                declarations = if unit.diagnostics.is_empty() { Vec::new() } else { arrivals.declarations() };
+                parsed.unit.decs = &declarations;
+                (unit, parsed, Syntax::default())
             }
         };
         unit.diagnostics =

@@ -30,6 +30,7 @@ impl<'t> Needed<'t> {
     ) -> Result<Self, Vec<Diagnostic>> {
         let (mut wanted, mut needed) =
             (vec![false; UNITS.len()], Needed { parts: Vec::new(), size: 0, has_code });
+        let fixities = Fixities::standard(symbols);
         wanted[0] = true;
         modules.iter().filter_map(|module| mlc_basis::find(module)).for_each(|index| wanted[index] = true);
         // A part needs only earlier ones, so one pass from the last finds them all.
@@ -47,8 +48,9 @@ impl<'t> Needed<'t> {
             let file = sources
                 .add(Path::new("$(SML_LIB)").join(source.path), text.into())
                 .map_err(|error| vec![error])?;
-            let mut fixities = Fixities::standard(symbols);
-            let tree = mlc_syntax::parse(arena, sources, file, symbols, &mut fixities)?;
+
+            let tree = mlc_syntax::parse(arena, sources, file, symbols, &mut fixities.clone())?;
+
             want(&mut wanted[..index], tree.modules, symbols);
             needed.parts.push((index, Some(tree)));
         }

@@ -91,8 +91,9 @@ pub(super) fn run<'a>(
     thread::scope(|scope| {
         // Without the trees, parts of the Basis Library are loaded that may not be needed. Their code must not show.
         let may_overlap = !options.whole_program && !request.is_kept && source_size >= LEAST_FOR_HELPER;
+        let saves_memory = options.saves_memory_from.is_some_and(|least| source_size >= least);
         let threads = if may_overlap { options.threads } else { Threads::Never };
-        let (helper, (departures, arrivals)) = (Helper::start(scope, threads), trees::line());
+        let (helper, (departures, arrivals)) = (Helper::start(scope, threads), trees::line(saves_memory));
         let (parsed, mut basis_errors) = match helper {
             Some(_) => (Trees::Arriving(arrivals), Vec::new()),
             None => parser.parse_all(&trees, (sources, symbols), &mut kept, request.is_kept),
@@ -132,7 +133,7 @@ pub(super) fn run<'a>(
         });
         let is_plain = tokens.iter().all(|tokens| tokens.extensions().is_plain());
         let (mut outlet, mut verifier) =
-            Verifier::choose(scope, options, threads, is_plain && !request.is_kept, size);
+            Verifier::choose(scope, options, threads, [is_plain && !request.is_kept, saves_memory], size);
         let mut progress = |program: &Program<'a>| outlet.offer(program);
         let mut elaborator =
             Elaborator::new(arena, (symbols, sources), size, options.whole_program, &mut progress);

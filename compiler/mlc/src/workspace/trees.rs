@@ -10,7 +10,7 @@ use mlc_syntax::{Batch, Declared, Diagnostic, File, Parsed, Snapshot, Sources, S
 use super::files::{KeptFile, Syntax};
 use crate::threads::{pass_on_panic, receive};
 
-/// How many batches the parser may be ahead. Their arenas go round, so a file's tree never takes more memory than these.
+/// How many batches there are at most, when memory is to be saved.
 const MOST_AHEAD: usize = 24;
 /// Arenas go back this many at a time, since waking the parser costs more than checking a declaration.
 const RETURNED_TOGETHER: usize = 8;
@@ -37,7 +37,9 @@ enum Delivery<'t> {
 pub(super) struct Arrivals<'t> {
     deliveries: Receiver<Delivery<'t>>,
     returns: Sender<Vec<Arena>>,
-    spent: Vec<Arena>,
+    /// Those of the present file. Its messages may point into any of them, so they are kept unless memory is to be saved.
+    checked: Vec<Batch<'t>>,
+    saves_memory: bool,
 }
 
 /// The parser's end.
@@ -45,32 +47,51 @@ pub(super) struct Departures<'t> {
     deliveries: Sender<Delivery<'t>>,
     returns: Receiver<Vec<Arena>>,
     spare: Vec<Arena>,
-    arena_count: usize,
+    /// How many more arenas it may make.
+    arenas_left: usize,
 }
 
-pub(super) fn line<'t>() -> (Departures<'t>, Arrivals<'t>) {
+pub(super) fn line<'t>(saves_memory: bool) -> (Departures<'t>, Arrivals<'t>) {
     let ((deliver, deliveries), (give_back, returns)) = (mpsc::channel(), mpsc::channel());
     (
-        Departures { deliveries: deliver, returns, spare: Vec::new(), arena_count: 0 },
-        Arrivals { deliveries, returns: give_back, spent: Vec::new() },
+        Departures {
+            deliveries: deliver,
+            returns,
+            spare: Vec::new(),
+            arenas_left: if saves_memory { MOST_AHEAD } else { usize::MAX },
+        },
+        Arrivals { deliveries, returns: give_back, checked: Vec::new(), saves_memory },
     )
 }
 
 impl<'t> Arrivals<'t> {
     /// Hands the batches of the next file to `check`, and gives what else there is of it.
     pub fn next_file(&mut self, check: &mut dyn FnMut(&[TopDec<'_>])) -> Parsed<'t> {
+        self.give_back();
         loop {
             match receive(&self.deliveries).unwrap_or_else(|| pass_on_panic()) {
                 Delivery::EndOfFile(parsed) => return parsed,
                 Delivery::Declarations(batch) => {
                     check(batch.declarations());
-                    self.spent.push(batch.into_arena());
+                    self.checked.push(batch);
                 }
             }
-            if self.spent.len() == RETURNED_TOGETHER {
-                // The parser may have finished.
-                let _ = self.returns.send(std::mem::take(&mut self.spent));
+            if self.saves_memory && self.checked.len() == RETURNED_TOGETHER {
+                self.give_back();
             }
+        }
+    }
+
+    /// The declarations of the file that has just been checked, if they are kept.
+    pub fn declarations(&self) -> Vec<TopDec<'_>> {
+        let kept = self.checked.iter().filter(|_| !self.saves_memory);
+        kept.flat_map(|batch| batch.declarations()).copied().collect()
+    }
+
+    fn give_back(&mut self) {
+        if !self.checked.is_empty() {
+            // The parser may have finished.
+            let _ = self.returns.send(self.checked.drain(..).map(Batch::into_arena).collect());
         }
     }
 }
@@ -83,11 +104,11 @@ impl<'t> Departures<'t> {
 
     fn empty_arena(&mut self) -> Arena {
         self.spare.extend(self.returns.try_iter().flatten());
-        if self.spare.is_empty() && self.arena_count >= MOST_AHEAD {
+        if self.spare.is_empty() && self.arenas_left == 0 {
             self.spare = self.returns.recv().unwrap_or_default();
         }
         self.spare.pop().unwrap_or_else(|| {
-            self.arena_count += 1;
+            self.arenas_left = self.arenas_left.saturating_sub(1);
             Arena::with_capacity(60 << 10)
         })
     }

@@ -47,7 +47,7 @@ impl<'a> Verifier<'a> {
         scope: &'s Scope<'s, '_>,
         options: &Compiler,
         threads: Threads,
-        is_plain: bool,
+        [is_plain, saves_memory]: [bool; 2],
         size: usize,
     ) -> (Outlet<'a>, Self)
     where
@@ -57,7 +57,7 @@ impl<'a> Verifier<'a> {
         if !is_plain || options.whole_program || !options.passes.is_empty() {
             return (Outlet(None), Verifier::Afterwards);
         }
-        if options.drops_terms_from.is_some_and(|least| size >= least) {
+        if saves_memory {
             let in_place = InPlace { checker: Forgetful::new(size), refusal: None };
             return (Outlet(None), Verifier::InPlace(Box::new((in_place, Scratch::default()))));
         }

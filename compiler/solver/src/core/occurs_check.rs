@@ -1,8 +1,6 @@
 //! The occurs check, put off until a scheme or a solution is needed: one depth-first search of the graph.
 
-use smallvec::SmallVec;
-
-use super::graph::{Node, State};
+use super::graph::State;
 use crate::extensions::hooks;
 use crate::predicates::records::abandon_record;
 use crate::{Bound, Cause, Failure, Site, Solver, Ty};
@@ -29,10 +27,21 @@ fn forbids_cycle_through(solver: &Solver, ty: Ty) -> bool {
 pub(super) fn occurs_check(solver: &mut Solver) -> Result<(), Failure> {
     let done = solver.graph.next_round();
     let under_way = done + 1;
-    let mut path = SmallVec::<[Step; 16]>::new();
-    let mut next = 0;
-    while let Some(index) = next_to_search(solver, next, done) {
-        next = index + 1;
+    let mut path: Vec<Step> = Vec::new();
+    for index in 0..solver.node_count() {
+        if !forbids_cycle_through(solver, Ty::node(index)) || solver.graph.nodes[index].mark == done {
+            continue;
+        }
+        // Nodes are mostly made after their parts, so most need no search.
+        if let State::App { first_arg, arg_count, .. } = solver.graph.nodes[index].state
+            && (first_arg..first_arg + arg_count).all(|at| {
+                let arg = solver.find(solver.graph.args[at as usize]);
+                !forbids_cycle_through(solver, arg) || solver.node(arg).mark == done
+            })
+        {
+            solver.graph.nodes[index].mark = done;
+            continue;
+        }
         solver.graph.nodes[index].mark = under_way;
         path.push(Step { node: Ty::node(index), next_child: 0, edge: Ty::node(index) });
         while let Some(step) = path.last_mut() {
@@ -61,39 +70,6 @@ pub(super) fn occurs_check(solver: &mut Solver) -> Result<(), Failure> {
         }
     }
     Ok(())
-}
-
-/// The first structure from `first` on that needs a search. Nodes are mostly made after their parts, so most are `done`
-/// at a glance.
-#[inline]
-fn next_to_search(solver: &mut Solver, first: usize, done: u32) -> Option<usize> {
-    for index in first..solver.node_count() {
-        let (nodes, args) = (&solver.graph.nodes[..], &solver.graph.args[..]);
-        let is_done = |&(mut ty): &Ty| {
-            // A long chain of links is left to the search, which shortens it.
-            for _ in 0..4 {
-                match ty.is_node().then(|| &nodes[ty.index()]) {
-                    Some(Node { state: State::Link { target, .. }, .. }) => ty = *target,
-                    None | Some(Node { state: State::Var(_) | State::Rigid(_), .. }) => return true,
-                    Some(node) => return node.mark == done,
-                }
-            }
-            false
-        };
-        match nodes[index].state {
-            State::Link { .. } | State::Var(_) | State::Rigid(_) => {}
-            State::App { first_arg, arg_count, .. }
-                if args[first_arg as usize..][..arg_count as usize].iter().all(is_done) =>
-            {
-                solver.graph.nodes[index].mark = done
-            }
-            _ if nodes[index].mark != done && forbids_cycle_through(solver, Ty::node(index)) => {
-                return Some(index);
-            }
-            _ => {}
-        }
-    }
-    None
 }
 
 /// The last constraint that had a part in resolving `ty`.

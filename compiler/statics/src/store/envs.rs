@@ -96,16 +96,27 @@ impl Component {
 
 /// Components in the order of their declarations.
 #[derive(Clone, Debug, Default)]
-pub struct Components(IndexMap<(Space, Symbol), (Binding, u32), FxBuildHasher>);
+pub struct Components {
+    table: IndexMap<(Space, Symbol), (Binding, u32), FxBuildHasher>,
+    /// A bit for each name, which several may share. Most look-ups in an open structure are for names that it lacks.
+    filter: [u64; 4],
+}
+
+#[inline]
+fn filter_bit(name: Symbol) -> (usize, u64) {
+    (name.index() / 64 % 4, 1 << (name.index() % 64))
+}
 
 impl Components {
     pub fn with_capacity(capacity: usize) -> Components {
-        Components(IndexMap::with_capacity_and_hasher(capacity, FxBuildHasher))
+        Components { table: IndexMap::with_capacity_and_hasher(capacity, FxBuildHasher), filter: [0; 4] }
     }
 
     /// Says whether the name is new.
     pub fn add(&mut self, Component { name, binding, at }: Component) -> bool {
-        self.0.insert((binding.space(), name), (binding, at)).is_none()
+        let (word, bit) = filter_bit(name);
+        self.filter[word] |= bit;
+        self.table.insert((binding.space(), name), (binding, at)).is_none()
     }
 
     /// For a name that no source declares.
@@ -114,22 +125,24 @@ impl Components {
     }
 
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.table.len()
     }
 
     #[inline]
     pub fn index_of(&self, space: Space, name: Symbol) -> Option<usize> {
-        self.0.get_index_of(&(space, name))
+        let (word, bit) = filter_bit(name);
+        (self.filter[word] & bit != 0).then(|| self.table.get_index_of(&(space, name)))?
     }
 
     #[inline]
     pub fn at(&self, index: usize) -> Component {
-        let (&(_, name), &(binding, at)) = self.0.get_index(index).expect("the index is one of this table's");
+        let (&(_, name), &(binding, at)) =
+            self.table.get_index(index).expect("the index is one of this table's");
         Component { name, binding, at }
     }
 
     pub fn get(&self, space: Space, name: Symbol) -> Option<Binding> {
-        self.0.get(&(space, name)).map(|entry| entry.0)
+        self.table.get(&(space, name)).map(|entry| entry.0)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Component> {
