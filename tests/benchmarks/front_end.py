@@ -1,16 +1,20 @@
 #!/usr/bin/env python3
 """Time each phase of mlc, beside the front end of Poly/ML if `poly` is installed.
 
-With no files, the input is the samples, each wrapped in a structure and repeated to --lines lines.
+With no files, the input is the samples, each wrapped in a structure and repeated to --lines lines. A project (.mlb or
+.cm) is timed where it stands, and has no peer.
 """
 import argparse
 import json
+import os
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT: Path = Path(__file__).resolve().parents[2]
 
@@ -29,46 +33,69 @@ def repeated_samples(lines: int) -> bytes:
     return b"".join(b"structure S%d = struct\n%s\nend\n" % (index, sample) for index, sample in enumerate(samples * copies))
 
 
-def timed(command: list[str], folder: Path) -> tuple[float, bytes]:
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    said: bytes
+
+
+def timed(command: list[str], folder: Path) -> Run:
     start: float = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
-                          stderr=subprocess.PIPE, check=True)
-    return time.perf_counter() - start, done.stderr
+    with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
+                          stderr=subprocess.PIPE) as process:
+        said: bytes = process.stderr.read() if process.stderr else b""
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode != 0:
+        sys.exit(f"failed: {' '.join(command)}\n{said.decode(errors='replace')}")
+    unit: int = 1 << 20 if sys.platform == "darwin" else 1 << 10
+    return Run(time.perf_counter() - start, usage.ru_maxrss / unit, said)
 
 
-def measure(mlc: str, source: bytes, runs: int) -> dict[str, float]:
-    """The median seconds of each phase, and of each whole process."""
-    times: dict[str, list[float]] = {}
+def report(mlc: str, folder: Path, file: str, peer: list[str], count: int) -> None:
+    """Print the median time of each phase, and the median time and peak memory of each whole process."""
+    runs: dict[str, list[Run]] = {}
+    for _ in range(count):
+        runs.setdefault("mlc", []).append(timed([mlc, file], folder))
+        emitted: Run = timed([mlc, "--emit-ir", "--timings", "--message-format=json", file], folder)
+        runs.setdefault("mlc --emit-ir", []).append(emitted)
+        for record in map(json.loads, emitted.said.splitlines()):
+            if "phase" in record:
+                runs.setdefault(f"  {record['phase']}", []).append(Run(record["seconds"], 0, b""))
+        if peer:
+            runs.setdefault("Poly/ML", []).append(timed(peer, folder))
+    for row, each in runs.items():
+        megabytes: float = statistics.median(run.megabytes for run in each)
+        memory: str = f"{megabytes:7.0f} MB" if megabytes else ""
+        print(f"  {row:16}{statistics.median(run.seconds for run in each) * 1000:9.1f} ms{memory}")
+
+
+def report_source(mlc: str, name: str, source: bytes, count: int) -> None:
+    lines: int = source.count(b"\n")
+    print(f"{name}, {lines} lines")
     with tempfile.TemporaryDirectory() as scratch:
         folder: Path = Path(scratch)
         (folder / "input.sml").write_bytes(source)
         (folder / "peer.sml").write_bytes(source + b"\nval () = 0;")
         (folder / "driver.sml").write_text(PEER)
-        for _ in range(runs):
-            times.setdefault("mlc", []).append(timed([mlc, "input.sml"], folder)[0])
-            whole, said = timed([mlc, "--emit-ir", "--timings", "--message-format=json", "input.sml"], folder)
-            times.setdefault("mlc --emit-ir", []).append(whole)
-            for record in map(json.loads, said.splitlines()):
-                if "phase" in record:
-                    times.setdefault(f"  {record['phase']}", []).append(record["seconds"])
-            if shutil.which("poly"):
-                times.setdefault("Poly/ML", []).append(timed(["poly", "--script", "driver.sml"], folder)[0])
-    return {name: statistics.median(seconds) for name, seconds in times.items()}
+        report(mlc, folder, "input.sml", ["poly", "--script", "driver.sml"] if shutil.which("poly") else [], count)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="programs without a top-level semicolon")
+    parser.add_argument("files", nargs="*", type=Path, help="projects, or programs without a top-level semicolon")
     parser.add_argument("--mlc", type=Path, default=ROOT / "target/release/mlc")
     parser.add_argument("--lines", type=int, default=10_000)
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
-    inputs: dict[str, bytes] = {path.name: path.read_bytes() for path in options.files}
-    for name, source in (inputs or {"samples": repeated_samples(options.lines)}).items():
-        lines: int = source.count(b"\n")
-        print(f"{name}, {lines} lines")
-        for row, seconds in measure(str(options.mlc.resolve()), source, options.runs).items():
-            print(f"  {row:16}{seconds * 1000:9.1f} ms")
+    mlc: str = str(options.mlc.resolve())
+    if not options.files:
+        report_source(mlc, "samples", repeated_samples(options.lines), options.runs)
+    for path in options.files:
+        if path.suffix in (".mlb", ".cm"):
+            print(path.name)
+            report(mlc, path.parent, path.name, [], options.runs)
+        else:
+            report_source(mlc, path.name, path.read_bytes(), options.runs)
 
 
 main()

@@ -132,7 +132,7 @@ impl Workspace {
             // What earlier runs have left behind must not count against a limit.
             self.state = State::default();
         }
-        // Only a whole run shows how much memory the program needs.
+        // Only a whole run shows how much memory the program needs. The run for the goal then finds every unit kept.
         let again = matches!(goal, Goal::Until(_)).then(|| inputs.clone());
         let outcome = match goal {
             Goal::Program => run::run(self, arena, inputs, read, phases, &mut goal),
