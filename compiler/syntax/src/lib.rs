@@ -21,7 +21,7 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use encoding::decode;
 pub use extension::{Conflict, Extension, Extensions, Form};
 pub use fixity::{Declared, Fixities, Snapshot};
-pub use lexer::{Tokens, lex};
+pub use lexer::{Cut, SecondHalf, Tokens, lex};
 pub use parser::{Batch, File, Parsed, mistaken_word, parse, parse_in_batches, parse_tokens};
 pub use source::{FileId, Location, Origin, Sources, Span};
 pub use symbol::{Symbol, Symbols};

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::thread;
 
 use mlc_ir::Arena;
 use mlc_statics::store::Visible;
@@ -9,13 +10,15 @@ use mlc_statics::{Checker, Files, MOST_ERRORS, Request, Unit};
 use mlc_syntax::ast;
 use mlc_syntax::project::{Plan, Settings, Source};
 use mlc_syntax::{
-    Declared, Diagnostic, FileId, Fixities, Parsed, Severity, Snapshot, Sources, Symbol, Symbols, Tokens,
+    Cut, Declared, Diagnostic, FileId, Fixities, Parsed, SecondHalf, Severity, Snapshot, Sources, Symbol,
+    Symbols, Tokens,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use self_cell::self_cell;
 
 use super::Goal;
 use super::trees::{Parser, Trees};
+use crate::threads::{Helper, Threads};
 
 self_cell!(
     /// A file's tokens, with the arena of their literals.
@@ -61,6 +64,37 @@ pub(super) fn lex(
         (kept.as_ref().map(|kept| Rc::clone(&kept.lexed)).unwrap_or_else(|| Rc::new(lex())), kept)
     };
     plan.sources.iter().map(each).unzip()
+}
+
+/// The same for a run that keeps nothing, with a helper for the second half.
+pub(super) fn lex_in_halves(
+    plan: &Plan<'_>,
+    (sources, symbols): (&Sources, &mut Symbols),
+    threads: Threads,
+) -> Option<(Vec<Rc<Lexed>>, Vec<Option<KeptFile>>)> {
+    let (all, cut, mut literals) = (&plan.sources, Cut::of(&plan.sources, sources)?, Arena::new());
+    let literals = &mut literals;
+    thread::scope(|scope| {
+        let helper = Helper::start(scope, threads)?;
+        let mut pending = Some(helper.run(move || SecondHalf::lex(literals, all, sources, cut)));
+        let mut half: Option<SecondHalf<'_>> = None;
+        let each = |(index, source): (usize, &Source)| {
+            let lexed = Lexed::new(Arena::new(), |arena| {
+                match (pending.take_if(|_| index == cut.source), &mut half) {
+                    (Some(pending), _) => {
+                        let tokens;
+                        (tokens, half) =
+                            SecondHalf::join(arena, (source, cut), (sources, symbols), || pending.wait());
+                        tokens
+                    }
+                    (None, Some(half)) => half.take(arena, source),
+                    (None, None) => source.lex(arena, sources, symbols),
+                }
+            });
+            (Rc::new(lexed), None)
+        };
+        Some(all.iter().enumerate().map(each).unzip())
+    })
 }
 
 /// Checks the sources as the project comes to them.

@@ -29,6 +29,8 @@ use crate::threads::{Helper, Pending, Threads};
 
 /// Below this many bytes of source, a thread costs more than it saves.
 const LEAST_FOR_HELPER: usize = 128 << 10;
+/// Likewise for lexing, which is soon done.
+const LEAST_FOR_HALVES: usize = 1 << 20;
 
 /// How far a run must go.
 pub(crate) enum Goal<'g> {
@@ -83,7 +85,12 @@ pub(super) fn run<'a>(
     }
     let source_size: usize = plan.sources.iter().map(|source| sources.text(source.file).len()).sum();
     symbols.reserve_for_source(if request.is_kept { 0 } else { source_size });
-    let (lexed, mut kept) = files::lex(&plan, sources, symbols, std::mem::take(kept_files));
+    let saves_memory = options.saves_memory_from.is_some_and(|least| source_size >= least);
+    let is_worth_cutting = source_size >= LEAST_FOR_HALVES || options.threads == Threads::Always;
+    let (lexed, mut kept) = (is_worth_cutting && !request.is_kept && !saves_memory)
+        .then(|| files::lex_in_halves(&plan, (sources, symbols), options.threads))
+        .flatten()
+        .unwrap_or_else(|| files::lex(&plan, sources, symbols, std::mem::take(kept_files)));
     let tokens: Vec<&Tokens<'_>> = lexed.iter().map(|lexed| lexed.borrow_dependent()).collect();
     let (parser, mut results) = (Parser { plan: &plan, tokens: &tokens }, Results::default());
     results.report(plan.diagnostics.iter().cloned());
@@ -91,7 +98,6 @@ pub(super) fn run<'a>(
     thread::scope(|scope| {
         // Without the trees, parts of the Basis Library are loaded that may not be needed. Their code must not show.
         let may_overlap = !options.whole_program && !request.is_kept && source_size >= LEAST_FOR_HELPER;
-        let saves_memory = options.saves_memory_from.is_some_and(|least| source_size >= least);
         let threads = if may_overlap { options.threads } else { Threads::Never };
         let (helper, (departures, arrivals)) = (Helper::start(scope, threads), trees::line(saves_memory));
         let (parsed, mut basis_errors) = match helper {

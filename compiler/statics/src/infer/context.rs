@@ -205,16 +205,7 @@ impl<'t> Context<'_, 't> {
     /// A copy that the typed tree can keep after the syntax tree is gone.
     #[inline]
     pub fn keep_literal(&self, literal: &Literal<'_>) -> &'t Literal<'t> {
-        self.arena.alloc(match *literal {
-            Literal::Int(value) => Literal::Int(value),
-            Literal::BigInt(digits) => Literal::BigInt(self.arena.alloc_str(digits)),
-            Literal::Word(value) => Literal::Word(value),
-            Literal::Real(bits) => Literal::Real(bits),
-            Literal::Char(byte) => Literal::Char(byte),
-            Literal::WideChar(code) => Literal::WideChar(code),
-            Literal::WideString(codes) => Literal::WideString(self.arena.alloc_slice_copy(codes)),
-            Literal::String(bytes) => Literal::String(self.arena.alloc_slice_copy(bytes)),
-        })
+        literal.copied_to(self.arena)
     }
 
     /// A type name of the structure being declared.

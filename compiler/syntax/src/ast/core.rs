@@ -276,3 +276,19 @@ pub enum ExceptionBind<'a> {
     New(ConstructorBind<'a>),
     Alias { name: Name, original: Name },
 }
+
+impl Literal<'_> {
+    #[inline]
+    pub fn copied_to<'a>(&self, arena: &'a bumpalo::Bump) -> &'a Literal<'a> {
+        arena.alloc(match *self {
+            Literal::Int(value) => Literal::Int(value),
+            Literal::BigInt(digits) => Literal::BigInt(arena.alloc_str(digits)),
+            Literal::Word(value) => Literal::Word(value),
+            Literal::Real(bits) => Literal::Real(bits),
+            Literal::Char(byte) => Literal::Char(byte),
+            Literal::WideChar(code) => Literal::WideChar(code),
+            Literal::WideString(codes) => Literal::WideString(arena.alloc_slice_copy(codes)),
+            Literal::String(bytes) => Literal::String(arena.alloc_slice_copy(bytes)),
+        })
+    }
+}

@@ -7,6 +7,7 @@ mod kind;
 mod mlb;
 mod number;
 
+mod second_half;
 mod stray;
 mod string;
 
@@ -17,6 +18,7 @@ pub(crate) use self::common::RecentWords;
 pub(crate) use self::kind::Kind;
 pub(crate) use self::mlb::lex_mlb;
 
+pub use self::second_half::{Cut, SecondHalf};
 use crate::ast::Literal;
 use crate::encoding::Decoded;
 use crate::{Diagnostic, Extensions, FileId, Form, Sources, Span, Symbol, Symbols, limits};
@@ -42,6 +44,19 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
+    fn with_capacity(file: FileId, count: usize) -> Self {
+        Tokens {
+            file,
+            kinds: Vec::with_capacity(count),
+            details: Vec::with_capacity(count),
+            literals: Vec::new(),
+            extensions: Extensions::default(),
+            names_types: false,
+            is_unreadable: false,
+            errors: Vec::new(),
+        }
+    }
+
     pub fn file(&self) -> FileId {
         self.file
     }
@@ -127,15 +142,16 @@ pub(crate) fn lex_part<'a>(
     lexer.finish()
 }
 
-/// The extensions that a file's first comments turn on.
-pub(crate) fn requested_extensions(
+/// The extensions that are `given`, and those that a file's first comments turn on.
+pub(crate) fn extensions_of(
     arena: &Bump,
     sources: &Sources,
     file: FileId,
     symbols: &mut Symbols,
+    given: Extensions,
 ) -> Extensions {
     let mut lexer = Lexer::new(arena, sources, file, symbols, 0..0);
-    lexer.text = sources.text(file);
+    (lexer.text, lexer.tokens.extensions) = (sources.text(file), given);
     let mut at = lexer.first_offset();
     loop {
         at += lexer.text.as_bytes()[at..].iter().take_while(|&&byte| is_blank(byte)).count();
@@ -157,16 +173,7 @@ impl<'s, 'a> Lexer<'s, 'a> {
         part: Range,
     ) -> Self {
         let content = sources.content(file);
-        let tokens = Tokens {
-            file,
-            kinds: Vec::with_capacity(part.len() / 2),
-            details: Vec::with_capacity(part.len() / 2),
-            literals: Vec::new(),
-            extensions: Extensions::default(),
-            names_types: false,
-            is_unreadable: false,
-            errors: Vec::new(),
-        };
+        let tokens = Tokens::with_capacity(file, part.len() / 2);
         let base = sources.span(file).start;
         Lexer {
             arena,

@@ -79,8 +79,12 @@ pub struct Source {
 
 impl Source {
     pub fn lex<'a>(&self, arena: &'a Bump, sources: &Sources, symbols: &mut Symbols) -> Tokens<'a> {
-        let part = self.settings.part.clone().unwrap_or(0..sources.text(self.file).len());
-        lex_part(arena, sources, self.file, symbols, self.settings.extensions, part)
+        lex_part(arena, sources, self.file, symbols, self.settings.extensions, self.range(sources))
+    }
+
+    /// Its bytes within its file.
+    pub(crate) fn range(&self, sources: &Sources) -> std::ops::Range<usize> {
+        self.settings.part.clone().unwrap_or(0..sources.text(self.file).len())
     }
 }
 

@@ -54,7 +54,7 @@ impl<'a> Loader<'_, 'a> {
     }
 
     fn asks_for_smlnj(&mut self, file: FileId) -> bool {
-        crate::lexer::requested_extensions(self.arena, self.sources, file, self.symbols)
+        crate::lexer::extensions_of(self.arena, self.sources, file, self.symbols, Default::default())
             .contains(Extension::Smlnj)
     }
 
