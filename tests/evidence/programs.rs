@@ -59,6 +59,23 @@ fn quantifiers_and_classes() {
     programs_behave(Dialect { forall: true, classes: true, ..Dialect::PLAIN }, 3);
 }
 
+#[test]
+fn impredicative_instances() {
+    programs_behave(Dialect { forall: true, impredicative: true, ..Dialect::PLAIN }, 3);
+}
+
+#[test]
+fn a_program_of_forall_keeps_its_types_under_impredicative() {
+    for seed in seeds(6) {
+        let source = program(seed, Dialect { impredicative: false, ..Dialect::ALL });
+        let (arena, _case) = (Arena::new(), Case(seed, &source));
+        let [plain, extended] = [Compiler::new(), Compiler::new().extension(Extension::Impredicative)]
+            .map(|compiler| compile(&compiler.signature(true), &arena, "a.sml", source.as_bytes()));
+        assert_eq!(plain.signature, extended.signature);
+        accepted(extended);
+    }
+}
+
 /// A program that needs no coercion does the same where it could have them.
 #[test]
 fn a_declared_subtype_changes_nothing() {

@@ -116,6 +116,12 @@ fn sharing_keeps_exponential_types_small() {
 }
 
 #[test]
+fn quantified_types_nest_and_stay_shared() {
+    let is_quantified = |name: &str| name.starts_with("impredicative_") || name.starts_with("containment_");
+    explosions(|name, expected| is_quantified(name) && expected == "ok");
+}
+
+#[test]
 fn exploding_types_stop_at_their_limit() {
     explosions(|name, _| ["abbreviation_doubling", "sealed_doubling"].contains(&name));
 }

@@ -26,12 +26,26 @@ pub enum Extension {
     Successor,
     /// What SML/NJ adds and everyday programs use.
     Smlnj,
+    /// A type variable may stand for a quantified type.
+    Impredicative,
 }
 
 impl Extension {
     pub const ALL: &[Extension] = {
         use Extension::*;
-        &[Rows, Forget, Variants, RecTypes, Forall, Classes, Coercions, Subtyping, Successor, Smlnj]
+        &[
+            Rows,
+            Forget,
+            Variants,
+            RecTypes,
+            Forall,
+            Impredicative,
+            Classes,
+            Coercions,
+            Subtyping,
+            Successor,
+            Smlnj,
+        ]
     };
 
     /// What it is called in `--ext` and in `(* mlc: ... *)`.
@@ -42,6 +56,7 @@ impl Extension {
             Extension::Variants => "variants",
             Extension::RecTypes => "rectypes",
             Extension::Forall => "forall",
+            Extension::Impredicative => "impredicative",
             Extension::Classes => "classes",
             Extension::Coercions => "coercions",
             Extension::Subtyping => "subtyping",
@@ -63,7 +78,7 @@ impl Extension {
     fn implies(self) -> &'static [Extension] {
         match self {
             Extension::Forget => &[Extension::Rows],
-            Extension::Classes => &[Extension::Forall],
+            Extension::Classes | Extension::Impredicative => &[Extension::Forall],
             Extension::Subtyping => &[Extension::Rows, Extension::Variants, Extension::RecTypes],
             _ => &[],
         }
@@ -147,10 +162,11 @@ impl fmt::Display for Extension {
     }
 }
 
-const EXCLUDED: [Conflict; 4] = [
+const EXCLUDED: [Conflict; 5] = [
     Conflict(Extension::Subtyping, Extension::Coercions),
     Conflict(Extension::Subtyping, Extension::Forget),
     Conflict(Extension::Subtyping, Extension::Classes),
+    Conflict(Extension::Subtyping, Extension::Impredicative),
     Conflict(Extension::Subtyping, Extension::Forall),
 ];
 

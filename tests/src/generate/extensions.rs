@@ -1,7 +1,7 @@
-//! Expressions that use rows, variants, explicit quantifiers and classes.
+//! Expressions that use rows, variants and classes.
 
-use super::types::{INT, LABELS, STRING, Scheme, Ty, TyVar};
-use super::{Generator, join};
+use super::Generator;
+use super::types::{INT, LABELS, STRING, Ty, TyVar};
 
 pub const CLASSES: &str = r#"class 'a Size = sig val weight : 'a -> int end
 class 'a Show ['a Size] = sig val show : 'a -> string end
@@ -17,12 +17,14 @@ instance ('a * 'b) Show ['a Show, 'b Show] = struct fun show (a, b) = show a ^ "
 
 impl Generator {
     pub(super) fn extended(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
-        match self.rng.usize(..8) {
+        match self.rng.usize(..10) {
             0 | 1 if self.dialect.rows => Some(self.record_operation(goal, fuel)),
             2 | 3 if self.dialect.variants => self.variant_case(goal, fuel),
             4 if self.dialect.forall => self.existential(goal, fuel),
             5 if self.dialect.forall => self.universal(goal, fuel),
             6 | 7 if self.dialect.classes => Some(self.overloaded(goal, fuel)),
+            8 if self.dialect.forall => Some(self.contained(goal, fuel)),
+            9 if self.dialect.impredicative => Some(self.stored(goal, fuel)),
             _ => None,
         }
     }
@@ -81,72 +83,6 @@ impl Generator {
             );
         }
         Some(format!("(case {subject} of {})", rules.join(" | ")))
-    }
-
-    /// A new type variable, and a type over it and no others.
-    fn quantified(&mut self) -> (TyVar, Ty, String) {
-        let var = TyVar { name: self.fresh("'q").into(), equality: false, explicit: true, row: false };
-        let (ty, written) = self.scoped(|this| {
-            this.scope.tyvars = vec![(var.clone(), String::new())];
-            this.written_ty(2)
-        });
-        (var, ty, written)
-    }
-
-    /// Enters the scope of a quantifier, where its variable has no name: gives the witness and the type there.
-    fn enter(&mut self, var: &TyVar, ty: &Ty) -> (String, Ty) {
-        let inner = TyVar { equality: false, ..self.tyvar(false) };
-        (self.introduce_tyvar(&inner), ty.substitute(&vec![(var.clone(), inner.ty())]))
-    }
-
-    fn existential(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
-        let ((var, ty, written), pack, hidden) = (self.quantified(), self.fresh("Pack"), self.ty(1));
-        let contents = Ty::tuple([hidden.clone(), ty.substitute(&vec![(var.clone(), hidden)])]);
-        let contents = self.exp(&contents, fuel);
-        let rule = self.scoped(|this| {
-            let (witness, ty) = this.enter(&var, &ty);
-            format!("{pack} ({witness}, {}) => {}", this.pat(&ty, 2, false), this.exp(goal, fuel))
-        });
-        let datatype = format!("datatype package = {pack} of exists {0}. {0} * {written}", var.name);
-        Some(format!("let {datatype} in case {pack} {contents} of {rule} end"))
-    }
-
-    /// A polymorphic function as an annotated value, a parameter, a field, a payload or a recursive value.
-    fn universal(&mut self, goal: &Ty, fuel: usize) -> Option<String> {
-        let ((var, result, written), name) = (self.quantified(), self.fresh("f"));
-        let scheme = format!("forall {0}. {0} -> {written}", var.name);
-        let (witness, inside) = self.scoped(|this| {
-            let (witness, result) = this.enter(&var, &result);
-            (witness, this.exp(&result, fuel))
-        });
-        let function = format!("(fn {witness} => {inside})");
-        let body = self.scoped(|this| {
-            let ty = Ty::arrow(var.ty(), result);
-            this.scope.values.push((name.clone(), Scheme { vars: vec![var], ty }));
-            let uses = join((0..2).map(|_| format!("ignore {}; ", this.any_exp(0).0)), "");
-            format!("({uses}{})", this.exp(goal, fuel))
-        });
-        Some(match self.rng.usize(..7) {
-            4 if self.dialect.rows => format!(
-                "let fun use (r : {{p : {scheme}, ...}}) = case {{{{r without a}} with b = 0}} of {{p = {name}, ...}} => {body} \
-                 in use {{a = (), p = {function}}} end"
-            ),
-            5 | 6 if self.dialect.variants => format!(
-                "let fun use (s : ([`End of {scheme} | `More of 'more] as 'more)) = \
-                 case s of `More rest => use rest | other => (case other of `End {name} => {body}) \
-                 in use (`More (`End {function})) end"
-            ),
-            0 => format!("let val {name} : {scheme} = {function} in {body} end"),
-            1 => format!("let fun use ({name} : {scheme}) = {body} in use {function} end"),
-            2 => format!(
-                "let datatype box = Box of {scheme} in case Box {function} of Box {name} => {body} end"
-            ),
-            _ => {
-                let again = format!("if !once then (once := false; ignore ({name} [{witness}])) else ()");
-                let function = format!("fn {witness} => ({again}; {inside})");
-                format!("let val once = ref true val rec {name} : {scheme} = {function} in {body} end")
-            }
-        })
     }
 
     /// Declares a function whose class constraint is inferred, or prints with one.

@@ -11,6 +11,7 @@ mod extensions;
 pub mod functors;
 mod modules;
 mod pat;
+mod quantifiers;
 mod show;
 mod types;
 
@@ -23,16 +24,25 @@ pub struct Dialect {
     pub rows: bool,
     pub variants: bool,
     pub forall: bool,
+    pub impredicative: bool,
     pub classes: bool,
 }
 
 impl Dialect {
-    pub const PLAIN: Dialect = Dialect { rows: false, variants: false, forall: false, classes: false };
-    pub const ALL: Dialect = Dialect { rows: true, variants: true, forall: true, classes: true };
+    pub const PLAIN: Dialect =
+        Dialect { rows: false, variants: false, forall: false, impredicative: false, classes: false };
+    pub const ALL: Dialect =
+        Dialect { rows: true, variants: true, forall: true, impredicative: true, classes: true };
 
     fn header(self) -> String {
-        let Dialect { rows, variants, forall, classes } = self;
-        let names = [(rows, "rows "), (variants, "variants "), (forall, "forall "), (classes, "classes ")];
+        let Dialect { rows, variants, forall, impredicative, classes } = self;
+        let names = [
+            (rows, "rows "),
+            (variants, "variants "),
+            (forall, "forall "),
+            (impredicative, "impredicative "),
+            (classes, "classes "),
+        ];
         let names: String = names.into_iter().filter_map(|(on, name)| on.then_some(name)).collect();
         if names.is_empty() { names } else { format!("(* mlc: {names}*)\n") }
     }

@@ -1,4 +1,4 @@
-//! The extensions `rows`, `forget`, `variants`, `rectypes`, `forall`, `classes`, `coercions` and `successor`.
+//! The extensions `rows`, `forget`, `variants`, `rectypes`, `forall`, `impredicative`, `classes`, `coercions` and `successor`.
 //!
 //! Each file under `cases/` is a program with a snapshot: see [`harness::report`]. Those in `records_paper/` are the
 //! examples of Rémy's "Typechecking records and variants in a natural extension of ML", and those in `course/` are
@@ -33,7 +33,8 @@ cases! {
     rows: operations equality abbreviations local_types modules;
     forget: evidence;
     variants: matches recursive_types rectypes;
-    forall: higher_rank constructors;
+    forall: higher_rank constructors containment;
+    impredicative: figure_2 data branches local modules classes rows forget coercions;
     classes: instances sharing existentials modules;
     coercions: declarations places schemes rows modules;
     thesis: records typings;

@@ -75,6 +75,19 @@ fn a_forgetful_record_stays_so_in_a_plain_file() {
 }
 
 #[test]
+fn a_list_of_polymorphic_values_is_opaque_to_a_file_without_the_extension() {
+    let library = "(* mlc: impredicative *) val ids : (forall 'a. 'a -> 'a) list = [fn x => x]
+        fun first (l : (forall 'a. 'a -> 'a) list) : forall 'a. 'a -> 'a = hd l";
+    let arena = Arena::new();
+    let with = |client| {
+        compile(&arena, Compiler::new().whole_program(true), &[("a.sml", library), ("b.sml", client)])
+    };
+    assert_eq!(run(program(&with(r#"val f = first ids val () = print (f "s" ^ Int.toString (f 1))"#))), "s1");
+    let refused = with("val n = length ids");
+    assert!(refused.diagnostics[0].help.as_ref().is_some_and(|help| help.contains("`impredicative`")));
+}
+
+#[test]
 fn a_ground_dictionary_is_built_once() {
     let source = format!("{LIBRARY} fun f n = show [[n + 1]] fun g () = show [[2]] ^ show [3]");
     let arena = Arena::new();
@@ -96,7 +109,9 @@ fn a_chain_of_a_thousand_extensions() {
 fn plain_declarations_keep_their_types() {
     let source =
         "fun compose f g x = f (g x) val r = {a = 1, b = [2]} val (n, l) = (#a r, []) type 'a t = 'a * 'a";
-    for extension in ["rows", "forget", "variants", "rectypes", "forall", "classes", "successor"] {
+    for extension in
+        ["rows", "forget", "variants", "rectypes", "forall", "impredicative", "classes", "successor"]
+    {
         assert_eq!(signature(&format!("(* mlc: {extension} *) {source}")), signature(source), "{extension}");
     }
 }

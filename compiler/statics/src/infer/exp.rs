@@ -99,8 +99,7 @@ pub fn infer_compound<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>) -> Typed
             (Exp::While { parts: [condition, body], body_ty }.stored(arena), Ty::UNIT)
         }
         ExpKind::Fn(rules) => {
-            let (parameter, result) =
-                (hooks::parameter_type(cx, rules.iter().map(|rule| &rule.pat)), hooks::phrase_type(cx));
+            let (parameter, result) = (hooks::fn_parameter_type(cx, rules, exp.span), hooks::phrase_type(cx));
             let function =
                 check_function(cx, rules, parameter, Expected::new(result, Reason::Free), exp.span);
             (function, cx.solver.arrow(parameter, result))
@@ -113,7 +112,7 @@ pub fn infer_compound<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>) -> Typed
         }
         ExpKind::Foreign(foreign) => infer_foreign(cx, foreign, exp.span),
         ExpKind::List(items) => {
-            let element = cx.solver.fresh();
+            let element = hooks::element_type(cx, exp.span);
             let ty = cx.solver.app(Head::Con(cx.builtins.list), &[element]);
             (check_list(cx, items, Expected::new(element, Reason::Free), ty), ty)
         }

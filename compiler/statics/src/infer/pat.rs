@@ -213,6 +213,7 @@ fn name_pattern(cx: &mut Context<'_, '_>, name: Name, expected: Expected, place:
         let help = format!("write `{text} _` to ignore it; as a parameter of `fun` that needs parentheses");
         return cx.report(Diagnostic::error("pattern::missing_argument", name.span, message).help(help));
     }
+    hooks::before_constructor(cx, value, expected, name.span);
     let ty = use_value(cx, value, name.span).ty;
     cx.equate(expected, ty, name.span);
     cx.matcher.test(place, key);
@@ -242,6 +243,7 @@ fn constructor_pattern(
         cx.error("pattern::extra_argument", span, message);
         return (place, Ty::UNKNOWN);
     }
+    hooks::before_constructor(cx, value, expected, name.span);
     if let Some(opened) = hooks::existential_pattern(cx, (value, key), name.span, expected, place, span) {
         return opened;
     }

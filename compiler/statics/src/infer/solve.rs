@@ -40,7 +40,14 @@ pub fn note_part(group: &mut OpenGroup, start: usize, types: impl IntoIterator<I
 /// Solves the constraints generated since the last call, and stops at a failure.
 pub fn solve_constraints(cx: &mut Context<'_, '_>) -> Result<(), Failure> {
     hooks::before_solving(cx);
-    let outcome = cx.solver.solve(&cx.group.constraints);
+    let (next, early) = hooks::solved_so_far(cx);
+    let outcome = match early {
+        Some(failure) => {
+            cx.group.constraints[next + 1..].iter().for_each(|&skipped| cx.solver.pass_over(skipped));
+            Err(failure)
+        }
+        None => cx.solver.solve(&cx.group.constraints[next..]),
+    };
     cx.group.constraints.clear();
     hooks::after_solving(cx, outcome)
 }
@@ -48,8 +55,13 @@ pub fn solve_constraints(cx: &mut Context<'_, '_>) -> Result<(), Failure> {
 /// The same for a declaration, whose failures are reported. Says whether there was none.
 pub fn solve_declaration(cx: &mut Context<'_, '_>) -> bool {
     hooks::before_solving(cx);
-    let (mut constraints, mut blamed, mut next) = (std::mem::take(&mut cx.group.constraints), Vec::new(), 0);
-    while let Err((index, failure)) = cx.solver.solve_until_failure(&constraints[next..]) {
+    let (mut next, mut early) = hooks::solved_so_far(cx);
+    let (mut constraints, mut blamed) = (std::mem::take(&mut cx.group.constraints), Vec::new());
+    while let Some((index, failure)) = early
+        .take()
+        .map(|failure| (0, failure))
+        .or_else(|| cx.solver.solve_until_failure(&constraints[next..]).err())
+    {
         blame(cx, failure, &mut blamed);
         let (failed, goes_on) = (next + index, blamed.len() < MOST_FAILURES && !cx.log.has_halted);
         next = goes_on.then(|| abandon_part(cx, failed)).flatten().unwrap_or(constraints.len());

@@ -162,7 +162,10 @@ fn plain_binding<'t>(
     let (polymorphic, root) = (is_value && rows.len() == 1 && !opens_vector, cx.tables.places.root(0));
     let dec = match variables {
         [] if tests.is_empty() && !polymorphic => Dec::Discard { exp, ty, at: pat.span.start },
-        &[(value, place)] if tests.is_empty() && place == root => Dec::Variable { value, exp },
+        &[(value, place)] if tests.is_empty() && place == root => {
+            hooks::defined(cx, value, exp);
+            Dec::Variable { value, exp }
+        }
         _ => {
             cx.matcher.add_rows(rows, &Exp::Error, started);
             let rules = compile_match(cx, started, cx.arena.alloc([ty]), Ty::UNIT, MatchKind::Val, pat.span);

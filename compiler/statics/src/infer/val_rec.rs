@@ -54,6 +54,7 @@ pub fn fun_dec<'t>(
                 let own;
                 let first = cx.group.constraints.len();
                 (own, rest) = rest.split_at(arity + 1);
+                hooks::before_function(cx, value, function, own);
                 let exp = check_clauses(
                     cx,
                     function,
@@ -62,6 +63,7 @@ pub fn fun_dec<'t>(
                 );
                 note_part(cx.group, first, own.iter().copied());
                 hooks::after_function(cx, value, own);
+                hooks::defined(cx, value, exp);
                 (value, exp)
             }));
         typed.iter().for_each(|&(value, _)| make_polymorphic(cx, value, bound));
@@ -111,6 +113,7 @@ pub fn recursive_bindings<'t>(
             with_rigids(cx, &rigids, |cx| check(cx, &bind.exp, heading.expected))
         });
         note_part(cx.group, first, [heading.expected.ty]);
+        hooks::defined(cx, heading.value, exp);
         (heading.value, exp)
     }));
     typed.iter().for_each(|&(value, _)| make_polymorphic(cx, value, bound));

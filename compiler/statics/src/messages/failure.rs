@@ -19,6 +19,9 @@ impl Reporter<'_> {
         if let Some(diagnostic) = self.flow_failure(failure.cause, span) {
             return diagnostic;
         }
+        if let Some(diagnostic) = self.quantifier_failure(failure, span, reason) {
+            return diagnostic;
+        }
         match (failure.cause, failure.sides) {
             (Cause::TooLarge, _) => self.too_large(),
             (Cause::NoEquality(culprit), _) => self.no_equality(culprit, failure.sides, span, reason),

@@ -8,7 +8,7 @@ use mlc_syntax::ast::Name;
 use mlc_syntax::{Span, ast};
 
 use crate::facts::Facts;
-use crate::messages::Reason;
+use crate::messages::{Containment, Reason};
 use crate::store::ValueId;
 
 #[derive(Debug, Default)]
@@ -24,6 +24,9 @@ pub struct Notes {
     pub rigid_names: Vec<(Ty, Name)>,
     /// For one that has no name, the phrase whose quantified type it opens.
     pub opened_for: Vec<(Ty, Span)>,
+    pub containments: Vec<Containment>,
+    /// Whether the file has the extension `impredicative`.
+    pub is_impredicative: bool,
 }
 
 /// A later rule of a match that ends a rule of another match, and may have been meant for that other one.
@@ -46,6 +49,7 @@ impl Notes {
         self.sites.clear();
         self.rigid_names.clear();
         self.opened_for.clear();
+        self.containments.clear();
     }
 
     pub fn add_trailing_rules(&mut self, rules: &[ast::Rule<'_>]) {

@@ -26,6 +26,8 @@ pub struct Value {
     pub is_restricted: bool,
     /// Its closed scheme was taken from a solution that is not finished, and is not fit to be shown as it is.
     pub is_unsimplified: bool,
+    /// How many curried arguments it is known to take before it does anything. Only `forall` counts them.
+    pub arity: u8,
     /// A pattern binds it, and so far nothing has looked it up or can do so later.
     pub is_unused: bool,
 }
@@ -44,6 +46,7 @@ impl Value {
             origin,
             is_restricted: false,
             is_unsimplified: false,
+            arity: 0,
             is_unused: false,
         }
     }

@@ -3,8 +3,8 @@
 //! They are locally nameless. A bound variable is a [`Head::Bound`] index, and a binder is opened, with types that have
 //! no loose index, before anything is done with its body.
 //!
-//! Polymorphism is predicative. A type that holds a quantifier or a loose index is infinitely old, so the check on
-//! ages keeps every variable from standing for it.
+//! Solving is predicative. A type that holds a quantifier or a loose index is infinitely old, so the check on ages keeps
+//! every variable from standing for it, unless the client says so beforehand: see `impredicative`.
 //!
 //! # Cycles
 //!
@@ -12,13 +12,14 @@
 //! same on each way round unless the cycle passes through a quantifier. So on such a cycle, each recursive type that
 //! the client wrote must be closed: see [`Solver::recursion_fault`].
 
+mod impredicative;
 mod rewrite;
 
 use rustc_hash::FxHashMap;
 
 use self::rewrite::rewrite;
 use crate::core::graph::POLYMORPHIC;
-use crate::{Head, Site, Solver, Ty};
+use crate::{Constraint, Failure, Head, Site, Solver, Ty};
 
 impl Head {
     pub fn is_quantifier(self) -> bool {
@@ -65,6 +66,21 @@ impl Solver {
     /// Lets the variable `hole`, which stands for the type of a phrase, be the polytype just found for that phrase.
     pub fn fill(&mut self, hole: Ty, polytype: Ty) {
         self.graph.redirect(hole, polytype, Site(0));
+    }
+
+    /// Whether a resolved type is one that the client wrote as recursive.
+    #[doc(hidden)]
+    pub fn is_recursive(&self, ty: Ty) -> bool {
+        ty.is_node() && self.node(ty).allows_cycle
+    }
+
+    /// Solves the next constraint of a declaration while later ones are still being generated, under open `let`s.
+    #[doc(hidden)]
+    pub fn solve_early(&mut self, constraint: Constraint) -> Result<(), Failure> {
+        let depth = std::mem::take(&mut self.graph.rank);
+        let outcome = self.solve(&[constraint]);
+        self.graph.rank = depth;
+        outcome
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod classes;
 pub mod coercions;
+pub mod impredicative;
 pub mod quantifiers;
 pub mod rows;
 pub mod signature_coercions;
@@ -13,6 +14,8 @@ use mlc_syntax::{Extension, Extensions};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::infer::extensions::coercions::declarations::PendingSubtype;
+use crate::infer::extensions::impredicative::Plans;
+use crate::infer::extensions::quantifiers::early_solving::EarlySolving;
 use crate::infer::extensions::rows::tag_matches::TagMatches;
 use crate::infer::extensions::rows::types::Sorting;
 use crate::infer::extensions::subtyping::Subtyping;
@@ -31,6 +34,8 @@ pub struct ExtensionState {
     pub(super) open_rows: Vec<(Name, Vec<Label>)>,
     /// The variables that may yet become polytypes.
     pub(super) holes: FxHashSet<Ty>,
+    pub(super) early: EarlySolving,
+    pub(super) plans: Plans,
     pub(super) tags: TagMatches,
     pub(super) pending_subtype: Option<PendingSubtype>,
     pub(super) subtyping: Subtyping,

@@ -1,13 +1,13 @@
 //! The values that take the place of a structure's own, where meeting a specification takes more than type arguments.
 
-use mlc_solver::{Bound, Constraint, Let, Relations, Scheme, Sort, Traits};
+use mlc_solver::{Bound, Failure, Let, Relations, Scheme, Sort, Traits};
 use mlc_syntax::Span;
 
 use crate::infer::context::{Context, Expected};
-use crate::infer::exp::use_value;
 use crate::infer::extensions::coercions::coerces;
 use crate::infer::extensions::coercions::relations::assume_relations;
-use crate::infer::extensions::quantifiers::{instantiate_outer, known_forall};
+use crate::infer::extensions::quantifiers::arity::value_at;
+use crate::infer::extensions::quantifiers::fields::has_quantifier;
 use crate::infer::extensions::subtyping::values::at_specification;
 use crate::infer::hooks;
 use crate::infer::solve::solve_constraints;
@@ -46,17 +46,18 @@ pub fn fit_to_specification<'t>(
             Fit::Exact,
         );
     }
-    let fitted = with_quantifiers_in_scheme(cx, actual, span, out);
-    let fitted = fitted.and_then(|value| {
-        let has_evidence =
-            takes_evidence(cx, cx.tables[value].ty) || takes_evidence(cx, ValueType::Closed(specified));
-        if has_evidence || coerces(cx) {
-            at_exact_scheme(cx, value, (specified, has_evidence), span, out)
-        } else {
-            Some(Fit::ByInstance(value))
-        }
-    });
-    fitted.unwrap_or(Fit::Not(None))
+    let own = cx.tables[actual].ty;
+    let has_quantifiers = [own.body(cx.solver), specified.body].into_iter().any(|ty| has_quantifier(cx, ty));
+    let must_replace =
+        has_quantifiers || takes_evidence(cx, own) || takes_evidence(cx, ValueType::Closed(specified));
+    if !must_replace && !coerces(cx) {
+        return Fit::ByInstance(actual);
+    }
+    at_exact_scheme(cx, actual, (specified, must_replace), span, out).unwrap_or_else(|failure| {
+        Fit::Not(
+            cx.reporter().delays_effect(failure).then(|| cx.reporter().delayed_by_signature(specified, own)),
+        )
+    })
 }
 
 /// Whether a use of a value of this type passes dictionaries, flags or coercions.
@@ -74,60 +75,31 @@ fn takes_evidence(cx: &Context<'_, '_>, ty: ValueType) -> bool {
     }
 }
 
-/// `value`, or if its type starts with `forall`, a new one whose scheme has those quantifiers, as a specification does.
-fn with_quantifiers_in_scheme<'t>(
-    cx: &mut Context<'_, 't>,
-    value: ValueId,
-    span: Span,
-    out: &mut Vec<Dec<'t>>,
-) -> Option<ValueId> {
-    if !cx.extensions.features.has_polytypes
-        || known_forall(cx, cx.tables[value].ty.body(cx.solver)).is_none()
-    {
-        return Some(value);
-    }
-    hooks::open_schemes(cx);
-    cx.solver.enter();
-    let used = use_value(cx, value, span);
-    let (exp, ty) = instantiate_outer(cx, (Exp::Value(used).stored(cx.arena), used.ty), span);
-    let binding = cx.solver.new_let(ty);
-    cx.solver.leave();
-    hooks::close_schemes(cx, &[binding], span);
-    cx.constrain(Constraint::Generalize(binding));
-    solve_constraints(cx).ok()?;
-    Some(replacement_value(cx, value, binding, exp, out))
-}
-
-/// A new value with just the scheme `specified`, which passes `actual` the evidence that it takes, and coerces it. If
-/// neither is needed, `actual` will do.
+/// A new value with just the scheme `specified`, which passes `actual` the evidence that it takes, and converts it.
+/// Unless it must be replaced, `actual` will do if it needs no coercion.
 fn at_exact_scheme<'t>(
     cx: &mut Context<'_, 't>,
     actual: ValueId,
-    (specified, has_evidence): (Scheme, bool),
+    (specified, must_replace): (Scheme, bool),
     span: Span,
     out: &mut Vec<Dec<'t>>,
-) -> Option<Fit> {
+) -> Result<Fit, Failure> {
     hooks::open_schemes(cx);
     cx.solver.enter();
     let (params, expected) = skolemize(cx, specified);
     assume_relations(cx, specified.relations, &params);
-    let used = use_value(cx, actual, span);
-    let exp = hooks::subsume(
-        cx,
-        (Exp::Value(used).stored(cx.arena), used.ty),
-        Expected::new(expected, Reason::Free),
-        span,
-    );
+    let exp = value_at(cx, actual, Expected::new(expected, Reason::Free), span);
     let binding = cx.solver.new_let_over(expected, &params);
     cx.solver.leave();
     hooks::close_schemes(cx, &[binding], span);
-    solve_constraints(cx).ok()?;
+    solve_constraints(cx)?;
     cx.solver.give_relations(binding, specified.relations);
 
-    if !has_evidence && cx.solver.are_identical(expected, used.ty) {
-        return Some(Fit::ByInstance(actual));
+    let is_coerced = matches!(exp, Exp::Coerce(coerce) if !cx.solver.are_identical(coerce.to, coerce.from));
+    if !must_replace && !is_coerced {
+        return Ok(Fit::ByInstance(actual));
     }
-    Some(Fit::Exact(replacement_value(cx, actual, binding, exp, out)))
+    Ok(Fit::Exact(replacement_value(cx, actual, binding, exp, out)))
 }
 
 /// Declares `exp` as a value that takes the place of `original` in a structure.

@@ -11,11 +11,15 @@ use crate::infer::exp::{infer_and_equate, infer_standard, instantiate_value, not
 use crate::infer::extensions::coercions::{
     coerced_function, coerces, is_open_to_function, note_literal, satisfy_relations,
 };
+use crate::infer::extensions::impredicative::{is_impredicative, look_at, planned_part, planned_use};
+use crate::infer::extensions::quantifiers::containment::function_at_own_parameter;
 use crate::infer::extensions::quantifiers::fields::{
     annotated_polytype, has_quantifier, pattern_polytype, polytype_field, polytype_record, polytype_row,
+    polytype_selector,
 };
 use crate::infer::extensions::quantifiers::{
-    check_quantified, instantiate_outer, new_hole, quantified_exp, scheme_annotated, scheme_of, with_skeleton,
+    check_quantified, instantiate_outer, may_yield_polytype, new_hole, quantified_exp, scheme_annotated,
+    scheme_of, with_skeleton,
 };
 use crate::infer::extensions::rows::{forgetful_record, infer_tag, record_op, row_field};
 use crate::infer::extensions::subtyping::{constrained_use, field_below, infer_with_origin};
@@ -26,6 +30,7 @@ use crate::typed::{Exp, Use};
 #[inline]
 pub fn infer<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>) -> Option<Typed<'t>> {
     is_active(cx).then(|| {
+        look_at(cx, exp, None);
         let has_origin = cx.solver.is_subtyping() && !matches!(exp.kind, ExpKind::Name(_));
         let inferred = if has_origin { infer_with_origin(cx, exp) } else { infer_standard(cx, exp) };
         operator(cx, inferred, exp.span)
@@ -55,12 +60,14 @@ pub fn annotated<'t>(
     exp: &ast::Exp<'_>,
     annotation: &ast::Ty<'_>,
 ) -> Option<Typed<'t>> {
-    scheme_of(annotation).map(|scheme| scheme_annotated(cx, exp, scheme, annotation.span))
+    let scheme = scheme_of(annotation).filter(|_| !may_yield_polytype(cx, exp))?;
+    Some(scheme_annotated(cx, exp, scheme, annotation.span))
 }
 
 #[inline]
 pub fn check<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>, expected: Expected) -> Option<&'t Exp<'t>> {
-    has_polytypes(cx).then(|| check_quantified(cx, exp, expected))
+    (is_active(cx) && (has_polytypes(cx) || is_impredicative(cx)))
+        .then(|| check_quantified(cx, exp, expected))
 }
 
 /// An expression that an extension checks in its own way, once the expected type has no outer quantifier.
@@ -78,7 +85,18 @@ pub fn check_form<'t>(
         ExpKind::RecordOp(_) | ExpKind::Tag(..) if has_quantifier(cx, expected.ty) => {
             Some(polytype_row(cx, exp, expected))
         }
-        ExpKind::List(_) if has_quantifier(cx, expected.ty) => Some(infer_and_equate(cx, exp, expected)),
+        ExpKind::List(_) if has_quantifier(cx, expected.ty) && !is_impredicative(cx) => {
+            Some(infer_and_equate(cx, exp, expected))
+        }
+        ExpKind::Selector(label) if has_quantifier(cx, expected.ty) => {
+            polytype_selector(cx, label, expected, exp.span)
+        }
+        ExpKind::Fn(rules)
+            if has_quantifier(cx, expected.ty)
+                && let Some(function) = function_at_own_parameter(cx, rules, expected, exp.span) =>
+        {
+            Some(function)
+        }
         ExpKind::Fn(rules) if coerces(cx) => {
             let known = cx.known(expected.ty, Head::Arrow);
             let arrow = known.or_else(|| {
@@ -100,8 +118,9 @@ fn extended_use(cx: &mut Context<'_, '_>, value: ValueId, span: Span) -> Use {
     if let Some(used) = cx.solver.is_subtyping().then(|| constrained_use(cx, value, span)).flatten() {
         return note_use(cx, used, span);
     }
-    let (mut used, ty) = (instantiate_value(cx, value, span), cx.tables[value].ty);
-    if let (ValueType::Let(binding), true) = (ty, has_polytypes(cx)) {
+    let (planned, ty) = (planned_use(cx, value, span), cx.tables[value].ty);
+    let mut used = planned.unwrap_or_else(|| instantiate_value(cx, value, span));
+    if let (ValueType::Let(binding), true) = (ty, has_polytypes(cx) && planned.is_none()) {
         used.ty = with_skeleton(cx, binding, used.ty, span);
     }
     note_use(cx, used, span);
@@ -154,6 +173,20 @@ pub fn phrase_type(cx: &mut Context<'_, '_>) -> Ty {
 pub fn parameter_type<'s>(cx: &mut Context<'_, '_>, patterns: impl Iterator<Item = &'s ast::Pat<'s>>) -> Ty {
     let annotated = cx.extensions.has(Extension::Forall).then(|| pattern_polytype(cx, patterns.collect()));
     annotated.flatten().unwrap_or_else(|| cx.solver.fresh())
+}
+
+/// The same for the parameter of the `fn` at `span`.
+#[inline]
+pub fn fn_parameter_type(cx: &mut Context<'_, '_>, rules: &[ast::Rule<'_>], span: Span) -> Ty {
+    let own = parameter_type(cx, rules.iter().map(|rule| &rule.pat));
+    if has_polytypes(cx) && !cx.solver.is_polytype(own) { planned_part(cx, span).unwrap_or(own) } else { own }
+}
+
+/// The same for the elements of the list at `span`.
+#[inline]
+pub fn element_type(cx: &mut Context<'_, '_>, span: Span) -> Ty {
+    let planned = if has_polytypes(cx) { planned_part(cx, span) } else { None };
+    planned.unwrap_or_else(|| cx.solver.fresh())
 }
 
 /// The same for the result of a `fun`.

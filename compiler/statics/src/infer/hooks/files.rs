@@ -21,6 +21,7 @@ pub fn start_file(cx: &mut Context<'_, '_>, file: &ast::Unit<'_>) -> bool {
     if !is_active(cx) {
         return false;
     }
+    cx.group.notes.is_impredicative = file.extensions.contains(mlc_syntax::Extension::Impredicative);
     let was_subtyping = cx.solver.is_subtyping();
     // A file without tokens has no say.
     if file.start.start < file.start.end {
@@ -74,7 +75,7 @@ pub fn repeat_constraint(cx: &mut Context<'_, '_>, [lower, upper]: [Ty; 2], span
 #[inline]
 pub fn end_group(state: &mut ExtensionState) {
     if state.features.is_extended {
-        (state.sortings, state.holes) = Default::default();
+        (state.sortings, state.holes, state.plans) = Default::default();
     }
 }
 

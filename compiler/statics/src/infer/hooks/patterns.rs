@@ -6,10 +6,10 @@ use mlc_syntax::{Extension, Span, ast};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::is_active;
-use super::refused_form;
+use super::{has_polytypes, is_active, refused_form};
 use crate::infer::context::{Context, Expected, Typed};
 use crate::infer::extensions::coercions::widen;
+use crate::infer::extensions::impredicative::look_at_constructor;
 use crate::infer::extensions::quantifiers::existentials::{close_packages, open_existential};
 use crate::infer::extensions::quantifiers::fields::{has_quantifier, polytype_pattern};
 use crate::infer::extensions::rows::tag_matches::{close_tags, narrow_variable, narrow_variables};
@@ -96,6 +96,14 @@ pub fn variable(cx: &mut Context<'_, '_>, place: Place, ty: Ty, span: Span) -> (
     }
     let (place, ty) = narrow_variable(cx, place, ty, span);
     (place, if cx.solver.is_subtyping() { lasting_type(cx, ty, span) } else { ty })
+}
+
+/// The constructor at `span` is about to be matched against a value of the expected type.
+#[inline]
+pub fn before_constructor(cx: &mut Context<'_, '_>, constructor: ValueId, expected: Expected, span: Span) {
+    if has_polytypes(cx) {
+        look_at_constructor(cx, constructor, expected.ty, span);
+    }
 }
 
 /// The place and the type of a constructor's payload.

@@ -8,6 +8,8 @@ use crate::infer::context::{Context, Expected, Typed};
 use crate::infer::extensions::classes::lacks_failed_instance;
 use crate::infer::extensions::coercions::declarations::lacks_failed_subtype;
 use crate::infer::extensions::coercions::{coerce, coerces};
+use crate::infer::extensions::quantifiers::containment::eta_expanded;
+use crate::infer::extensions::quantifiers::early_solving::{finish_early_solving, lacks_early_solution};
 use crate::infer::extensions::quantifiers::fill_hole;
 use crate::infer::extensions::subtyping::{find_variances, state_inequality};
 use crate::typed::Exp;
@@ -27,6 +29,12 @@ pub fn before_solving(cx: &mut Context<'_, '_>) {
     }
 }
 
+/// The first constraint that no rule has had solved already, and its failure if one has tried.
+#[inline]
+pub fn solved_so_far(cx: &mut Context<'_, '_>) -> (usize, Option<Failure>) {
+    if is_active(cx) { finish_early_solving(cx) } else { (0, None) }
+}
+
 #[inline]
 pub fn after_solving(cx: &mut Context<'_, '_>, outcome: Result<(), Failure>) -> Result<(), Failure> {
     if !cx.solver.is_subtyping() {
@@ -38,7 +46,9 @@ pub fn after_solving(cx: &mut Context<'_, '_>, outcome: Result<(), Failure>) -> 
 
 /// Whether a declaration that was refused might have prevented this failure.
 pub fn follows_from_refusal(cx: &Context<'_, '_>, failure: Failure) -> bool {
-    lacks_failed_instance(cx, failure) || lacks_failed_subtype(cx, failure)
+    lacks_failed_instance(cx, failure)
+        || lacks_failed_subtype(cx, failure)
+        || lacks_early_solution(cx, failure)
 }
 
 /// Takes over an equation between the type that a phrase has and the one that is expected.
@@ -49,9 +59,21 @@ pub fn equate(cx: &mut Context<'_, '_>, expected: Expected, found: Ty, span: Spa
             || state_inequality(cx, expected, found, span))
 }
 
-/// Like [`Context::equate`], for an expression, which a coercion may bring to the expected type.
+/// Like [`Context::equate`], for an expression, which an η-expansion or a coercion may bring to the expected type.
 #[inline]
 pub fn subsume<'t>(
+    cx: &mut Context<'_, 't>,
+    typed: Typed<'t>,
+    expected: Expected,
+    span: Span,
+) -> &'t Exp<'t> {
+    let expanded = if has_polytypes(cx) { eta_expanded(cx, typed, expected, span) } else { None };
+    expanded.unwrap_or_else(|| subsume_as_it_is(cx, typed, expected, span))
+}
+
+/// The same where the quantifiers must be in the same places.
+#[inline]
+pub fn subsume_as_it_is<'t>(
     cx: &mut Context<'_, 't>,
     (exp, found): Typed<'t>,
     expected: Expected,

@@ -1,6 +1,5 @@
 //! Hooks for value declarations, and the values that meet a specification.
 
-use mlc_ir::with_stack;
 use mlc_solver::{Coercion, Constraint, Let, Scheme, Solver, Ty};
 use mlc_syntax::ast::ValBind;
 use mlc_syntax::{Extension, Span, Symbol, ast};
@@ -9,21 +8,22 @@ use smallvec::SmallVec;
 use super::operator;
 use super::{has_polytypes, is_active};
 use crate::infer::context::{Context, Typed};
-use crate::infer::exp::infer_compound;
 use crate::infer::extensions::coercions::{coerces, simplify_schemes, takes_anything, widen};
+use crate::infer::extensions::impredicative::{is_impredicative, look_at_clauses};
+use crate::infer::extensions::quantifiers::arity::note_arity;
 use crate::infer::extensions::quantifiers::bindings::{
     Annotated, componentwise, keeps_quantifiers, recursive_polytype,
 };
 use crate::infer::extensions::quantifiers::existentials::refuse_packages;
 use crate::infer::extensions::quantifiers::fields::has_quantifier;
-use crate::infer::extensions::quantifiers::{scheme_of, within_scheme};
+use crate::infer::extensions::quantifiers::{infer_polymorphic, scheme_of, within_scheme};
 use crate::infer::extensions::signature_coercions::{Fit, fit_to_specification};
 use crate::infer::extensions::subtyping::summaries::summarise_values;
 use crate::infer::extensions::subtyping::values::constrained_dec;
 use crate::infer::val_rec::curried_type;
 use crate::matches::Started;
 use crate::store::{Features, Tables, ValueId, ValueType};
-use crate::typed::Dec;
+use crate::typed::{Dec, Exp};
 
 /// Takes over a `val` or `fun` declaration.
 #[inline]
@@ -99,7 +99,7 @@ pub fn bound_expression<'t>(
                 (crate::infer::exp::check(cx, source, expected), expected.ty)
             })
         }
-        None if is_polymorphic => with_stack(|| infer_compound(cx, source)),
+        None if is_polymorphic => infer_polymorphic(cx, source, None),
         None if coerces(cx) && !takes_anything(cx, pat) => {
             let inferred = crate::infer::exp::infer(cx, source);
             widen(cx, inferred, source.span)
@@ -132,7 +132,24 @@ pub fn recursive_annotation(
     is_active(cx).then(|| recursive_polytype(cx, annotation, variables))
 }
 
-/// After the clauses of a `fun`, whose parameters and result have the types `parts`.
+/// `value` is defined as `exp`.
+#[inline]
+pub fn defined(cx: &mut Context<'_, '_>, value: ValueId, exp: &Exp<'_>) {
+    if cx.extensions.has(Extension::Forall) {
+        note_arity(cx, value, exp);
+    }
+}
+
+/// Before the clauses of a `fun`, whose parameters and result have the types `parts`.
+#[inline]
+pub fn before_function(cx: &mut Context<'_, '_>, value: ValueId, function: &ast::Function<'_>, parts: &[Ty]) {
+    if is_impredicative(cx) {
+        look_at_clauses(cx, function, parts);
+        after_function(cx, value, parts);
+    }
+}
+
+/// After them.
 #[inline]
 pub fn after_function(cx: &mut Context<'_, '_>, function: ValueId, parts: &[Ty]) {
     if parts.last().is_some_and(|&result| has_quantifier(cx, result)) {

@@ -1,13 +1,15 @@
 //! Messages for the failures that only an extension can cause.
 
 mod coercions;
+mod quantifiers;
 mod subtyping;
 
 use mlc_solver::{Cause, Failure, Head, Label, Trait, Ty, View};
 use mlc_syntax::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
-use crate::messages::{Printer, Reason, Reporter, closest, enumerate};
+pub use self::quantifiers::Containment;
+use crate::messages::{Reason, Reporter, closest, enumerate};
 
 /// Why the IR could not be built. `at` is the offset of the use.
 #[derive(Clone, Copy, Debug)]
@@ -118,36 +120,6 @@ impl Reporter<'_> {
         Some(self.with_origin(Diagnostic::error("type::mismatch", span, message).help(help), reason))
     }
 
-    /// Explains a clash with a quantifier, or with a variable that one has been opened with.
-    pub fn quantifier_hint(
-        self,
-        cause: Cause,
-        printer: &mut Printer<'_>,
-        diagnostic: &mut Diagnostic,
-        reason: Reason,
-    ) -> Option<String> {
-        let sides = match cause {
-            Cause::Clash { expected, found } => [expected, found],
-            Cause::NotInClass { ty, .. } => [ty, Ty::UNIT],
-            _ => return None,
-        };
-        if sides.iter().any(|&side| matches!(self.solver.head(side), Some(Head::Forall(_)))) {
-            let hint = if let Reason::Payload(_) | Reason::Parameter = reason {
-                "a pattern can only name a polymorphic value; take it apart in the body"
-            } else {
-                "only an annotation or a constructor passes a quantifier on; inside other types it must match exactly"
-            };
-            return Some(hint.to_string());
-        }
-        let mut hint = None;
-        for &(variable, origin) in self.notes.opened_for.iter().filter(|opened| sides.contains(&opened.0)) {
-            let name = printer.show(variable);
-            diagnostic.labels.push((origin, format!("`{name}` comes from here")));
-            hint = Some(format!("`{name}` stands for an unknown type, which equals only itself"));
-        }
-        hint
-    }
-
     fn with_origin(self, diagnostic: Diagnostic, reason: Reason) -> Diagnostic {
         let span = diagnostic.span;
         match reason.origin() {
@@ -194,16 +166,6 @@ impl Reporter<'_> {
             Diagnostic { help: (!notes.is_empty()).then(|| notes.join("\n")), ..diagnostic },
             reason,
         )
-    }
-
-    pub fn impredicative(self, (expected, found): (Ty, Ty), span: Span) -> Diagnostic {
-        let [expected, found] = self.show_pair(expected, found);
-        let message = format!(
-            "this has type `{found}`, but `{expected}` is expected, and a type variable cannot stand for a polymorphic type"
-        );
-        let help =
-            "annotate the place that takes it, or wrap it in a constructor such as `C of forall 'a. ...`";
-        Diagnostic::error("type::impredicative", span, message).help(help)
     }
 
     pub fn fault(self, fault: Fault) -> Diagnostic {

@@ -6,6 +6,7 @@ use mlc_syntax::{Span, Symbol, ast};
 use smallvec::SmallVec;
 
 use crate::infer::context::Context;
+use crate::infer::extensions::impredicative::is_impredicative;
 use crate::infer::extensions::quantifiers::{
     assumed_quantifier, may_yield_polytype, open_abbreviated, refuse_inaccessible, scheme_of,
 };
@@ -19,7 +20,7 @@ pub type Annotated<'s> = (&'s ast::Pat<'s>, Option<&'s ast::Ty<'s>>);
 
 /// Whether a `val` gives a name to something that is polymorphic already, and stays so.
 pub fn keeps_quantifiers(cx: &mut Context<'_, '_>, pat: &ast::Pat<'_>, source: &ast::Exp<'_>) -> bool {
-    cx.extensions.features.has_polytypes
+    (cx.extensions.features.has_polytypes || is_impredicative(cx))
         && matches!(pat.kind, PatKind::Name(name) if constructor_named(cx, name).is_none())
         && may_yield_polytype(cx, source)
 }

@@ -5,6 +5,7 @@ use mlc_syntax::{Diagnostic, Span};
 
 use crate::infer::context::{Context, Expected};
 use crate::infer::exp::function_parts;
+use crate::infer::extensions::impredicative::{follow_plan, take_plan};
 use crate::matches::Started;
 use crate::messages::Reason;
 use crate::store::{Key, Place, ValueId, ValueType, params};
@@ -31,11 +32,13 @@ pub fn open_existential(
     let hidden = cx.tables.hidden_by(cx.solver, cx.tables[value].def)?;
     let ValueType::Closed(scheme) = cx.tables[value].ty else { return None };
     let place = cx.matcher.test_with_payload(&mut cx.tables.places, place, key);
+    let planned = take_plan(cx, name).unwrap_or_default();
     let (hidden, bounds) = (open_package(cx, place, hidden, name), cx.solver.bounds(scheme.params).to_vec());
     let own = &bounds[..bounds.len().saturating_sub(hidden.len())];
-    let args: Vec<Ty> =
-        own.iter().map(|&bound| cx.solver.fresh_with(bound)).chain(hidden.iter().copied()).collect();
-    let ty = cx.solver.apply(scheme.body, &args);
+    let older = cx.solver.node_count();
+    let own: Vec<Ty> = own.iter().map(|&bound| cx.solver.fresh_with(bound)).collect();
+    let ty = cx.solver.apply(scheme.body, &[&own, hidden].concat());
+    follow_plan(cx, (&own, older), &planned, name);
     let (payload, result) = function_parts(cx, ty, name, Reason::Free);
     cx.equate(expected, result, span);
     Some((place, payload))

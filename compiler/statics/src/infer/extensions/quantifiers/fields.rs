@@ -13,9 +13,11 @@ use smallvec::SmallVec;
 
 use crate::infer::context::{Context, Expected, Typed};
 use crate::infer::exp::{infer, record_of};
+use crate::infer::extensions::impredicative::constructed_polytype;
 use crate::infer::extensions::rows::{
     Fields, field_values, present_field, record_op_towards, tag_label, tag_towards, variable_of, with_others,
 };
+use crate::infer::hooks;
 use crate::infer::pat::exact_fields;
 use crate::infer::ty::annotated_type;
 use crate::messages::Reason;
@@ -134,8 +136,21 @@ pub fn polytype_record<'t>(
 ) -> &'t Exp<'t> {
     let wanted = quantified_fields(cx, Head::Open, expected.ty);
     let (record, ty) = record_towards(cx, fields, (&wanted, expected.reason));
-    cx.equate(expected, ty, span);
-    record
+    hooks::subsume(cx, (record, ty), expected, span)
+}
+
+/// `#label` on its own, where a function from a record with a quantifier in it is expected.
+pub fn polytype_selector<'t>(
+    cx: &mut Context<'_, 't>,
+    label: ast::Label,
+    expected: Expected,
+    span: Span,
+) -> Option<&'t Exp<'t>> {
+    let (arrow, label) = (cx.known(expected.ty, Head::Arrow)?, solver_label(cx.symbols, label));
+    let record = cx.solver.args(arrow)[0];
+    let field = polytype_field(cx, record, label, span)?;
+    let selector = (Exp::Selector { label, record }.stored(cx.arena), cx.solver.arrow(record, field));
+    Some(hooks::subsume(cx, selector, expected, span))
 }
 
 fn record_towards<'t>(
@@ -208,6 +223,11 @@ pub fn pattern_polytype<'p>(cx: &mut Context<'_, '_>, mut patterns: Vec<&'p ast:
                 }
                 // It describes what the tags before it have left.
                 others = quantified_fields(cx, Head::Variant, ty);
+            }
+            PatKind::Construct(..) | PatKind::List(_) | PatKind::Vector(_)
+                if let Some(ty) = constructed_polytype(cx, pat) =>
+            {
+                return Some(ty);
             }
             PatKind::Or(alternatives) => patterns.extend(alternatives.iter().rev()),
             PatKind::Layered(_, inner) => patterns.push(inner),

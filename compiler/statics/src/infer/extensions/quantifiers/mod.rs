@@ -1,15 +1,19 @@
 //! Explicit quantifiers, and higher ranks by bidirectional checking (Rémy's course, 5.4 and 5.7.2).
 //!
-//! No variable stands for a polytype, so where the quantifiers are is known while constraints are generated. An
-//! inferred `forall` is instantiated at once. An expected one is opened with rigid variables, for a value only.
+//! Solving never makes a variable stand for a polytype, so where the quantifiers are is known while constraints are
+//! generated. An inferred `forall` is instantiated at once. An expected one is opened with rigid variables, for a value
+//! only. Inner quantifiers that are not where they are expected are left to `containment`.
 
+pub mod arity;
 pub mod bindings;
+pub mod containment;
+pub mod early_solving;
 pub mod existentials;
 pub mod fields;
 pub mod schemes;
 
 use mlc_ir::with_stack;
-use mlc_solver::{Bound, Bounds, Constraint, Head, Let, RecursionFault, Ty};
+use mlc_solver::{Bound, Bounds, Constraint, Head, Let, RecursionFault, Ty, View};
 use mlc_syntax::ast::{self, ExpKind, Name, Predicate, Quantified, TyKind};
 use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 use rustc_hash::FxHashSet;
@@ -18,13 +22,16 @@ use crate::infer::context::{Context, Expected, Typed};
 use crate::infer::exp::{check, check_standard, infer, infer_compound, use_value};
 use crate::infer::extensions::classes::class_predicate;
 use crate::infer::extensions::coercions::relations::{assume_predicates, refuse_relations};
+use crate::infer::extensions::impredicative::{follow_plan, is_impredicative, look_at, take_plan};
+use crate::infer::extensions::quantifiers::arity::{parameters_to_take, value_at};
 use crate::infer::extensions::subtyping::types::refuse_quantifier;
 use crate::infer::hooks;
-use crate::infer::lookup::lookup_value;
+use crate::infer::lookup::probe;
 use crate::infer::nonexpansive::is_nonexpansive;
+use crate::infer::noting::note_name;
 use crate::infer::ty::{annotated_type, elaborate_type, explicit_variable, free_variables, with_rigids};
 use crate::messages::{Event, Reason};
-use crate::store::{Path, ValueType};
+use crate::store::{Binding, Path, Space, ValueId, ValueType};
 use crate::typed::{Abstraction, Dec, Exp, Instantiation};
 
 /// The quantifier of an annotation that is a type scheme.
@@ -166,7 +173,7 @@ pub fn known_forall(cx: &mut Context<'_, '_>, ty: Ty) -> Option<(Ty, Vec<Bound>)
     Some((ty, cx.solver.bounds(bounds).to_vec()))
 }
 
-fn open_forall(cx: &mut Context<'_, '_>, forall: Ty, args: &[Ty]) -> Ty {
+pub fn open_forall(cx: &mut Context<'_, '_>, forall: Ty, args: &[Ty]) -> Ty {
     let body = cx.solver.open(cx.solver.args(forall)[0], args);
     cx.solver.apply(body, &[])
 }
@@ -182,21 +189,32 @@ pub fn open_abbreviated(cx: &mut Context<'_, '_>, mut template: Ty) -> (Vec<Ty>,
     (variables, template)
 }
 
-/// Instantiates the outer quantifiers of an inferred type.
-pub fn instantiate_outer<'t>(
+/// Instantiates the outer quantifiers of the type inferred for the phrase at `span`, as its plan says if it has one.
+pub fn instantiate_outer<'t>(cx: &mut Context<'_, 't>, mut typed: Typed<'t>, span: Span) -> Typed<'t> {
+    while known_forall(cx, typed.1).is_some() {
+        let planned = take_plan(cx, span).unwrap_or_default();
+        typed = instantiate(cx, typed, &planned, span);
+    }
+    typed
+}
+
+/// Instantiates the outermost quantifier with new variables, or with the polytypes among `planned`.
+pub fn instantiate<'t>(
     cx: &mut Context<'_, 't>,
-    (mut exp, mut ty): Typed<'t>,
+    (exp, ty): Typed<'t>,
+    planned: &[Ty],
     span: Span,
 ) -> Typed<'t> {
-    while let Some((forall, bounds)) = known_forall(cx, ty) {
-        let arena = cx.arena;
-        let args = arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| cx.solver.fresh_with(bound)));
-        ty = open_forall(cx, forall, args);
-        cx.note(|| Event::Instantiate { forall, instance: ty });
-        exp =
-            Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start })).stored(arena);
-    }
-    (exp, ty)
+    let Some((forall, bounds)) = known_forall(cx, ty) else { return (exp, ty) };
+    let (arena, older) = (cx.arena, cx.solver.node_count());
+    let args = arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| cx.solver.fresh_with(bound)));
+    let instance = open_forall(cx, forall, args);
+    follow_plan(cx, (args, older), planned, span);
+    cx.note(|| Event::Instantiate { forall, instance });
+    (
+        Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start })).stored(arena),
+        instance,
+    )
 }
 
 /// Checks a phrase with `body`, under the outer quantifiers of the expected type.
@@ -230,52 +248,94 @@ pub fn under_quantifiers<'t>(
     })
 }
 
-/// Whether `exp` is no value, but a call of or a selection from a variable that has a quantifier in its type. Such an
-/// expression may be polymorphic already, and then the value restriction has nothing to forbid.
+fn value_named(cx: &mut Context<'_, '_>, name: Symbol) -> Option<ValueId> {
+    if let Binding::Value(value) = probe(cx, Space::Value, name)? { Some(value) } else { None }
+}
+
+/// Whether `exp` is no value, but may be polymorphic already. The value restriction then has nothing to forbid. Without
+/// `impredicative`, that takes a call of or a selection from a variable that has a quantifier in its type.
 pub fn may_yield_polytype(cx: &mut Context<'_, '_>, exp: &ast::Exp<'_>) -> bool {
+    if is_impredicative(cx) {
+        return !is_nonexpansive(cx, exp);
+    }
     let mut head = exp;
     let name = loop {
         match head.kind {
             ExpKind::Apply(ast::Exp { kind: ExpKind::Selector(_), .. }, inner) | ExpKind::Apply(inner, _) => {
                 head = inner
             }
-            ExpKind::Infix(infix) => break infix.operator,
-            ExpKind::Name(symbol) => break Name { symbol, span: head.span },
+            ExpKind::Infix(infix) => break infix.operator.symbol,
+            ExpKind::Name(symbol) => break symbol,
             _ => return false,
         }
     };
-    let value = cx.muted(true, |cx| lookup_value(cx, name));
-    value.is_some_and(|value| cx.solver.is_polytype(cx.tables[value].ty.body(cx.solver)))
+    value_named(cx, name).is_some_and(|value| cx.solver.is_polytype(cx.tables[value].ty.body(cx.solver)))
         && !is_nonexpansive(cx, exp)
 }
 
 /// Checks `exp` against a type that may start with quantifiers.
 pub fn check_quantified<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>, expected: Expected) -> &'t Exp<'t> {
-    already_polymorphic(cx, exp, expected).unwrap_or_else(|| {
-        let is_value = |cx: &mut Context<'_, 't>| is_nonexpansive(cx, exp);
-        under_quantifiers(cx, expected, (exp.span, &is_value), |cx, expected| {
-            check_standard(cx, exp, expected)
-        })
+    if let ExpKind::Name(symbol) = exp.kind
+        && cx.solver.is_polytype(expected.ty)
+        && let Some(value) = value_named(cx, symbol)
+        && parameters_to_take(cx, value, expected.ty).is_some()
+    {
+        note_name(cx, Space::Value, Name { symbol, span: exp.span });
+        return value_at(cx, value, expected, exp.span);
+    }
+    if known_forall(cx, expected.ty).is_some() && may_yield_polytype(cx, exp) {
+        return already_polymorphic(cx, exp, expected);
+    }
+    let is_value = |cx: &mut Context<'_, 't>| is_nonexpansive(cx, exp);
+    under_quantifiers(cx, expected, (exp.span, &is_value), |cx, expected| {
+        look_at(cx, exp, Some(expected.ty));
+        check_standard(cx, exp, expected)
     })
 }
 
-/// Such an expression where a `forall` is expected, which must then be its very type.
-pub fn already_polymorphic<'t>(
-    cx: &mut Context<'_, 't>,
-    exp: &ast::Exp<'_>,
-    expected: Expected,
-) -> Option<&'t Exp<'t>> {
-    known_forall(cx, expected.ty).filter(|_| may_yield_polytype(cx, exp))?;
-    let (typed, ty) = with_stack(|| infer_compound(cx, exp));
-    if known_forall(cx, ty).is_some() {
-        cx.equate(expected, ty, exp.span);
-    } else {
+/// Such an expression where a `forall` is expected. Each branch of it is a value or is polymorphic already.
+fn already_polymorphic<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>, expected: Expected) -> &'t Exp<'t> {
+    // What comes after an effect is never generalised, as in Standard ML.
+    let is_generalised = match exp.kind {
+        ExpKind::If(_) | ExpKind::Case(_) | ExpKind::Handle(_) | ExpKind::Raise(_) => false,
+        ExpKind::Sequence([.., ast::Exp { kind: ExpKind::Name(name), .. }]) => value_named(cx, *name)
+            .is_some_and(|value| known_forall(cx, cx.tables[value].ty.body(cx.solver)).is_none()),
+        ExpKind::Let(ast::Let { body: ast::Exp { kind: ExpKind::Name(_), .. }, .. }) => false,
+        ExpKind::Sequence([.., last]) | ExpKind::Let(ast::Let { body: last, .. }) => {
+            is_nonexpansive(cx, last)
+        }
+        _ => {
+            let typed = infer_polymorphic(cx, exp, Some(expected.ty));
+            if cx.solver.is_polytype(typed.1) || typed.1 == Ty::UNKNOWN {
+                return hooks::subsume(cx, typed, expected, exp.span);
+            }
+            not_a_value(cx, exp.span);
+            return typed.0;
+        }
+    };
+    if is_generalised {
         not_a_value(cx, exp.span);
     }
-    Some(typed)
+    check_standard(cx, exp, if is_generalised { expected.part(Ty::UNKNOWN) } else { expected })
 }
 
-pub fn not_a_value(cx: &mut Context<'_, '_>, span: Span) {
+/// Infers the type of an expression that is no value, and keeps its outer quantifiers.
+pub fn infer_polymorphic<'t>(
+    cx: &mut Context<'_, 't>,
+    exp: &ast::Exp<'_>,
+    expected: Option<Ty>,
+) -> Typed<'t> {
+    look_at(cx, exp, expected);
+    let typed = with_stack(|| infer_compound(cx, exp));
+    cx.note(|| Event::Phrase { span: exp.span, ty: typed.1 });
+    cx.note_span(typed.0, exp.span);
+    typed
+}
+
+fn not_a_value(cx: &mut Context<'_, '_>, span: Span) {
+    if cx.extensions.early.has_failed() {
+        return;
+    }
     let message = "this must be polymorphic, but it is not a value";
     let help =
         "only values are polymorphic (the value restriction); make it a function, with `fn x => ... x`";
@@ -292,11 +352,18 @@ pub fn new_hole(cx: &mut Context<'_, '_>) -> Ty {
     ty
 }
 
+/// Whether `ty` is such a variable, of which nothing is known yet.
+pub fn is_hole(cx: &Context<'_, '_>, ty: Ty) -> bool {
+    cx.extensions.holes.contains(&ty)
+        && cx.solver.resolve(ty) == ty
+        && cx.solver.view(ty) == View::Var(Bound::NONE)
+        && cx.solver.rank(ty) == cx.solver.depth()
+}
+
 /// Says whether `expected` was a hole, and is now the polytype `found`.
 pub fn fill_hole(cx: &mut Context<'_, '_>, expected: Ty, found: Ty) -> bool {
-    let fills = cx.extensions.holes.remove(&expected)
-        && cx.solver.is_polytype(found)
-        && cx.solver.rank(expected) == cx.solver.depth();
+    let fills = cx.solver.is_polytype(found) && is_hole(cx, expected);
+    cx.extensions.holes.remove(&expected);
     if fills {
         cx.solver.fill(expected, found);
     }

@@ -94,9 +94,10 @@ fn row_argument(cx: &mut Context<'_, '_>, arg: &ast::Ty<'_>, lacks: Shape) -> Ty
 
 /// `template`, if an abstract type can stand for it: its arguments are all types, and a variable may stand for it.
 pub fn realisation_of_abstract(cx: &mut Context<'_, '_>, template: Ty, span: Span) -> Ty {
-    if cx.extensions.features.has_polytypes && cx.solver.is_polytype(template) {
+    if !cx.extensions.has(mlc_syntax::Extension::Impredicative) && cx.solver.is_polytype(template) {
         let message = "an abstract type cannot stand for a polymorphic type";
-        let help = "wrap it in a datatype, with a constructor such as `C of forall 'a. ...`";
+        let help =
+            "wrap it in a constructor such as `C of forall 'a. ...`, or use the extension `impredicative`";
         cx.report(Diagnostic::error("type::impredicative", span, message).help(help));
         return Ty::UNKNOWN;
     }

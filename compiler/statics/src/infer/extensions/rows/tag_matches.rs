@@ -64,6 +64,12 @@ impl TagMatches {
             .collect()
     }
 
+    /// Whether the constraint at `index` is kept free for a narrowed variable, and may yet be rewritten.
+    pub fn has_reserved(&self, index: usize) -> bool {
+        let last = self.narrowed[..self.narrowed.partition_point(|entry| entry.1.slots <= index)].last();
+        last.is_some_and(|entry| index < entry.1.slots + 2)
+    }
+
     fn take_narrowed(&mut self, started: Started) -> Vec<Narrowed> {
         let first = self.narrowed.partition_point(|entry| entry.0 < started.depth);
         self.narrowed.drain(first..).map(|entry| entry.1).collect()
