@@ -15,11 +15,11 @@
 mod impredicative;
 mod rewrite;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::rewrite::rewrite;
 use crate::core::graph::POLYMORPHIC;
-use crate::{Constraint, Failure, Head, Site, Solver, Ty};
+use crate::{Bound, Constraint, Failure, Head, Site, Solver, Ty};
 
 impl Head {
     pub fn is_quantifier(self) -> bool {
@@ -66,6 +66,28 @@ impl Solver {
     /// Lets the variable `hole`, which stands for the type of a phrase, be the polytype just found for that phrase.
     pub fn fill(&mut self, hole: Ty, polytype: Ty) {
         self.graph.redirect(hole, polytype, Site(0));
+    }
+
+    /// The equations that keep `polytype` from mentioning a constructor that is newer than `hole`, before that is filled.
+    /// Each is between a new variable as old as the hole, and a part of the polytype.
+    #[doc(hidden)]
+    pub fn scope_equations(&mut self, hole: Ty, polytype: Ty) -> Vec<[Ty; 2]> {
+        let (age, mut parts, mut seen) = (self.age_of(hole), Vec::new(), FxHashSet::default());
+        let mut pending = if age < self.age() { vec![polytype] } else { Vec::new() };
+        while let Some(ty) = pending.pop().map(|ty| self.resolve(ty)) {
+            if !seen.insert(ty) {
+                continue;
+            } else if !self.is_polytype(ty) {
+                parts.push(ty);
+                continue;
+            }
+            pending.extend(self.args(ty));
+            if let Some(head @ Head::Con(_)) = self.head(ty) {
+                parts.push(self.term(head, &[]));
+            }
+        }
+        parts.retain(|&part| self.age_of(part) > age);
+        parts.into_iter().map(|part| [self.variable(Bound::NONE, self.depth(), age), part]).collect()
     }
 
     /// Whether a resolved type is one that the client wrote as recursive.

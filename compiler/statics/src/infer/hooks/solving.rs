@@ -55,7 +55,7 @@ pub fn follows_from_refusal(cx: &Context<'_, '_>, failure: Failure) -> bool {
 #[inline]
 pub fn equate(cx: &mut Context<'_, '_>, expected: Expected, found: Ty, span: Span) -> bool {
     is_active(cx)
-        && (has_polytypes(cx) && fill_hole(cx, expected.ty, found)
+        && (has_polytypes(cx) && fill_hole(cx, expected.ty, found, span)
             || state_inequality(cx, expected, found, span))
 }
 

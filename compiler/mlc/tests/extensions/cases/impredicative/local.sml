@@ -25,3 +25,9 @@ val () = print (Int.toString (test () + narrowed (`Some 1) + narrowed `None) ^ "
 (* A failure on the way is reported once, and later ones still are. *)
 (*! val _ = let val n = 1 + "one" fun single x = [x] val l = single ids in not 2 end *)
 (*! fun bad `A = 0 | bad other = let fun id x = x in id (other + 1) end *)
+
+(* A local datatype cannot leave its `let` beside a quantifier, either. *)
+fun kept () = let datatype t = T in fn (f : forall 'a. 'a -> 'a) => fn x => (ignore (f T); f x) end
+(*! fun leak () = let datatype t = T in fn (f : forall 'a. 'a -> 'a) => T end *)
+(*! val leak = let datatype 'a box = Box of 'a in Box ids end *)
+(*! val leak = let datatype t = T val l : (forall 'a. 'a -> t) list = [] in rev l end *)

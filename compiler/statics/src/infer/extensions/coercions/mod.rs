@@ -33,7 +33,9 @@ pub fn coerce<'t>(
     expected: Expected,
     span: Span,
 ) -> &'t Exp<'t> {
-    if expected.ty == found || (cx.extensions.features.has_polytypes && fill_hole(cx, expected.ty, found)) {
+    if expected.ty == found
+        || (cx.extensions.features.has_polytypes && fill_hole(cx, expected.ty, found, span))
+    {
         return exp;
     }
     require_subtype(cx, found, expected, span);

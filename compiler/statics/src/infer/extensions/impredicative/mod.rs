@@ -77,7 +77,7 @@ pub fn look_at(cx: &mut Context<'_, '_>, exp: &ast::Exp<'_>, expected: Option<Ty
         Some(hole) if matches!(exp.kind, ExpKind::If(_) | ExpKind::Case(_) | ExpKind::Handle(_)) => {
             let result = look.goals.unknown(cx);
             look.check(cx, exp, result);
-            finish_branches(cx, look, result, hole);
+            finish_branches(cx, look, [result, hole], exp.span);
         }
         _ => {
             look.infer(cx, exp);
@@ -94,11 +94,11 @@ pub fn look_at_clauses(cx: &mut Context<'_, '_>, function: &ast::Function<'_>, p
     for clause in function.clauses {
         look.rule(cx, clause.params.iter().zip(parameters.iter().copied()), &clause.body, result);
     }
-    finish_branches(cx, look, result, hole);
+    finish_branches(cx, look, [result, hole], function.span);
 }
 
 /// Gives the hole for some branches their type now, since the first of them may not show its quantifiers.
-fn finish_branches(cx: &mut Context<'_, '_>, look: Look, result: Ty, hole: Ty) {
+fn finish_branches(cx: &mut Context<'_, '_>, look: Look, [result, hole]: [Ty; 2], span: Span) {
     let has_seen_all = look.has_seen_all;
     look.finish(cx);
     let result = cx.solver.find(result);
@@ -109,7 +109,7 @@ fn finish_branches(cx: &mut Context<'_, '_>, look: Look, result: Ty, hole: Ty) {
         _ => has_seen_all,
     };
     if is_complete && needs_quantifier(cx, result, Side::Found) {
-        fill_hole(cx, hole, result);
+        fill_hole(cx, hole, result, span);
     }
 }
 

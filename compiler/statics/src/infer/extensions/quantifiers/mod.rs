@@ -361,10 +361,13 @@ pub fn is_hole(cx: &Context<'_, '_>, ty: Ty) -> bool {
 }
 
 /// Says whether `expected` was a hole, and is now the polytype `found`.
-pub fn fill_hole(cx: &mut Context<'_, '_>, expected: Ty, found: Ty) -> bool {
+pub fn fill_hole(cx: &mut Context<'_, '_>, expected: Ty, found: Ty, span: Span) -> bool {
     let fills = cx.solver.is_polytype(found) && is_hole(cx, expected);
     cx.extensions.holes.remove(&expected);
     if fills {
+        for [older, part] in cx.solver.scope_equations(expected, found) {
+            cx.equate(Expected::new(older, Reason::Free), part, span);
+        }
         cx.solver.fill(expected, found);
     }
     fills
