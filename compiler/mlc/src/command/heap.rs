@@ -31,7 +31,6 @@ mod system {
 
     const DEFAULT_PAD: i32 = 128 << 10;
     const LEAST_TO_POPULATE: usize = 128 << 10;
-    const ALWAYS_USED: usize = 320 << 10;
     const HUGE_PAGE: usize = 2 << 20;
     /// The kernel's clock is too coarse to judge less memory than this.
     const SAMPLE_KIB: u64 = 16 << 10;
@@ -53,7 +52,7 @@ mod system {
         let Ok(pad) = i32::try_from(bytes) else { return };
         // SAFETY: no other thread exists yet. These calls only tune the allocator, each block is freed once without being
         // used, and a failure changes nothing but speed.
-        let (start, addresses) = unsafe {
+        let addresses = unsafe {
             let before = libc::sbrk(0).addr();
             libc::mallopt(M_TRIM_THRESHOLD, pad.saturating_mul(2));
             libc::mallopt(M_TOP_PAD, pad);
@@ -61,11 +60,9 @@ mod system {
             let blocks = [(); 4].map(|()| std::hint::black_box(libc::malloc(96 << 10)));
             libc::mallopt(M_TOP_PAD, DEFAULT_PAD);
             blocks.into_iter().rev().for_each(|block| libc::free(block));
-            (before - DEFAULT_PAD as usize, before.next_multiple_of(HUGE_PAGE)..libc::sbrk(0).addr())
+            before.next_multiple_of(HUGE_PAGE)..libc::sbrk(0).addr()
         };
         advise(&addresses, MADV_HUGEPAGE);
-        // Even the smallest program needs these pages, and one call for them all is cheaper than a fault for each.
-        advise(&(start..start + ALWAYS_USED), MADV_POPULATE_WRITE);
         if let Ok(mut trial) = TRIAL.lock() {
             *trial = Some(Trial { heap: addresses, stack: 0..0, kib: 0, microseconds: 0 });
         }
