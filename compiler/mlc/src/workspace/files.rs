@@ -47,12 +47,14 @@ pub(super) struct Syntax {
 }
 
 /// The tokens of each of the plan's sources, and what is kept of it if its text and settings are the same.
+type LexedSources = (Vec<Rc<Lexed>>, Vec<Option<KeptFile>>);
+
 pub(super) fn lex(
     plan: &Plan<'_>,
     sources: &Sources,
     symbols: &mut Symbols,
     kept: Vec<KeptFile>,
-) -> (Vec<Rc<Lexed>>, Vec<Option<KeptFile>>) {
+) -> LexedSources {
     let mut by_file: FxHashMap<FileId, Vec<KeptFile>> = FxHashMap::default();
     kept.into_iter().rev().for_each(|file| by_file.entry(file.source.file).or_default().push(file));
     let each = |source: &Source| {
@@ -71,7 +73,7 @@ pub(super) fn lex_in_halves(
     plan: &Plan<'_>,
     (sources, symbols): (&Sources, &mut Symbols),
     threads: Threads,
-) -> Option<(Vec<Rc<Lexed>>, Vec<Option<KeptFile>>)> {
+) -> Option<LexedSources> {
     let (all, cut, mut literals) = (&plan.sources, Cut::of(&plan.sources, sources)?, Arena::new());
     let literals = &mut literals;
     thread::scope(|scope| {
