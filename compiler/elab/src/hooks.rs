@@ -12,11 +12,13 @@ use mlc_statics::typed::{Branch, Dec, Exp, Match, Rule, Use};
 use crate::builder::Builder;
 use crate::dec::type_of;
 use crate::extensions::classes::instances::build_instances;
-use crate::extensions::classes::method_use;
+use crate::extensions::classes::layout::dictionary_type;
+use crate::extensions::classes::methods::put_off_in_helper;
+use crate::extensions::classes::{exported_method, method_use};
 use crate::extensions::coercions::{after_coercions, build_coercion, declare_subtype};
 use crate::extensions::evidence::{
-    delay, instance_with_evidence, let_bounds, passes_no_evidence, qualified_type, solver_arguments,
-    with_evidence,
+    delay, instance_with_evidence, let_bounds, passes_no_evidence, qualified_type, qualified_use,
+    solver_arguments, with_evidence,
 };
 use crate::extensions::quantifiers::{
     at_hidden_types, binder_type, build_abstraction, build_instantiation, over_hidden_types, pack, unpack,
@@ -92,6 +94,10 @@ pub fn construct_type(cx: &mut Builder<'_, '_>, head: Head, args: &[Type]) -> Ty
             let (shape, mut elements) = ir_shape(cx, shape, args);
             elements.extend(args.last().copied());
             return cx.out.program.types.make(ir::Head::Row(shape), &elements);
+        }
+        Head::Qualified(class) => {
+            let dictionary = dictionary_type(cx, class, args[0]);
+            return cx.out.program.types.arrow(dictionary, args[1]);
         }
         Head::Open => ir::Head::OpenRecord,
         Head::Variant => ir::Head::Variant,
@@ -172,9 +178,12 @@ pub fn instance<'ir>(
     var: Var,
     types: &'ir [Type],
 ) -> Option<Term<'ir>> {
-    cx.features
-        .uses_evidence
-        .then(|| instance_with_evidence(cx, (var, ty), (types, &solver_arguments(cx, used)), used.at))
+    cx.features.uses_evidence.then(|| {
+        let (args, qualified) = (solver_arguments(cx, used), qualified_use(cx, used));
+        put_off_in_helper(cx, used, |cx| {
+            instance_with_evidence(cx, (var, ty), (types, &args), qualified, used.at)
+        })
+    })
 }
 
 /// The same for the value of a polymorphic `val`, whose pattern is about to take it apart.
@@ -186,7 +195,13 @@ pub fn pattern_instance<'ir>(
 ) -> Option<Term<'ir>> {
     cx.features.uses_evidence.then(|| {
         let (args, known) = (cx.solver.quantifiers(whole).to_vec(), cx.out.extensions.evidence.faults.len());
-        let term = instance_with_evidence(cx, (var, ValueType::Let(whole)), (types, &args), at);
+        let term = instance_with_evidence(
+            cx,
+            (var, ValueType::Let(whole)),
+            (types, &args),
+            cx.solver.let_type(whole),
+            at,
+        );
         for fault in &mut cx.out.extensions.evidence.faults[known..] {
             if let Fault::Unresolved { class, at, .. } = *fault {
                 *fault = Fault::Pattern { class, at };
@@ -223,6 +238,15 @@ pub fn provided_value<'ir>(cx: &mut Builder<'_, 'ir>, used: Use, def: Def) -> Te
             row_call(cx, function, types)
         }
         _ => unreachable!("Standard ML has this kind of value"),
+    }
+}
+
+/// The variable that such a value is exported as, if it has one.
+pub fn exported_variable(cx: &mut Builder<'_, '_>, def: Def, name: ir::Name) -> Option<Var> {
+    if let Def::Method { class, index } = def {
+        Some(exported_method(cx, class, index as usize, name))
+    } else {
+        None
     }
 }
 

@@ -70,7 +70,7 @@ fn resolve(cx: &mut Builder<'_, '_>, value: ValueId) -> Callee {
     }
 }
 
-/// What is behind an exported value. One that only an extension provides, such as a method, has nothing.
+/// What is behind an exported value.
 pub fn exported_value(cx: &mut Builder<'_, '_>, value: ValueId, name: ir::Name) -> Option<Exported> {
     let Value { status, ty, view, .. } = cx.tables[value];
     match (resolve(cx, value), ty) {
@@ -106,7 +106,8 @@ pub fn exported_value(cx: &mut Builder<'_, '_>, value: ValueId, name: ir::Name) 
             cx.define(var, cx.type_lambda(params, cx.lambda(param, call)));
             Some(Exported::Value(var))
         }
-        (Callee::Prim(_) | Callee::Other(_), _) => None,
+        (Callee::Other(def), _) => hooks::exported_variable(cx, def, name).map(Exported::Value),
+        (Callee::Prim(_), _) => None,
     }
 }
 

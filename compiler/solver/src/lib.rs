@@ -57,6 +57,8 @@ pub use crate::core::ty::{Con, Head, Label, Shape, Ty};
 pub use crate::extensions::coercions::{Assumption, Coercion, RelatedRecords, Relation, Relations};
 pub use crate::extensions::recursive_types::{Cycles, RecursionFault};
 pub use crate::extensions::subtyping::Inequality;
+#[doc(hidden)]
+pub use crate::extensions::traits::{Dependency, InstanceFault, Predicate, Qualification};
 pub use crate::extensions::traits::{Trait, Traits};
 pub use crate::predicates::{Bound, Class, Equality, Sort};
 

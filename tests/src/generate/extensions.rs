@@ -13,6 +13,19 @@ instance int Show = struct val show = Int.toString end
 instance string Show = struct fun show s = s end
 instance 'a list Show ['a Show] = struct fun show xs = showList show xs end
 instance ('a * 'b) Show ['a Show, 'b Show] = struct fun show (a, b) = show a ^ "&" ^ show b end
+class ('c, 'e) Bag ['c -> 'e] = sig val put : 'c * 'e -> 'c val items : 'c -> 'e list end
+class ('c, 'e) Shelf [('c, 'e) Bag, 'e Show] = sig val title : 'c -> string end
+datatype 'c boxed = Boxed of 'c
+datatype 'e bag = Bag of exists 'c [('c, 'e) Bag]. 'c
+instance ('a list, 'a) Bag = struct fun put (xs, x) = x :: xs fun items xs = xs end
+instance ('c boxed, 'e) Bag [('c, 'e) Bag] = struct
+  fun put (Boxed c, x) = Boxed (put (c, x))
+  val items = items o (fn Boxed c => c)
+end
+instance ('a list, 'a) Shelf ['a Show] = struct fun title _ = "list" end
+instance ('c boxed, 'e) Shelf [('c, 'e) Shelf] = struct fun title (Boxed c) = "boxed " ^ title c end
+instance 'c boxed Size [('c, 'e) Bag, 'e Size] = struct fun weight c = weight (items c) end
+instance 'c boxed Show [('c, 'e) Shelf] = struct fun show c = title c ^ show (items c) end
 "#;
 
 impl Generator {
@@ -22,6 +35,7 @@ impl Generator {
             2 | 3 if self.dialect.variants => self.variant_case(goal, fuel),
             4 if self.dialect.forall => self.existential(goal, fuel),
             5 if self.dialect.forall => self.universal(goal, fuel),
+            6 if self.dialect.classes && self.rng.bool() => Some(self.collected(goal, fuel)),
             6 | 7 if self.dialect.classes => Some(self.overloaded(goal, fuel)),
             8 if self.dialect.forall => Some(self.contained(goal, fuel)),
             9 if self.dialect.impredicative => Some(self.stored(goal, fuel)),
@@ -85,6 +99,27 @@ impl Generator {
         Some(format!("(case {subject} of {})", rules.join(" | ")))
     }
 
+    /// Puts a value into a collection and takes it out again, through a class with a dependency.
+    fn collected(&mut self, goal: &Ty, fuel: usize) -> String {
+        let (name, [c, e]) = (self.fresh("f"), ["'c", "'e"].map(|stem| self.fresh(stem)));
+        let body = "hd (items (put (c, x)))";
+        let declaration = match self.rng.usize(..4) {
+            0 => format!("fun {name} (c, x) = {body}"),
+            1 => format!("fun {name} (c : {c}, x : {e}) = {body}"),
+            2 => format!(
+                "val {name} : forall {c} {e} [({c}, {e}) Bag]. {c} * {e} -> {e} = fn (c, x) => {body}"
+            ),
+            _ => format!("fun {name} (bag, x) = case Bag bag of Bag c => {body}"),
+        };
+        let list = format!("[{}]", self.exp(goal, 0));
+        let collection = self.boxed(list);
+        format!("let {declaration} in {name} ({collection}, {}) end", self.exp(goal, fuel))
+    }
+
+    fn boxed(&mut self, collection: String) -> String {
+        (0..self.rng.usize(..3)).fold(collection, |inner, _| format!("(Boxed {inner})"))
+    }
+
     /// Declares a function whose class constraint is inferred, or prints with one.
     fn overloaded(&mut self, goal: &Ty, fuel: usize) -> String {
         if self.rng.bool() {
@@ -96,6 +131,7 @@ impl Generator {
             this.scope.showable.push(witness.clone());
             (witness, format!("{} ^ {}", this.shown(), this.exp(&STRING, fuel)))
         });
+        let witness = if self.rng.bool() { format!("({witness} : {})", self.fresh("'s")) } else { witness };
         self.scoped(|this| {
             this.scope.showers.push(name.clone());
             format!(
@@ -118,7 +154,10 @@ impl Generator {
     /// An expression whose form determines its type, which is an instance of `Show`.
     fn showable(&mut self, depth: usize) -> String {
         match self.rng.usize(if depth == 0 { 2 } else { 0 }..6) {
-            0 => format!("[{}]", self.showable(depth - 1)),
+            0 => {
+                let list = format!("[{}]", self.showable(depth - 1));
+                self.boxed(list)
+            }
             1 => format!("({}, {})", self.showable(depth - 1), self.showable(depth - 1)),
             2..=4 if !self.scope.showable.is_empty() => self.pick(&self.scope.showable.clone()),
             3 => format!("({} : string)", self.exp(&STRING, 0)),

@@ -2,9 +2,10 @@
 //! field's presence, and a function for a subtyping relation (see `coercions`).
 //!
 //! A type abstraction takes one more parameter for each predicate on its variables, and a type application passes one.
+//! Those in the variables' bounds come first, then the subtyping relations, and then the qualifiers of the type.
 
 use mlc_ir::{self as ir, Builtin, Name, Position, Term, Type, TypeVar, Var, with_stack};
-use mlc_solver::{Bound, Head, Let, Sort, Trait, Ty};
+use mlc_solver::{Bound, Head, Let, Predicate as Qualifier, Sort, Trait, Ty};
 use mlc_statics::Fault;
 use mlc_statics::store::ValueType;
 use mlc_statics::typed::Use;
@@ -12,8 +13,8 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::builder::Builder;
-use crate::extensions::classes::dictionaries::{dictionary_for, dictionary_type};
-use crate::extensions::classes::instances::Own;
+use crate::extensions::classes::dictionaries::dictionary_for;
+use crate::extensions::classes::layout::dictionary_type;
 use crate::extensions::coercions::{Steps, pass_coercions, with_coercions};
 use crate::frames::{Frame, in_frame};
 use crate::origins::{note_evidence, note_evidence_parameter};
@@ -30,9 +31,8 @@ enum Predicate {
 
 #[derive(Default)]
 pub struct Evidence {
-    /// The parameters in scope, each for a predicate on a variable.
+    /// The parameters in scope, each for a predicate on a variable or on the subject of a qualifier.
     given: Vec<(Ty, Predicate, Var)>,
-    pub own: Option<Own>,
     pub steps: Steps,
     /// The polymorphic values that take `()` after their types, since only under a `\` may they pass evidence on.
     pub delayed: FxHashSet<Var>,
@@ -144,24 +144,55 @@ pub fn with_evidence<'ir>(
     let quantifiers = if cx.features.uses_evidence { cx.solver.quantifiers(binding) } else { &[] };
     let variables: SmallVec<[_; 4]> = quantifiers.iter().copied().zip(params.iter().copied()).collect();
     let given = assume_evidence(cx, &variables);
+    let body = |cx: &mut Builder<'_, 'ir>| {
+        let given = assume_qualifiers(cx, &cx.solver.qualifiers(cx.solver.let_type(binding)).0);
+        let body = body(cx);
+        after_parameters(cx, &given, body)
+    };
     let body = if cx.solver.has_coercions() { with_coercions(cx, binding, body) } else { body(cx) };
-    retract(cx, &given);
-    given.into_iter().rfold(body, |body, param| cx.lambda(param, body))
+    after_parameters(cx, &given, body)
+}
+
+/// Ends the scope of `given`, and binds them around `body`.
+fn after_parameters<'ir>(cx: &mut Builder<'_, 'ir>, given: &[Var], body: Term<'ir>) -> Term<'ir> {
+    retract(cx, given);
+    given.iter().rfold(body, |body, &param| cx.lambda(param, body))
 }
 
 /// Puts in scope a new variable for each predicate on these type variables. The caller binds them.
-pub fn assume_evidence(cx: &mut Builder<'_, '_>, variables: &[(Ty, TypeVar)]) -> SmallVec<[Var; 2]> {
+fn assume_evidence(cx: &mut Builder<'_, '_>, variables: &[(Ty, TypeVar)]) -> SmallVec<[Var; 2]> {
     let predicates = predicates_of(cx, variables.iter().map(|variable| cx.solver.bound(variable.0)));
     let assume = |(index, predicate): (usize, Predicate)| {
         let (variable, param) = variables[index];
         let ty = cx.out.program.types.var(param);
-        let (name, ty) = (evidence_name(cx, predicate), evidence_type(cx, predicate, ty));
-        let var = cx.out.program.add_var(name, ty, Position::NONE);
-        note_evidence_parameter(cx, var);
-        cx.out.extensions.evidence.given.push((variable, predicate, var));
-        var
+        assume(cx, predicate, variable, ty)
     };
     predicates.into_iter().map(assume).collect()
+}
+
+fn assume_qualifiers(cx: &mut Builder<'_, '_>, qualifiers: &[Qualifier]) -> SmallVec<[Var; 2]> {
+    let assume = |&(class, subject): &Qualifier| {
+        let ty = cx.ty(subject);
+        assume(cx, Predicate::Class(class), subject, ty)
+    };
+    qualifiers.iter().map(assume).collect()
+}
+
+/// The same for the types that some open packages hide.
+pub fn assume_hidden(cx: &mut Builder<'_, '_>, hidden: &[(Ty, TypeVar)]) -> SmallVec<[Var; 2]> {
+    let qualifiers = cx.solver.assumed_qualifiers(&Vec::from_iter(hidden.iter().map(|variable| variable.0)));
+    let mut given = assume_evidence(cx, hidden);
+    given.extend(assume_qualifiers(cx, &qualifiers));
+    given
+}
+
+/// `subject` decodes to `ty`.
+fn assume(cx: &mut Builder<'_, '_>, predicate: Predicate, subject: Ty, ty: Type) -> Var {
+    let (name, ty) = (evidence_name(cx, predicate), evidence_type(cx, predicate, ty));
+    let var = cx.out.program.add_var(name, ty, Position::NONE);
+    note_evidence_parameter(cx, var);
+    cx.out.extensions.evidence.given.push((subject, predicate, var));
+    var
 }
 
 pub fn retract(cx: &mut Builder<'_, '_>, given: &[Var]) {
@@ -169,11 +200,21 @@ pub fn retract(cx: &mut Builder<'_, '_>, given: &[Var]) {
 }
 
 /// What an existential package holds: the evidence about its hidden types, if any, in a tuple before the value.
-pub fn package_type(cx: &mut Builder<'_, '_>, bounds: &[Bound], hidden: &[TypeVar], value: Type) -> Type {
+/// `value` comes as a function of the dictionaries for that many `qualifiers`.
+pub fn package_type(
+    cx: &mut Builder<'_, '_>,
+    bounds: &[Bound],
+    hidden: &[TypeVar],
+    (qualifiers, mut value): (usize, Type),
+) -> Type {
     let mut parts = Vec::new();
     for (index, predicate) in predicates_of(cx, bounds.iter().copied()) {
         let ty = cx.out.program.types.var(hidden[index]);
         parts.push(evidence_type(cx, predicate, ty));
+    }
+    for _ in 0..qualifiers {
+        parts.push(cx.argument(value, 0));
+        value = cx.argument(value, 1);
     }
     parts.push(value);
     if parts.len() == 1 { value } else { cx.out.program.types.tuple(&parts) }
@@ -181,12 +222,13 @@ pub fn package_type(cx: &mut Builder<'_, '_>, bounds: &[Bound], hidden: &[TypeVa
 
 pub fn with_package_evidence<'ir>(
     cx: &mut Builder<'_, 'ir>,
-    bounds: &[Bound],
-    hidden: &[Ty],
+    (bounds, hidden): (&[Bound], &[Ty]),
+    qualifiers: &[Qualifier],
     value: Term<'ir>,
     at: u32,
 ) -> Term<'ir> {
     let mut parts = evidence_for(cx, bounds, hidden, at);
+    parts.extend(qualifiers.iter().map(|&qualifier| qualifier_evidence(cx, qualifier, at)));
     parts.push(value);
     if parts.len() == 1 { value } else { cx.tuple(parts.into_iter()) }
 }
@@ -207,6 +249,24 @@ pub fn pass_evidence<'ir>(
     at: u32,
 ) -> Term<'ir> {
     evidence_for(cx, bounds, args, at).into_iter().fold(term, |term, evidence| cx.apply(term, evidence))
+}
+
+/// `term`, applied to the dictionaries for `qualifiers`.
+pub fn pass_qualifiers<'ir>(
+    cx: &mut Builder<'_, 'ir>,
+    term: Term<'ir>,
+    qualifiers: &[Qualifier],
+    at: u32,
+) -> Term<'ir> {
+    qualifiers.iter().fold(term, |term, &qualifier| {
+        let dictionary = qualifier_evidence(cx, qualifier, at);
+        cx.apply(term, dictionary)
+    })
+}
+
+fn qualifier_evidence<'ir>(cx: &mut Builder<'_, 'ir>, (class, subject): Qualifier, at: u32) -> Term<'ir> {
+    let dictionary = dictionary_for(cx, class, subject, at);
+    note_evidence(cx, dictionary)
 }
 
 fn evidence_for<'ir>(cx: &mut Builder<'_, 'ir>, bounds: &[Bound], args: &[Ty], at: u32) -> Vec<Term<'ir>> {
@@ -231,12 +291,25 @@ pub fn presence_of<'ir>(cx: &mut Builder<'_, 'ir>, flag: Ty) -> Term<'ir> {
     given.map_or_else(|| Term::Presence(cx.solver.presence(flag).unwrap_or(true)), |given| Term::Var(given.2))
 }
 
-/// The nearest parameter that holds a dictionary for `class` at `variable`, and its own class.
-pub fn given_class(cx: &Builder<'_, '_>, class: Trait, variable: Ty) -> Option<(Trait, Var)> {
+/// The nearest parameter that holds a dictionary for `class` at the resolved `subject`: its own class, and the way from
+/// there through the superclasses.
+pub fn given_class(cx: &mut Builder<'_, '_>, class: Trait, subject: Ty) -> Option<(Var, Trait, Vec<usize>)> {
+    let solver = &mut *cx.solver;
     cx.out.extensions.evidence.given.iter().rev().find_map(|&(ty, predicate, var)| match predicate {
-        Predicate::Class(has) if ty == variable && cx.solver.implies(has, class) => Some((has, var)),
+        Predicate::Class(has) if ty == subject || !solver.is_unary(has) => {
+            Some((var, has, solver.superclass_path((has, ty), (class, subject))?))
+        }
         _ => None,
     })
+}
+
+/// The qualifiers that the parameters in scope are for.
+pub fn given_qualifiers(cx: &Builder<'_, '_>) -> Vec<Qualifier> {
+    let qualifier = |&(subject, predicate, _): &(Ty, Predicate, Var)| match predicate {
+        Predicate::Class(class) if !cx.solver.is_unary(class) => Some((class, subject)),
+        _ => None,
+    };
+    cx.out.extensions.evidence.given.iter().rev().filter_map(qualifier).collect()
 }
 
 /// What a resolved type has been found to stand for if it is a weak variable, and the frame to read that in.
@@ -258,11 +331,21 @@ pub fn solver_arguments(cx: &Builder<'_, '_>, used: Use) -> Vec<Ty> {
     }
 }
 
+/// The type of a use, with the qualifiers that its own leaves out.
+pub fn qualified_use(cx: &Builder<'_, '_>, used: Use) -> Ty {
+    match (used.instance, cx.value_type(used.value)) {
+        (Some(instance), _) => cx.solver.instance_type(instance),
+        (None, ValueType::Let(binding)) => cx.solver.let_type(binding),
+        (None, _) => used.ty,
+    }
+}
+
 /// A polymorphic variable of type `ty` at some types, with the evidence that they satisfy its predicates.
 pub fn instance_with_evidence<'ir>(
     cx: &mut Builder<'_, 'ir>,
     (var, ty): (Var, ValueType),
     (types, args): (&'ir [Type], &[Ty]),
+    qualified: Ty,
     at: u32,
 ) -> Term<'ir> {
     let (bounds, relations) = match ty {
@@ -275,7 +358,8 @@ pub fn instance_with_evidence<'ir>(
         true => cx.apply(term, Term::UNIT),
         false => pass_evidence(cx, term, &bounds, args, at),
     };
-    pass_coercions(cx, term, relations, args, at)
+    let term = pass_coercions(cx, term, relations, args, at);
+    pass_qualifiers(cx, term, &cx.solver.qualifiers(qualified).0, at)
 }
 
 /// Makes the polymorphic `var` take `()` after its types, and gives its new body.

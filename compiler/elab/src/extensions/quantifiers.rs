@@ -9,8 +9,8 @@ use mlc_statics::typed::{Abstraction, Instantiation, Match, Rule, Use};
 use crate::builder::Builder;
 use crate::exp::build_exp;
 use crate::extensions::evidence::{
-    assume_evidence, package_type, pass_evidence, passes_no_evidence, qualified_type, retract,
-    solver_arguments, with_evidence, with_package_evidence,
+    assume_hidden, package_type, pass_evidence, pass_qualifiers, passes_no_evidence, qualified_type,
+    qualified_use, retract, solver_arguments, with_evidence, with_package_evidence,
 };
 use crate::places::{Subject, constructor_payload, field_term};
 use crate::types::{quantified_type, start_abstraction, type_variable};
@@ -38,6 +38,7 @@ pub fn binder_type(cx: &mut Builder<'_, '_>, head: Head, ty: Ty) -> Type {
     holes.taken = end;
     let variables = holes.variables[first..end].to_vec();
     let holes: Vec<Ty> = (first..end).map(|index| cx.solver.term(Head::Hole(index as u32), &[])).collect();
+    let qualifiers = bodies.first().map_or(0, |&body| cx.solver.qualifiers(body).0.len());
     let open = |body| {
         let opened = cx.solver.open(body, &holes);
         cx.ty(opened)
@@ -45,7 +46,7 @@ pub fn binder_type(cx: &mut Builder<'_, '_>, head: Head, ty: Ty) -> Type {
     let bodies: Vec<Type> = bodies.into_iter().map(open).collect();
     cx.out.extensions.holes.taken = first;
     let (quantifier, body): (fn(ir::Kinds) -> ir::Head, _) = match head {
-        Head::Exists(_) => (ir::Head::Exists, package_type(cx, &bounds, &variables, bodies[0])),
+        Head::Exists(_) => (ir::Head::Exists, package_type(cx, &bounds, &variables, (qualifiers, bodies[0]))),
         Head::Forall(_) => (
             ir::Head::Forall,
             qualified_type(cx, &bounds, |index| ir::Head::Var(variables[index]), bodies[0]),
@@ -80,11 +81,13 @@ pub fn build_instantiation<'ir>(
 ) -> Term<'ir> {
     let (term, types) =
         (build_exp(cx, exp), cx.out.arena.alloc_slice_fill_iter(args.iter().map(|&arg| cx.ty(arg))));
-    let bounds = match cx.solver.head(cx.solver.resolve(forall)) {
-        Some(Head::Forall(bounds)) => cx.solver.bounds(bounds).to_vec(),
-        _ => Vec::new(),
-    };
-    pass_evidence(cx, cx.type_apply(term, types), &bounds, args, at)
+    let (term, forall) = (cx.type_apply(term, types), cx.solver.resolve(forall));
+    let Some(Head::Forall(bounds)) = cx.solver.head(forall) else { return term };
+    let (bounds, mut qualifiers) =
+        (cx.solver.bounds(bounds).to_vec(), cx.solver.qualifiers(cx.solver.args(forall)[0]).0);
+    qualifiers.iter_mut().for_each(|qualifier| qualifier.1 = cx.solver.open(qualifier.1, args));
+    let term = pass_evidence(cx, term, &bounds, args, at);
+    pass_qualifiers(cx, term, &qualifiers, at)
 }
 
 /// The payload of an existential constructor with the result type `ty`, which hides variables with these bounds.
@@ -97,13 +100,10 @@ pub fn pack<'ir>(
 ) -> Term<'ir> {
     let (types, package) = (type_arguments(cx, used), constructor_payload(cx, constructor, ty));
     let (bounds, args) = (cx.solver.bounds(hidden).to_vec(), solver_arguments(cx, used));
-    let value = with_package_evidence(
-        cx,
-        &bounds,
-        &args[args.len().saturating_sub(bounds.len())..],
-        argument,
-        used.at,
-    );
+    let payload = cx.solver.args(cx.solver.resolve(qualified_use(cx, used))).first().copied();
+    let qualifiers = payload.map_or(Vec::new(), |payload| cx.solver.qualifiers(payload).0);
+    let hidden = &args[args.len().saturating_sub(bounds.len())..];
+    let value = with_package_evidence(cx, (&bounds, hidden), &qualifiers, argument, used.at);
     Term::Pack {
         witnesses: &types[types.len().saturating_sub(bounds.len())..],
         value: cx.alloc(value),
@@ -123,7 +123,7 @@ pub fn unpack<'ir>(
     let (body, args): (_, Vec<Type>) =
         (cx.argument(cx.out.program[payload].ty, 0), hidden.iter().map(|&ty| cx.ty(ty)).collect());
     let contents = cx.out.program.types.instantiate(body, &args);
-    let given = assume_evidence(cx, &hidden.iter().copied().zip(types.iter().copied()).collect::<Vec<_>>());
+    let given = assume_hidden(cx, &hidden.iter().copied().zip(types.iter().copied()).collect::<Vec<_>>());
     let var = cx.named_after(binder.filter(|_| given.is_empty()), contents);
     cx.out.bindings.push(Binding::Unpack { types, var, package: cx.alloc(Term::Var(payload)) });
     let mut subject = (Term::Var(var), contents);
@@ -195,7 +195,7 @@ pub fn over_hidden_types<'ir>(
     let (hidden, first) = (hidden_types(rules), cx.out.extensions.holes.unpacked.len());
     let params = open_packages(cx, &hidden, first);
     let reached = reached_types(cx, rules, rule).into_iter().map(|index| (hidden[index], params[index]));
-    let given = assume_evidence(cx, &reached.collect::<Vec<_>>());
+    let given = assume_hidden(cx, &reached.collect::<Vec<_>>());
     let (ty, body) = given.iter().rfold(function(cx), |(ty, body), &evidence| {
         let taken = cx.out.program[evidence].ty;
         (cx.out.program.types.arrow(taken, ty), cx.lambda(evidence, body))
@@ -216,5 +216,6 @@ pub fn at_hidden_types<'ir>(
     let types = cx.out.arena.alloc_slice_fill_iter(hidden.iter().map(|&ty| cx.ty(ty)));
     let reached = reached_types(cx, rules, rule).into_iter().map(|index| hidden[index]);
     let (bounds, args): (Vec<_>, Vec<Ty>) = reached.map(|ty| (cx.solver.bound(ty), ty)).unzip();
-    pass_evidence(cx, cx.type_apply(Term::Var(function), types), &bounds, &args, rules.at)
+    let term = pass_evidence(cx, cx.type_apply(Term::Var(function), types), &bounds, &args, rules.at);
+    pass_qualifiers(cx, term, &cx.solver.assumed_qualifiers(&args), rules.at)
 }

@@ -109,3 +109,38 @@ fn an_alias_that_says_nothing_makes_no_binding() {
         "{ir}"
     );
 }
+
+#[test]
+fn a_method_is_exported_as_a_function_of_its_dictionary() {
+    let ir = emit("", "(* mlc: classes *) class ('c, 'e) Bag ['c -> 'e] = sig val first : 'c -> 'e end");
+    assert!(ir.contains("let first : forall a b. {first : a -> b} -> a -> b ="), "{ir}");
+    assert!(ir.ends_with("@export val first\n"), "{ir}");
+}
+
+#[test]
+fn an_exported_type_gives_the_kind_of_a_row_parameter() {
+    let source = "(* mlc: rows *) type ('a, 'r) named = {name : 'a, ... : 'r}";
+    assert_eq!(exports("", source), ["type named a (b : fields without name) = named a b"]);
+    let folder = Folder::with(&[("a.ir", &emit("", source))]);
+    folder.mlc("--emit-ir -o a.json a.ir").succeeds();
+    folder.mlc("--same-ir a.ir a.json").succeeds();
+    folder
+        .mlc_reading("-", "ir version 1 features [rows] @export type t a = {name : int | a}")
+        .fails(1, "ir::sort");
+}
+
+#[test]
+fn an_opaque_type_of_the_library_has_its_public_name() {
+    let ir = emit("", "val out = TextIO.stdOut");
+    assert!(ir.contains("extern TextIO.stdOut : TextIO.outstream\n"), "{ir}");
+    assert!(ir.contains("\n  ref {flush : unit -> unit,\n       mode :"), "{ir}");
+}
+
+#[test]
+fn a_field_that_is_never_used_is_not_selected() {
+    let source = "fun f {used : int, idle : int} = used
+        fun g r = let val {used : int, idle : int} = r in used end
+        val {kept, also} = {kept = 1, also = 2}";
+    let ir = emit("", source);
+    assert!(ir.contains("{used : int, ...}") && !ir.contains("#idle") && ir.contains("#also"), "{ir}");
+}

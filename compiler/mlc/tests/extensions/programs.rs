@@ -33,6 +33,74 @@ fn a_plain_file_uses_what_an_extended_one_declares() {
 }
 
 #[test]
+fn a_class_of_several_parameters_serves_later_files() {
+    let class = "(* mlc: classes *)
+        class ('c, 'e) Bag ['c -> 'e] = sig val items : 'c -> 'e list end
+        fun count c = length (items c)";
+    let instances = "(* mlc: classes *)
+        instance (string, char) Bag = struct val items = explode end
+        instance ('a list, 'a) Bag = struct fun items xs = xs end";
+    let client = r#"fun total c = foldl (fn (inner, n) => count inner + n) 0 (items c)
+        val () = print (Int.toString (total ["ab", "c"]))"#;
+    let (arena, files) = (Arena::new(), [("a.sml", class), ("b.sml", instances), ("c.sml", client)]);
+    assert_eq!(run(program(&compile(&arena, Compiler::new().whole_program(true), &files))), "3");
+}
+
+#[test]
+fn a_plain_file_selects_from_a_record_over_a_row() {
+    let client = r#"
+        fun say n = print (Int.toString n)
+        fun age r = #age r
+        val {age = later, ...} = older bob
+        fun marked {b, ...} = b
+        val () = app say [#age bob, later, age (older bob), age {name = (), age = 5}, #other total]
+        val () = app say (marked (mark {a = 1}) :: #b (mark {c = ()}) :: map #age [older bob])"#;
+    let mistakes = [
+        ("val n = #height (older bob)", "type::missing_field"),
+        ("fun age r = #age r val _ = (age bob, age (mark bob))", "type::mismatch"),
+        ("fun age r = #age r val _ = age total", "type::unresolved_record"),
+    ];
+    for extension in ["rows", "forget"] {
+        let library = format!(
+            r#"(* mlc: {extension} *)
+            fun older r = {{r with age = #age r + 1}}
+            fun mark r = {{r with b = 1}}
+            val bob = older {{name = "Bob", age = 2}}
+            val total = {{a = 1, _ = 0}}"#
+        );
+        let arena = Arena::new();
+        let with = |client| {
+            compile(&arena, Compiler::new().whole_program(true), &[("a.sml", &library), ("b.sml", client)])
+        };
+        assert_eq!(run(program(&with(client))), "34450114");
+        for (client, code) in mistakes {
+            assert_eq!(with(client).diagnostics.first().map(|error| error.code), Some(code), "{client}");
+        }
+    }
+}
+
+#[test]
+fn diamonds_of_superclasses_are_not_built_path_by_path() {
+    let mut source = "(* mlc: classes *) class 'a C0 = sig val m : 'a -> int end
+        instance int C0 = struct fun m n = n end
+        instance 'a list C0 ['a C0] = struct fun m xs = m (hd xs) + 1 end"
+        .to_owned();
+    for level in 1..=40 {
+        let below = format!("'a C{}", level - 1);
+        for (name, above) in [("L", below.clone()), ("R", below), ("C", format!("'a L{level}, 'a R{level}"))]
+        {
+            source += &format!(
+                " class 'a {name}{level} [{above}] = sig end instance int {name}{level} = struct end
+                instance 'a list {name}{level} ['a {name}{level}] = struct end"
+            );
+        }
+    }
+    source += " val f : forall 'a ['a C40]. 'a -> int = m val () = print (Int.toString (f [[1]]))";
+    let arena = Arena::new();
+    assert_eq!(run(program(&Compiler::new().whole_program(true).compile(&arena, &source))), "3");
+}
+
+#[test]
 fn an_extension_ends_with_its_file() {
     let clients = [
         ("fun age r = #age r", "type::unresolved_record"),

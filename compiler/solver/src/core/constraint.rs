@@ -53,6 +53,8 @@ pub enum Constraint {
         equality: Equality,
     },
     Coercion(Coercion),
+    #[doc(hidden)]
+    Qualification(crate::Qualification),
 }
 
 /// Why a constraint has no solution.
@@ -88,6 +90,12 @@ pub enum Cause {
     },
     /// [`Solver::instance_chain`] says of what.
     NoInstance,
+    /// A functional dependency fails between the first two predicates of [`Solver::instance_chain`].
+    BrokenDependency,
+    /// Nothing determines the variables of the chain's first predicate.
+    AmbiguousPredicate,
+    /// The chain has grown past its limit.
+    EndlessResolution,
     /// A variable would stand for a type with a quantifier or a bound variable in it.
     Impredicative,
     /// A constructor would be mentioned outside its scope.

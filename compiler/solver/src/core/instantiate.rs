@@ -169,6 +169,12 @@ impl Solver {
         ty
     }
 
+    /// The type of a use, with any predicates that it starts with.
+    #[doc(hidden)]
+    pub fn instance_type(&self, instance: Instance) -> Ty {
+        self.instances.table[instance.0 as usize].ty
+    }
+
     /// The types that stand for the scheme's quantifiers at this use.
     pub fn arguments(&self, instance: Instance) -> &[Ty] {
         let info = &self.instances.table[instance.0 as usize];

@@ -60,10 +60,9 @@ impl Solver {
     pub fn settle_since(&mut self, older: usize, failures: &mut dyn FnMut(&Solver, Failure)) -> bool {
         hooks::before_settling(self, failures);
         self.apply_defaults();
-        let acyclic =
-            (0..MOST_CYCLES).any(|_| occurs_check(self).map_err(|cycle| failures(self, cycle)).is_ok());
+        let acyclic = break_cycles(self, failures);
         complete_records_since(self, older, failures);
-        acyclic
+        acyclic && (!hooks::after_settling(self, older, failures) || break_cycles(self, failures))
     }
 
     /// Forgets all nodes, `let`s and instances. Terms and schemes stay.
@@ -79,6 +78,11 @@ impl Solver {
         self.graph.aliases.clear();
         self.weak.forget_nodes();
     }
+}
+
+/// Reports each cycle, and says whether none is left.
+fn break_cycles(solver: &mut Solver, failures: &mut dyn FnMut(&Solver, Failure)) -> bool {
+    (0..MOST_CYCLES).any(|_| occurs_check(solver).map_err(|cycle| failures(solver, cycle)).is_ok())
 }
 
 fn is_undetermined(solver: &mut Solver, ty: Ty, round: u32) -> bool {

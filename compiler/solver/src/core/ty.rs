@@ -100,6 +100,9 @@ pub enum Head {
     /// The body of a scheme: over the lower and upper side of each constraint, and then a type.
     Constrained,
 
+    /// The body of a scheme: over the subject of a predicate of this trait, and then a type.
+    Qualified(crate::Trait),
+
     /// Over a body.
     Forall(Bounds),
     Exists(Bounds),

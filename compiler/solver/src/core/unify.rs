@@ -15,6 +15,8 @@ pub(crate) struct Unifier {
     lowering: Vec<Ty>,
     /// The structures merged by the current equation. A failure separates them again, so both sides can be shown.
     pub merged: Vec<(Ty, State)>,
+    /// That of the current equation.
+    pub site: Option<Site>,
 }
 
 impl Solver {
@@ -105,6 +107,7 @@ fn bind_plainly(solver: &mut Solver, expected: Ty, found: Ty, site: Site) -> boo
 #[inline(never)]
 fn equate_fully(solver: &mut Solver, expected: Ty, found: Ty, site: Site) -> Result<(), Failure> {
     solver.unifier.merged.clear();
+    solver.unifier.site = Some(site);
     let mut outcome = unify_resolved(solver, expected, found, site);
     while outcome.is_ok()
         && let Some((expected, found)) = solver.unifier.pending.pop()

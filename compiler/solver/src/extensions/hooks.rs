@@ -8,6 +8,7 @@ use super::subtyping::{self, Subtyping};
 use super::{binders, recursive_types, rows, traits};
 use crate::core::graph::POLYMORPHIC;
 use crate::core::instantiate::Copying;
+use crate::predicates::records::Flexible;
 use crate::{
     Bound, Bounds, Cause, Constraint, Cycles, Failure, Head, Let, Relations, Site, Solver, Sort, Traits, Ty,
 };
@@ -70,6 +71,7 @@ pub(crate) fn solve(solver: &mut Solver, constraint: Constraint) -> Result<(), F
         }
         Constraint::Inequality(inequality) => subtyping::solve_inequality(solver, inequality),
         Constraint::Coercion(coercion) => coercions::solve_coercion(solver, coercion),
+        Constraint::Qualification(qualification) => traits::solve_qualification(solver, qualification),
         _ => Ok(()),
     }
 }
@@ -79,6 +81,7 @@ pub(crate) fn pass_over(solver: &mut Solver, constraint: Constraint) {
     match constraint {
         Constraint::Inequality(inequality) => subtyping::pass_over_inequality(solver, inequality),
         Constraint::Coercion(coercion) => solver.coercions.pass_over(coercion),
+        Constraint::Qualification(qualification) => traits::pass_over(solver, qualification),
         _ => {}
     }
 }
@@ -119,6 +122,21 @@ pub(crate) fn variable_changes(solver: &mut Solver, variable: Ty) {
 /// An error has made `node` unknown, so nothing is required of it any more.
 pub(crate) fn abandon(solver: &mut Solver, node: Ty) {
     solver.coercions.abandon(node);
+}
+
+/// An error has cut short the context of the constraints from `site` on.
+pub(crate) fn abandon_since(solver: &mut Solver, site: Site) {
+    solver.traits.goals.abandon_since(site);
+}
+
+/// Unifies a flexible record with the resolved structure `into`, if that is a record over a row.
+pub(crate) fn unify_flexible(
+    solver: &mut Solver,
+    from: (Ty, Flexible),
+    into: Ty,
+    site: Site,
+) -> Option<Result<(), Cause>> {
+    (solver.head(into) == Some(Head::Open)).then(|| rows::unify_flexible_with_row(solver, from, into, site))
 }
 
 /// Unifies two resolved structures, if a law lets them be equal other than argument by argument. Rows have such laws.
@@ -210,6 +228,27 @@ pub(crate) fn before_defaults(solver: &mut Solver) {
     if solver.has_coercions() {
         coercions::choose_atoms(solver);
     }
+    if !solver.traits.goals.is_empty() {
+        traits::choose_defaults(solver);
+    }
+}
+
+/// The flexible records are about to become plain ones. Rows may have more to say of their labels.
+#[inline]
+pub(crate) fn before_completing_records(solver: &mut Solver, failures: &mut dyn FnMut(&Solver, Failure)) {
+    if !solver.records.over_rows.is_empty() {
+        rows::share_waiting_labels(solver, failures);
+    }
+}
+
+/// Solves what had to wait for the flexible records, and says whether that may have unified anything.
+#[inline]
+pub(crate) fn after_settling(
+    solver: &mut Solver,
+    older: usize,
+    failures: &mut dyn FnMut(&Solver, Failure),
+) -> bool {
+    (!solver.traits.goals.is_empty()).then(|| traits::settle_goals(solver, older, failures)).is_some()
 }
 
 /// Solves whatever an extension has left open.
@@ -226,6 +265,9 @@ pub(crate) fn reset(solver: &mut Solver) {
     if solver.has_coercions() {
         solver.coercions.reset();
     }
+    if solver.traits.is_in_use() {
+        solver.traits.forget_nodes();
+    }
     solver.subtyping.reset();
     solver.recursion.reset();
 }
@@ -241,6 +283,7 @@ pub(crate) fn start_program(solver: &mut Solver) {
 pub(crate) struct SetAside {
     edges: EdgeGraph,
     subtyping: Subtyping,
+    assumptions: traits::Assumptions,
     /// Whether it has ever been given anything.
     is_used: bool,
 }
@@ -252,8 +295,9 @@ pub(crate) fn before_setting_aside(solver: &mut Solver) {
 
 #[inline]
 pub(crate) fn swap_solution(solver: &mut Solver, other: &mut SetAside) {
-    other.is_used |= solver.has_coercions() || solver.is_subtyping();
+    other.is_used |= solver.has_coercions() || solver.is_subtyping() || solver.has_qualifiers();
     if other.is_used {
+        std::mem::swap(&mut solver.traits.assumptions, &mut other.assumptions);
         solver.coercions.swap_graph(&mut other.edges);
         std::mem::swap(&mut solver.subtyping, &mut other.subtyping);
     }

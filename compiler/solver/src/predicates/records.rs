@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 use super::equality::require_equality;
 use crate::core::generalize::requantify;
 use crate::core::graph::State;
+use crate::extensions::hooks;
 use crate::{Bound, Cause, Failure, Head, Label, Shape, Site, Solver, Ty};
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +35,7 @@ enum LabelSet {
     Open,
     Same(u32),
     Known(Shape),
-    /// It met an unknown type.
+    /// It need never be known, as when it has met an unknown type.
     Abandoned,
 }
 
@@ -44,6 +45,8 @@ pub(crate) struct Records {
     label_sets: Vec<LabelSet>,
     /// The label sets below this one are no longer open.
     first_open: usize,
+    /// Those that an extension has made equal to a type whose labels are not known yet either.
+    pub over_rows: Vec<(Flexible, Ty, Site)>,
 }
 
 impl Records {
@@ -66,6 +69,26 @@ impl Records {
     /// Makes the record admit equality, and says whether it did not have to before.
     pub fn require_equality(&mut self, record: Flexible) -> bool {
         !std::mem::replace(&mut self.records[record.0 as usize].equality, true)
+    }
+
+    pub fn needs_equality(&self, record: Flexible) -> bool {
+        self.records[record.0 as usize].equality
+    }
+
+    pub fn known_labels(&mut self, record: Flexible) -> Option<Shape> {
+        let label_set = self.label_set_of(record);
+        if let LabelSet::Known(shape) = self.label_sets[label_set] { Some(shape) } else { None }
+    }
+
+    pub fn learn_labels(&mut self, record: Flexible, shape: Shape) -> Result<(), Cause> {
+        let label_set = self.label_set_of(record);
+        self.learn(label_set, LabelSet::Known(shape))
+    }
+
+    /// Its labels need never be known.
+    pub fn release_labels(&mut self, record: Flexible) {
+        let label_set = self.label_set_of(record);
+        self.label_sets[label_set] = LabelSet::Abandoned;
     }
 
     /// A record for `node` with the same label set and, for now, the same fields.
@@ -119,10 +142,19 @@ impl Solver {
     pub fn abandon_records_since(&mut self, site: Site) {
         for index in 0..self.records.records.len() {
             if self.records.records[index].site >= site {
-                let label_set = self.records.label_set_of(Flexible(index as u32));
-                self.records.label_sets[label_set] = LabelSet::Abandoned;
+                self.records.release_labels(Flexible(index as u32));
             }
         }
+        hooks::abandon_since(self, site);
+    }
+
+    /// Whether a record that is still flexible shares its labels with `record`, which no longer is.
+    pub(crate) fn has_other_copies(&mut self, record: Flexible) -> bool {
+        let label_set = self.records.label_set_of(record);
+        (0..self.records.records.len()).any(|index| {
+            matches!(self.state(self.records.records[index].node), Some(State::Flexible(_)))
+                && self.records.label_set_of(Flexible(index as u32)) == label_set
+        })
     }
 
     /// Whether the labels of some flexible record are still unknown.
@@ -209,7 +241,10 @@ pub(crate) fn unify_flexible(solver: &mut Solver, expected: Ty, found: Ty, site:
             }
             solver.records.learn(label_set, LabelSet::Known(shape))?;
         }
-        _ => return Err(Cause::Clash { expected, found }),
+        _ => {
+            return hooks::unify_flexible(solver, (from, record), into, site)
+                .unwrap_or(Err(Cause::Clash { expected, found }));
+        }
     }
     solver.lower(into, solver.node(from).rank, solver.node(from).age)?;
     if solver.records.records[record.0 as usize].equality {
@@ -222,8 +257,7 @@ pub(crate) fn unify_flexible(solver: &mut Solver, expected: Ty, found: Ty, site:
 /// If `ty` is a flexible record, no error is reported should its labels never be known.
 pub(crate) fn abandon_record(solver: &mut Solver, ty: Ty) {
     if let Some(State::Flexible(record)) = solver.state(ty) {
-        let label_set = solver.records.label_set_of(record);
-        solver.records.label_sets[label_set] = LabelSet::Abandoned;
+        solver.records.release_labels(record);
     }
 }
 
@@ -233,6 +267,7 @@ pub(crate) fn complete_records_since(
     older: usize,
     failures: &mut dyn FnMut(&Solver, Failure),
 ) {
+    hooks::before_completing_records(solver, failures);
     let mut is_complete = true;
     for index in 0..solver.records.records.len() {
         let Record { node, site, .. } = solver.records.records[index];

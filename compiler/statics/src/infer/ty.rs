@@ -220,7 +220,13 @@ impl FreeVariables {
             }
             TyKind::As(body, name) => self.under([name].into_iter(), body),
             TyKind::Quantified(quantified) => {
-                self.under(quantified.vars.iter().map(|name| name.symbol), &quantified.body)
+                let names = quantified.vars.iter().map(|name| name.symbol);
+                self.under(names.clone(), &quantified.body);
+                for predicate in quantified.predicates {
+                    if let ast::Predicate::Class { args: args @ [_, _, ..], .. } = *predicate {
+                        args.iter().for_each(|arg| self.under(names.clone(), arg));
+                    }
+                }
             }
         });
     }

@@ -87,6 +87,7 @@ pub fn bind_type_variables(cx: &mut Context<'_, '_>, tyvars: TyVars<'_>, scope: 
             cx.solver.enter();
             let rigid = explicit_variable(cx, *name, true, scope);
             cx.solver.leave();
+            hooks::scoped_variable(cx, rigid);
             cx.around.rigids.push(rigid);
         } else if index < tyvars.explicit.len() {
             let message = format!(

@@ -168,6 +168,7 @@ fn recursive_pattern(
     if !variables.is_empty() {
         // Polymorphic recursion: the scheme is known already, so the body may take instances of it.
         let binding = cx.solver.new_let(expected.ty);
+        hooks::before_written_scheme(cx, binding);
         cx.constrain(Constraint::Generalize(binding));
         cx.tables[value].ty = ValueType::Let(binding);
     }

@@ -35,7 +35,7 @@ struct Listing<'l> {
 /// `shown` has the scheme to show for each variable. All that can be reached from `declared` should have been worked out.
 pub fn list_declarations(from: Reporter<'_>, declared: EnvId, shown: &FxHashMap<ValueId, Scheme>) -> String {
     let mut listing = Listing::of(from, declared, shown, LONGEST_OUTPUT);
-    for (&(class, _), &(subject, _)) in &from.tables.instances {
+    for &(class, subject) in from.tables.instances.keys() {
         listing.line(format_args!("instance {}", listing.printer().instance(class, subject)));
     }
     for (&lower, upper) in &from.tables.supertypes {
@@ -159,15 +159,24 @@ impl<'l> Listing<'l> {
 
     fn class(&mut self, class: Trait) {
         let Reporter { tables, symbols, solver, .. } = self.from;
-        let supers: Vec<String> =
-            solver.supers(class).iter().map(|&above| format!("'a {}", self.from.class_name(above))).collect();
-        let context = if supers.is_empty() { String::new() } else { format!(" [{}]", supers.join(", ")) };
-        self.line(format_args!("class 'a {}{context} = sig", self.from.class_name(class)));
+        let arity = solver.trait_arity(class);
+        let names =
+            |places: &[usize]| places.iter().map(|&place| format!("'{}", letter(place))).collect::<Vec<_>>();
+        let superclass = |(above, subject)| self.printer().predicate_over(above, subject, arity as u32);
+        let mut context: Vec<String> = solver.superclasses(class).into_iter().map(superclass).collect();
+        let dependencies = solver.dependencies(class).iter();
+        context.extend(
+            dependencies.map(|it| format!("{} -> {}", names(&it.from).join(" "), names(&it.to).join(" "))),
+        );
+        let context = if context.is_empty() { String::new() } else { format!(" [{}]", context.join(", ")) };
+        let params = names(&Vec::from_iter(0..arity)).join(", ");
+        let params = if arity == 1 { params } else { format!("({params})") };
+        self.line(format_args!("class {params} {}{context} = sig", self.from.class_name(class)));
         for method in &tables.classes[class.index()].methods {
             self.line(format_args!(
                 "  val {} : {}",
                 symbols.text(method.name.symbol),
-                self.template(method.ty, 1)
+                self.template(method.ty, arity as u32)
             ));
         }
         self.line(format_args!("end"));

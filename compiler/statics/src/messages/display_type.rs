@@ -37,7 +37,9 @@ pub enum Form {
     /// One of the [`LongTypes`].
     Named(Symbol),
     Arrow,
-    /// Over the body, then the variables.
+    /// Over the body of a scheme, then its qualifiers.
+    Qualified,
+    /// Over the body, then the variables, then the qualifiers.
     Quantifier {
         universal: bool,
     },
@@ -206,6 +208,19 @@ impl<'r> Picture<'r> {
         id
     }
 
+    /// The type under any class constraints that `ty` starts with, and each of those as a name over its arguments.
+    fn qualified(&mut self, ty: Ty, frame: Option<usize>) -> (Id, Vec<Id>) {
+        let Reporter { solver, tables, .. } = self.from;
+        let (predicates, body) = solver.qualifiers(ty);
+        let body = self.draw(body, frame);
+        let draw = |predicate: mlc_solver::Predicate| {
+            let args =
+                solver.trait_arguments(predicate).into_iter().map(|arg| self.draw(arg, frame)).collect();
+            self.add(Form::Named(tables.classes[predicate.0.index()].name.symbol), args)
+        };
+        (body, predicates.into_iter().map(draw).collect())
+    }
+
     fn param(&mut self, index: u32) -> Id {
         let known = self.params.get(&index).copied();
         let id = known.unwrap_or_else(|| self.add(Form::Param(index), Vec::new()));
@@ -245,6 +260,10 @@ impl<'r> Picture<'r> {
             View::App(Head::IfPresent) => over(Form::Word("ifPresent"), args),
             View::App(Head::IfAbsent) => over(Form::Word("ifAbsent"), args),
             View::App(Head::Constrained) => over(Form::Constrained, args),
+            View::App(Head::Qualified(_)) => {
+                let (body, qualifiers) = self.qualified(ty, frame);
+                Part { form: Form::Qualified, children: [vec![body], qualifiers].concat() }
+            }
             View::App(Head::Arrow) => over(Form::Arrow, args),
             View::App(Head::Con(con)) if let Some((bound, _)) = solver.open_weak(con) => {
                 over(Form::Var { ty, bound, rigid: false }, &[])
@@ -265,9 +284,9 @@ impl<'r> Picture<'r> {
                     variables: variables.iter().map(|&id| Variable::Shown(id)).collect(),
                     outer: frame,
                 });
-                let body = self.draw(args[0], Some(self.frames.len() - 1));
+                let (body, qualifiers) = self.qualified(args[0], Some(self.frames.len() - 1));
                 let form = Form::Quantifier { universal: matches!(head, Head::Forall(_)) };
-                Part { form, children: [vec![body], variables].concat() }
+                Part { form, children: [vec![body], variables, qualifiers].concat() }
             }
             View::App(Head::Record(_)) | View::Flexible(_) => {
                 let tail = if let View::Flexible(_) = view { Tail::Unsettled } else { Tail::Closed };

@@ -119,8 +119,8 @@ pub enum RowFunction {
 #[derive(Clone, Debug)]
 pub struct TypeClass {
     pub name: ast::Name,
-    /// What the type of an instance must satisfy: the superclasses, and equality if the class's variable has it.
-    pub required: Bound,
+    /// What each argument of an instance must satisfy: the unary superclasses, and equality if its parameter has it.
+    pub required: Vec<Bound>,
     pub methods: Vec<Method>,
 }
 
@@ -133,7 +133,7 @@ pub struct Supertype {
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     pub name: ast::Name,
-    /// A template over the class's variable, with a quantifier for any others.
+    /// A template over the class's parameters, with a quantifier for any others.
     pub ty: Ty,
 }
 

@@ -80,7 +80,7 @@ pub struct Tables {
     /// By [`Trait`].
     pub classes: Vec<TypeClass>,
     /// Where each instance is declared.
-    pub instances: IndexMap<(Trait, Head), (Scheme, Span), FxBuildHasher>,
+    pub instances: IndexMap<(Trait, Scheme), Span, FxBuildHasher>,
     /// What `subtype` declarations put directly above each type.
     pub supertypes: IndexMap<Ty, Supertype, FxBuildHasher>,
 }

@@ -4,7 +4,7 @@
 mod group;
 
 use bumpalo::Bump;
-use mlc_solver::{Head, Label, Let, Trait, Ty};
+use mlc_solver::{Label, Let, Scheme, Trait, Ty};
 use mlc_syntax::Symbol;
 use mlc_syntax::ast::Literal;
 
@@ -240,8 +240,9 @@ pub enum Dec<'t> {
 #[derive(Clone, Copy, Debug)]
 pub struct Instance<'t> {
     pub class: Trait,
-    pub head: Head,
-    /// The instance's type, over the head's arguments.
+    /// What the solver knows it by.
+    pub scheme: Scheme,
+    /// Its subject, under the qualifiers of its context.
     pub binding: Let,
     pub items: &'t [InstanceItem<'t>],
     pub at: u32,

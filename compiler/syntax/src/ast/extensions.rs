@@ -55,26 +55,34 @@ pub struct Quantified<'a, T> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Predicate<'a> {
-    /// `'a list Eq`
-    Class { ty: Ty<'a>, class: Name },
+    /// `'a list Eq` or `('c, int) Collection`
+    Class { args: &'a [Ty<'a>], class: Name },
     /// `lower <: upper`
     Subtype { lower: Ty<'a>, upper: Ty<'a> },
 }
 
-/// `class param name [superclasses] = sig methods end`
+/// `'a 'b -> 'c`, among the parameters of a class.
+#[derive(Clone, Copy, Debug)]
+pub struct Dependency<'a> {
+    pub from: &'a [Name],
+    pub to: &'a [Name],
+}
+
+/// `class params name [superclasses, dependencies] = sig methods end`
 #[derive(Clone, Copy, Debug)]
 pub struct ClassDec<'a> {
-    pub param: Name,
+    pub params: &'a [Name],
     pub name: Name,
     pub superclasses: &'a [Predicate<'a>],
+    pub dependencies: &'a [Dependency<'a>],
     pub methods: &'a [ValSpec<'a>],
     pub span: Span,
 }
 
-/// `ty class [context] = struct body end`
+/// `args class [context] = struct body end`
 #[derive(Clone, Copy, Debug)]
 pub struct InstanceBind<'a> {
-    pub ty: Ty<'a>,
+    pub args: &'a [Ty<'a>],
     pub class: Name,
     pub context: &'a [Predicate<'a>],
     pub body: &'a [Dec<'a>],

@@ -32,6 +32,8 @@ snapshots! {
     classes_and_subtypes: [
         "(* mlc: classes *) class 'a Ord ['a Eq] = sig val less : 'a -> bool and more : 'a; val top : 'a end",
         "(* mlc: classes *) instance ('a * 'b) Eq ['a Eq, 'b Eq] = struct val x = 1 end and int Eq = struct end",
+        "(* mlc: classes *) class ('a, 'b) C ['a -> 'b, ('a, 'b) D, 'a 'b -> 'a * 'b, ('a, 'b) -> ('b)] = sig end",
+        "(* mlc: classes *) instance ('a list, int) C [('a, int) C] = struct end",
         "(* mlc: classes *) val x : forall 'a ['a list Eq]. 'a = y",
         "(* mlc: coercions *) val x = y subtype int <: Real.real = fn n => f n",
     ]

@@ -113,10 +113,11 @@ show! {
         RowTail::Total(ty) => form!(s; "_", ty),
     };
     Predicate<'_>: |predicate, s| match predicate {
-        Predicate::Class { ty, class } => form!(s; ty, "is", class),
+        Predicate::Class { args, class } => form!(s; args, "is", class),
         Predicate::Subtype { lower, upper } => form!(s; lower, "<:", upper),
     };
-    InstanceBind<'_>: |bind, s| form!(s; bind.ty, "is", bind.class, bind.context, "=", bind.body);
+    Dependency<'_>: |dependency, s| form!(s; dependency.from, "->", dependency.to);
+    InstanceBind<'_>: |bind, s| form!(s; bind.args, "is", bind.class, bind.context, "=", bind.body);
     Rule<'_>: |rule, s| form!(s; rule.pat, "=>", rule.body);
     Pat<'_>: |pat, s| match pat.kind {
         PatKind::Wildcard => "_".to_owned(),
@@ -177,7 +178,7 @@ show! {
         TopDec::Local(private, public) => form!(s; "local", private, "in", public),
         TopDec::Signature(binds) => form!(s; "signature", binds),
         TopDec::Functor(binds) => form!(s; "functor", binds),
-        TopDec::Class(class) => form!(s; "class", class.param, class.name, class.superclasses, "=", class.methods),
+        TopDec::Class(class) => form!(s; "class", class.params, class.name, class.superclasses, class.dependencies, "=", class.methods),
         TopDec::Instance(binds) => form!(s; "instance", binds),
         TopDec::Subtype(dec) => form!(s; "subtype", dec.lower, dec.upper, "=", dec.coercion),
         TopDec::Semicolon => ";".to_owned(),

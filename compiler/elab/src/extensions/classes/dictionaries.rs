@@ -4,17 +4,20 @@
 //! superclass within one; for a structure it is an instance, applied to the dictionaries for its arguments. The result
 //! is kept at its [`Home`], and every later use shares it.
 
-use mlc_ir::{
-    self as ir, Arm, Binding, Builtin, Constructor, Data, Decl, Definition, Name, Pattern, Position, Prim,
-    PrimCall, Term, Type, TypeVar, Var, with_stack,
-};
-use mlc_solver::{Head, Trait, Ty};
+use mlc_ir::{self as ir, Binding, Decl, Definition, Name, Position, Term, Type, TypeVar, Var, with_stack};
+use mlc_solver::{Head, Scheme, Trait, Ty};
 use mlc_statics::Fault;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::builder::{Builder, entry};
-use crate::extensions::evidence::{given_class, needs_evidence, settled_weak};
+use crate::builder::Builder;
+use crate::extensions::classes::cells::{delayed_var, memoised};
+use crate::extensions::classes::layout::{
+    dictionary_type, is_constant, method_type, select_method, select_superclass,
+};
+use crate::extensions::classes::methods::Own;
+use crate::extensions::evidence::{given_class, given_qualifiers, settled_weak};
 use crate::frames::{Frame, in_frame};
+use crate::origins::note_evidence;
 
 /// The outermost place where all that a dictionary is made from is at hand.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,17 +76,26 @@ pub struct Parameters {
 
 #[derive(Default)]
 pub struct Dictionaries<'ir> {
-    pub instances: FxHashMap<(Trait, Head), InstanceVar>,
+    pub instances: FxHashMap<(Trait, Scheme), InstanceVar>,
     kept: FxHashMap<Parts, Kept>,
     /// Those at top level by the solver's type, within one group.
     recent: FxHashMap<(Frame, Trait, Ty), Derived<'ir>>,
     pub parameters: Option<Parameters>,
     pub of_declaration: Cells<'ir>,
     pub of_instance: Cells<'ir>,
-    /// By class: the type of its dictionaries, over one bound variable.
-    templates: Vec<Option<Type>>,
-    /// The recursive types whose dictionaries are being built, by system and index.
-    unfolding: rustc_hash::FxHashSet<(Trait, Ty, u32)>,
+    /// By class: the type of its dictionaries, over a bound variable for each parameter.
+    pub templates: Vec<Option<Type>>,
+    /// The predicates whose dictionaries are being built, of those that could need themselves. A recursive type goes by
+    /// its system and index.
+    unfolding: FxHashSet<(Trait, Ty, Option<u32>)>,
+    /// The constant methods of the dictionaries at top level, by [`Derived::source`] and index.
+    constants: FxHashMap<(Var, usize), Var>,
+    /// How often an instance has been needed within its own declaration.
+    pub unfinished_uses: usize,
+    /// The instance whose method is being built.
+    pub own: Option<Own>,
+    /// Whether a helper is being built that is evaluated together with its dictionary.
+    pub is_in_helper: bool,
 }
 
 impl Dictionaries<'_> {
@@ -109,6 +121,31 @@ pub fn dictionary_for<'ir>(cx: &mut Builder<'_, 'ir>, class: Trait, ty: Ty, at: 
     derive_dictionary(cx, class, ty, Home::Instance, at).term
 }
 
+/// A method, taken from the dictionary for `class` at `subject`.
+pub fn method_for<'ir>(
+    cx: &mut Builder<'_, 'ir>,
+    class: Trait,
+    subject: Ty,
+    index: usize,
+    at: u32,
+) -> Term<'ir> {
+    let Derived { term, home, source } = derive_dictionary(cx, class, subject, Home::Instance, at);
+    let dictionary = note_evidence(cx, term);
+    let method = select_method(cx, dictionary, class, index);
+    let Some(source) = source.filter(|_| home == Home::Program && is_constant(cx, class, index)) else {
+        return method;
+    };
+    // A variable is a value, as the method is in the source.
+    let known = cx.out.extensions.dictionaries.constants.get(&(source, index)).copied();
+    Term::Var(known.unwrap_or_else(|| {
+        let (name, subject) =
+            (cx.name(cx.tables.classes[class.index()].methods[index].name.symbol), cx.ty(subject));
+        let ty = method_type(cx, class, subject, index);
+        let var = define_at_top(cx, name, ty, method);
+        *cx.out.extensions.dictionaries.constants.entry((source, index)).or_insert(var)
+    }))
+}
+
 /// For a use that runs once with the instance being built, and so needs no cell in it.
 pub fn dictionary_once<'ir>(cx: &mut Builder<'_, 'ir>, class: Trait, ty: Ty, at: u32) -> Term<'ir> {
     derive_dictionary(cx, class, ty, Home::Declaration, at).term
@@ -126,12 +163,20 @@ fn derive_dictionary<'ir>(
     let is_allowed = cx.out.extensions.evidence.spend();
     let found = match cx.solver.head(ty) {
         _ if !is_allowed => Some(UNAVAILABLE),
+        _ if !cx.solver.is_unary(class) => derive_from_given(cx, class, ty)
+            .or_else(|| with_stack(|| derive_from_instance(cx, class, ty, innermost, at))),
         _ if let Some((frame, settled)) = settled_weak(cx, ty) => {
             Some(in_frame(cx, frame, |cx| derive_dictionary(cx, class, settled, innermost, at)))
         }
         None => derive_from_given(cx, class, ty),
-        Some(Head::Recursive(index)) => Some(derive_recursive(cx, class, ty, index, innermost, at)),
-        Some(head) => with_stack(|| derive_from_instance(cx, class, head, ty, innermost, at)),
+        Some(Head::Recursive(index)) => {
+            let system = cx.solver.resolve(cx.solver.args(ty)[0]);
+            Some(unless_cyclic(cx, (class, system, Some(index)), ty, at, |cx| {
+                let unfolded = cx.solver.unfold(ty, index);
+                with_stack(|| derive_dictionary(cx, class, unfolded, innermost, at))
+            }))
+        }
+        Some(_) => with_stack(|| derive_from_instance(cx, class, ty, innermost, at)),
     };
     found.unwrap_or_else(|| {
         cx.out.extensions.evidence.faults.push(Fault::Unresolved { class, ty, at });
@@ -139,32 +184,28 @@ fn derive_dictionary<'ir>(
     })
 }
 
-fn derive_recursive<'ir>(
+/// What `derive` gives for the subject `ty`, unless it is at work on `key` already.
+fn unless_cyclic<'ir>(
     cx: &mut Builder<'_, 'ir>,
-    class: Trait,
+    key: (Trait, Ty, Option<u32>),
     ty: Ty,
-    index: u32,
-    innermost: Home,
     at: u32,
+    derive: impl FnOnce(&mut Builder<'_, 'ir>) -> Derived<'ir>,
 ) -> Derived<'ir> {
-    let key = (class, cx.solver.resolve(cx.solver.args(ty)[0]), index);
     if !cx.out.extensions.dictionaries.unfolding.insert(key) {
-        cx.out.extensions.evidence.faults.push(Fault::Cyclic { class, ty, at });
+        cx.out.extensions.evidence.faults.push(Fault::Cyclic { class: key.0, ty, at });
         return UNAVAILABLE;
     }
-    let unfolded = cx.solver.unfold(ty, index);
-    let derived = with_stack(|| derive_dictionary(cx, class, unfolded, innermost, at));
+    let derived = derive(cx);
     cx.out.extensions.dictionaries.unfolding.remove(&key);
     derived
 }
 
-fn derive_from_given<'ir>(cx: &mut Builder<'_, 'ir>, class: Trait, variable: Ty) -> Option<Derived<'ir>> {
-    let (mut has, var) = given_class(cx, class, variable)?;
+fn derive_from_given<'ir>(cx: &mut Builder<'_, 'ir>, class: Trait, subject: Ty) -> Option<Derived<'ir>> {
+    let (var, mut has, path) = given_class(cx, class, subject)?;
     let mut term = Term::Var(var);
-    while has != class {
-        let above = *cx.solver.supers(has).iter().find(|&&above| cx.solver.implies(above, class))?;
-        let label = super_label(cx, has, above);
-        (term, has) = (cx.select(term, label), above);
+    for place in path {
+        (term, has) = (select_superclass(cx, term, has, place), cx.solver.supers(has)[place]);
     }
     let parameters = cx.out.extensions.dictionaries.parameters.as_ref();
     let home =
@@ -175,34 +216,66 @@ fn derive_from_given<'ir>(cx: &mut Builder<'_, 'ir>, class: Trait, variable: Ty)
 fn derive_from_instance<'ir>(
     cx: &mut Builder<'_, 'ir>,
     class: Trait,
-    head: Head,
     ty: Ty,
     innermost: Home,
     at: u32,
 ) -> Option<Derived<'ir>> {
-    if let Some(&derived) = cx.out.extensions.dictionaries.recent.get(&(cx.out.frames.current, class, ty)) {
+    let key = (cx.out.frames.current, class, ty);
+    if let Some(&derived) = cx.out.extensions.dictionaries.recent.get(&key) {
         return Some(derived);
     }
-    let instance = *cx.out.extensions.dictionaries.instances.get(&(class, head))?;
-    let (args, arena) = (cx.solver.args(ty).to_vec(), cx.out.arena);
-    let bounds = cx.solver.bounds(cx.solver.instance_context(class, head)?).to_vec();
+    let given = given_qualifiers(cx);
+    let (scheme, args) = cx.solver.find_instance((class, ty), &given)?;
+    let instance = *cx.out.extensions.dictionaries.instances.get(&(class, scheme))?;
+    let (mut needed, qualifiers) = (Vec::new(), cx.solver.qualifiers(scheme.body).0);
+    for (&arg, bound) in args.iter().zip(cx.solver.bounds(scheme.params)) {
+        needed.extend(cx.solver.traits(bound.traits).iter().map(|&class| (class, arg)));
+    }
+    needed.extend(qualifiers.iter().map(|&(class, subject)| (class, cx.solver.substitute(subject, &args))));
+    let apply = |cx: &mut Builder<'_, 'ir>| {
+        apply_instance(cx, instance, (class, ty), (&args, &needed), innermost, at)
+    };
+    // Only a qualifier can make an instance need something that is no part of its subject.
+    let derived = if qualifiers.is_empty() {
+        apply(cx)
+    } else {
+        let canonical = cx.solver.canonical(ty);
+        unless_cyclic(cx, (class, canonical, None), ty, at, apply)
+    };
+    if derived.home == Home::Program {
+        cx.out.extensions.dictionaries.recent.insert(key, derived);
+    }
+    Some(derived)
+}
+
+/// The dictionary that an instance gives for these type arguments, where its context is `needed`.
+fn apply_instance<'ir>(
+    cx: &mut Builder<'_, 'ir>,
+    instance: InstanceVar,
+    (class, ty): (Trait, Ty),
+    (args, needed): (&[Ty], &[(Trait, Ty)]),
+    innermost: Home,
+    at: u32,
+) -> Derived<'ir> {
+    let (arena, mut home) = (cx.out.arena, Home::Program);
     let types = &*arena.alloc_slice_fill_iter(args.iter().map(|&arg| cx.ty(arg)));
-    let mut home = if instance.is_finished { Home::Program } else { Home::Declaration };
+    if !instance.is_finished {
+        home = Home::Declaration;
+        cx.out.extensions.dictionaries.unfinished_uses += 1;
+    }
     home = types.iter().map(|&ty| home_of(cx, ty)).fold(home, Home::max);
     let (mut term, mut context) = (cx.type_apply(Term::Var(instance.function), types), Vec::new());
-    for (&arg, bound) in args.iter().zip(&bounds) {
-        for class in cx.solver.traits(bound.traits).to_vec() {
-            let needed = derive_dictionary(cx, class, arg, innermost, at);
-            (term, home) = (cx.apply(term, needed.term), home.max(needed.home));
-            context.extend(needed.source);
-        }
+    for &(class, subject) in needed {
+        let needed = derive_dictionary(cx, class, subject, innermost, at);
+        (term, home) = (cx.apply(term, needed.term), home.max(needed.home));
+        context.extend(needed.source);
     }
-    if !needs_evidence(cx, &bounds) {
+    if needed.is_empty() {
         term = cx.apply(term, Term::UNIT);
     }
 
     let mut parts = (instance.function, instance.member, types.to_vec(), context);
-    let derived = reuse_dictionary(cx, &parts, home).unwrap_or_else(|| {
+    reuse_dictionary(cx, &parts, home).unwrap_or_else(|| {
         let home = if home > innermost && instance.member.is_none() { Home::Use } else { home };
         if let Some(member) = parts.1.take() {
             let all = reuse_dictionary(cx, &parts, home).unwrap_or_else(|| {
@@ -215,11 +288,7 @@ fn derive_from_instance<'ir>(
             let subject = cx.ty(ty);
             dictionary_type(cx, class, subject)
         })
-    });
-    if derived.home == Home::Program {
-        cx.out.extensions.dictionaries.recent.insert((cx.out.frames.current, class, ty), derived);
-    }
-    Some(derived)
+    })
 }
 
 fn home_of(cx: &Builder<'_, '_>, ty: Type) -> Home {
@@ -281,11 +350,6 @@ fn define_at_top<'ir>(cx: &mut Builder<'_, 'ir>, name: Name, ty: Type, value: Te
     var
 }
 
-pub fn delayed_var(cx: &mut Builder<'_, '_>, name: Name, ty: Type) -> Var {
-    let ty = cx.out.program.types.arrow(Type::UNIT, ty);
-    cx.out.program.add_var(name, ty, Position::NONE)
-}
-
 /// Defines `var ()` as `value`, at a home that has cells.
 pub fn wait_at<'ir>(cx: &mut Builder<'_, 'ir>, home: Home, var: Var, value: Term<'ir>) {
     let (cell, function) = memoised(cx, var, value);
@@ -293,75 +357,4 @@ pub fn wait_at<'ir>(cx: &mut Builder<'_, 'ir>, home: Home, var: Var, value: Term
     let waiting = if home == Home::Instance { of_instance } else { of_declaration };
     waiting.cells.push(cell);
     waiting.functions.push(function);
-}
-
-/// A cell for a list of at most one, and `var` as the function of `()` that fills it with `value` at its first call.
-pub fn memoised<'ir>(
-    cx: &mut Builder<'_, 'ir>,
-    var: Var,
-    value: Term<'ir>,
-) -> (Binding<'ir>, Definition<'ir>) {
-    let (arena, ty) = (cx.out.arena, cx.argument(cx.out.program[var].ty, 1));
-    let program = &mut cx.out.program;
-    let list = program.types.make(ir::Head::Data(Data::LIST), &[ty]);
-    let (reference, pair) = (program.types.builtin(Builtin::Ref, &[list]), program.types.tuple(&[ty, list]));
-    let name = program.names.intern("cell");
-    let cell = program.add_var(name, reference, Position::NONE);
-    let [param, found, built, stored] = [Type::UNIT, pair, ty, Type::UNIT].map(|ty| cx.temporary(ty));
-    let prim = |prim, arguments: &[Term<'ir>]| {
-        Term::Prim(arena.alloc(PrimCall {
-            prim,
-            types: arena.alloc([list]),
-            arguments: arena.alloc_slice_copy(arguments),
-            position: Position::NONE,
-        }))
-    };
-    let construct = |constructor, argument| Term::Construct { constructor, ty: list, argument };
-    let empty = construct(Constructor::NIL, None);
-    let full = construct(Constructor::CONS, Some(cx.alloc(cx.tuple([Term::Var(built), empty].into_iter()))));
-    let fill = cx.block(|cx| {
-        cx.define(built, value);
-        cx.define(stored, prim(Prim::RefSet, &[Term::Var(cell), full]));
-        Term::Var(built)
-    });
-    let arm =
-        |constructor, payload, body| Arm { pattern: Pattern::Constructor { constructor, payload }, body };
-    let first = cx.select(Term::Var(found), ir::Label::Index(1));
-    let arms = arena.alloc([arm(Constructor::CONS, Some(found), first), arm(Constructor::NIL, None, fill)]);
-    let body = Term::Case { scrutinee: cx.alloc(prim(Prim::RefGet, &[Term::Var(cell)])), arms };
-    (
-        Binding::Value(Definition { var: cell, value: cx.alloc(prim(Prim::RefNew, &[empty])) }),
-        Definition { var, value: cx.alloc(cx.lambda(param, body)) },
-    )
-}
-
-/// The field of a dictionary for `class` that holds the one for its superclass `above`.
-pub fn super_label(cx: &mut Builder<'_, '_>, class: Trait, above: Trait) -> ir::Label {
-    let classes = &cx.tables.classes;
-    let mut text = format!("super_{}", cx.symbols.text(classes[above.index()].name.symbol));
-    while classes[class.index()].methods.iter().any(|method| cx.symbols.text(method.name.symbol) == text) {
-        text.push('\'');
-    }
-    ir::Label::Name(cx.out.program.names.intern(&text))
-}
-
-pub fn method_label(cx: &mut Builder<'_, '_>, class: Trait, index: usize) -> ir::Label {
-    ir::Label::Name(cx.name(cx.tables.classes[class.index()].methods[index].name.symbol))
-}
-
-pub fn dictionary_type(cx: &mut Builder<'_, '_>, class: Trait, ty: Type) -> Type {
-    let template = entry(&mut cx.out.extensions.dictionaries.templates, class.index()).unwrap_or_else(|| {
-        let (tables, param) = (cx.tables, cx.out.program.types.make(ir::Head::Bound(0), &[]));
-        let methods = tables.classes[class.index()].methods.iter().enumerate();
-        let mut fields: Vec<_> =
-            methods.map(|(index, method)| (method_label(cx, class, index), cx.ty(method.ty))).collect();
-        for above in cx.solver.supers(class).to_vec() {
-            fields.push((super_label(cx, class, above), with_stack(|| dictionary_type(cx, above, param))));
-        }
-        let program = &mut cx.out.program;
-        let template = program.types.record(&program.names, &mut fields);
-        cx.out.extensions.dictionaries.templates[class.index()] = Some(template);
-        template
-    });
-    cx.out.program.types.instantiate(template, &[ty])
 }

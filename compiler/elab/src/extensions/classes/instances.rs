@@ -2,44 +2,21 @@
 //!
 //! Instances that need one another, or themselves, wait in cells (see `dictionaries`). Those for one group of datatypes
 //! under one context are a *family*: a single function makes a cell for each, so at any type they can share them.
-//!
-//! An instance's methods call one another directly, as one recursive group. A method that is not a function is
-//! evaluated once beforehand, unless it needs that group; then it joins it, and is evaluated at its first use.
 
 use indexmap::IndexMap;
-use mlc_ir::{self as ir, Binding, Definition, Name, Position, Term, Type, TypeVar, Var};
-use mlc_solver::{Head, Trait, Ty};
+use mlc_ir::{self as ir, Binding, Definition, Name, Term, Type, TypeVar, Var};
+use mlc_solver::{Head, Let};
 use mlc_statics::store::Rep;
-use mlc_statics::typed::{Exp, Instance, InstanceItem};
+use mlc_statics::typed::Instance;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::builder::Builder;
-use crate::dec::build_dec;
-use crate::exp::build_exp;
-use crate::extensions::classes::dictionaries::{
-    Cells, Home, InstanceVar, Parameters, delayed_var, dictionary_once, dictionary_type, memoised,
-    method_label, super_label, wait_at,
-};
+use crate::extensions::classes::cells::{delayed_var, thunk};
+use crate::extensions::classes::dictionaries::{Cells, Home, InstanceVar, Parameters, wait_at};
+use crate::extensions::classes::layout::dictionary_type;
+use crate::extensions::classes::methods::instance_body;
 use crate::extensions::evidence::{let_bounds, needs_evidence, qualified_type, with_evidence};
 use crate::types::{enter_abstraction, start_abstraction};
-
-#[derive(Clone, Copy)]
-struct Slot {
-    var: Var,
-    /// Whether `var` may be used: the method is a function, or is known not to need the group.
-    is_direct: bool,
-    is_function: bool,
-    delayed: Option<Var>,
-}
-
-/// The instance whose methods are being built.
-pub struct Own {
-    class: Trait,
-    ty: Ty,
-    slots: Vec<Slot>,
-    /// How often the group has been used.
-    uses: usize,
-}
 
 struct InstanceFamily<'f, 'ir> {
     members: Vec<&'f Instance<'f>>,
@@ -60,8 +37,9 @@ fn mentions(term: &Term<'_>, vars: &FxHashSet<Var>) -> bool {
     is_found
 }
 
-fn is_function(exp: &Exp<'_>) -> bool {
-    matches!(exp, Exp::Fn(_)) || matches!(exp, Exp::Generalize(inner) if matches!(inner.exp, Exp::Fn(_)))
+fn has_context(cx: &Builder<'_, '_>, binding: Let) -> bool {
+    needs_evidence(cx, &let_bounds(cx, binding))
+        || !cx.solver.qualifiers(cx.solver.let_type(binding)).0.is_empty()
 }
 
 pub fn build_instances<'ir>(cx: &mut Builder<'_, 'ir>, instances: &[Instance<'_>]) {
@@ -104,8 +82,10 @@ fn instance_families<'f>(cx: &Builder<'_, '_>, instances: &'f [Instance<'f>]) ->
     let mut families: IndexMap<_, Vec<_>, FxBuildHasher> = IndexMap::default();
     for (index, instance) in instances.iter().enumerate() {
         let bounds = let_bounds(cx, instance.binding);
-        let key = match instance.head {
-            Head::Con(con) if let (Rep::Data(family), false) = (cx.tables[con].rep, bounds.is_empty()) => {
+        let key = match cx.solver.head(instance.scheme.body) {
+            Some(Head::Con(con))
+                if let (Rep::Data(family), false) = (cx.tables[con].rep, bounds.is_empty()) =>
+            {
                 Ok((cx.tables[family].group.start, bounds))
             }
             _ => Err(index),
@@ -131,9 +111,15 @@ fn declare_family<'f, 'ir>(
             types.tuple(&delayed)
         }
     };
-    let ty = match needs_evidence(cx, &bounds) {
-        true => qualified_type(cx, &bounds, |index| ir::Head::Var(params[index]), result),
-        false => cx.out.program.types.arrow(Type::UNIT, result),
+    let mut ty = result;
+    for (class, subject) in cx.solver.qualifiers(cx.solver.let_type(first.binding)).0.into_iter().rev() {
+        let subject = cx.ty(subject);
+        let dictionary = dictionary_type(cx, class, subject);
+        ty = cx.out.program.types.arrow(dictionary, ty);
+    }
+    let ty = match has_context(cx, first.binding) {
+        true => qualified_type(cx, &bounds, |index| ir::Head::Var(params[index]), ty),
+        false => cx.out.program.types.arrow(Type::UNIT, ty),
     };
     let (name, position) = (instance_name(cx, first), cx.position(first.at));
     let ty = cx.out.program.types.forall(params, ty);
@@ -151,22 +137,25 @@ fn make_known<'ir>(cx: &mut Builder<'_, 'ir>, family: &InstanceFamily<'_, 'ir>, 
             .extensions
             .dictionaries
             .instances
-            .insert((member.class, member.head), family.member(index, is_finished));
+            .insert((member.class, member.scheme), family.member(index, is_finished));
     }
 }
 
 fn instance_type(cx: &mut Builder<'_, '_>, instance: &Instance<'_>, params: &[TypeVar]) -> Type {
     enter_abstraction(cx, instance.binding, params);
-    let subject = cx.ty(cx.solver.let_type(instance.binding));
+    let subject = cx.ty(cx.solver.unqualified(cx.solver.let_type(instance.binding)));
     dictionary_type(cx, instance.class, subject)
 }
 
 fn instance_name(cx: &mut Builder<'_, '_>, instance: &Instance<'_>) -> Name {
-    let subject = match instance.head {
-        Head::Con(con) => cx.symbols.text(cx.tables[con].name),
-        Head::Arrow => "function",
-        _ => "record",
+    let name = |arg| match cx.solver.head(arg)? {
+        Head::Con(con) => Some(cx.symbols.text(cx.tables[con].name)),
+        Head::Arrow => Some("function"),
+        Head::Param(_) => None,
+        _ => Some("record"),
     };
+    let args = cx.solver.trait_arguments((instance.class, cx.solver.unqualified(instance.scheme.body)));
+    let subject = args.into_iter().filter_map(name).collect::<Vec<_>>().join("_");
     let class = cx.symbols.text(cx.tables.classes[instance.class.index()].name.symbol);
     cx.out.program.names.intern(&format!("{class}.{subject}"))
 }
@@ -181,9 +170,8 @@ fn family_value<'ir>(cx: &mut Builder<'_, 'ir>, family: &InstanceFamily<'_, 'ir>
     let mut body = with_evidence(cx, first.binding, family.params, |cx| {
         cx.block(|cx| family_body(cx, family, last_type))
     });
-    if !needs_evidence(cx, &let_bounds(cx, first.binding)) {
-        let param = cx.temporary(Type::UNIT);
-        body = cx.lambda(param, body);
+    if !has_context(cx, first.binding) {
+        body = thunk(cx, body);
     }
     cx.type_lambda(family.params, body)
 }
@@ -236,116 +224,4 @@ fn family_body<'ir>(
     let Term::Let { bindings, body } = result else { return result };
     cx.out.bindings.extend(bindings);
     *body
-}
-
-fn instance_body<'ir>(cx: &mut Builder<'_, 'ir>, instance: &Instance<'_>) -> Term<'ir> {
-    let (class, ty) = (instance.class, cx.solver.let_type(instance.binding));
-    let mut own = Some(own_instance(cx, instance));
-    let mut group = Vec::new();
-    for item in instance.items {
-        match *item {
-            InstanceItem::Helper(ref dec) => build_dec(cx, dec),
-            InstanceItem::Method { index, exp, .. } => {
-                cx.out.extensions.evidence.own = own;
-                build_method(cx, index as usize, exp, &mut group);
-                own = cx.out.extensions.evidence.own.take();
-            }
-        }
-    }
-    let Some(own) = own else { return Term::UNIT };
-    let mut fields = Vec::new();
-    for (index, slot) in own.slots.iter().enumerate() {
-        if let (Some(delayed), true) = (slot.delayed, slot.is_direct) {
-            let param = cx.temporary(Type::UNIT);
-            group.push(Definition { var: delayed, value: cx.alloc(cx.lambda(param, Term::Var(slot.var))) });
-        }
-        fields.push(ir::Field { label: method_label(cx, class, index), value: slot_term(cx, *slot) });
-    }
-    // They come last, to share the cell of any that a method has needed.
-    for above in cx.solver.supers(class).to_vec() {
-        let (mut value, subject) = (dictionary_once(cx, above, ty, instance.at), cx.ty(ty));
-        if !matches!(value, Term::Var(_)) {
-            let dictionary = dictionary_type(cx, above, subject);
-            let var = cx.temporary(dictionary);
-            value = cx.define(var, value);
-        }
-        fields.push(ir::Field { label: super_label(cx, class, above), value });
-    }
-    let record = Term::Record { fields: cx.out.arena.alloc_slice_copy(&fields) };
-    if own.uses > 0 {
-        cx.out.bindings.push(Binding::Recursive(cx.out.arena.alloc_slice_copy(&group)));
-    } else {
-        cx.out.bindings.extend(group.into_iter().map(Binding::Value));
-    }
-    record
-}
-
-fn own_instance(cx: &mut Builder<'_, '_>, instance: &Instance<'_>) -> Own {
-    let mut slots = Vec::new();
-    for item in instance.items {
-        if let InstanceItem::Method { index, exp, ty } = *item {
-            let name = cx.tables.classes[instance.class.index()].methods[index as usize].name;
-            let (name, ty, is_function) = (cx.name(name.symbol), cx.ty(ty), is_function(exp));
-            let var = cx.out.program.add_var(name, ty, Position::NONE);
-            slots.push((index, Slot { var, is_direct: is_function, is_function, delayed: None }));
-        }
-    }
-    slots.sort_by_key(|slot| slot.0);
-    let slots = slots.into_iter().map(|slot| slot.1).collect();
-    Own { class: instance.class, ty: cx.solver.let_type(instance.binding), slots, uses: 0 }
-}
-
-fn build_method<'ir>(
-    cx: &mut Builder<'_, 'ir>,
-    index: usize,
-    exp: &Exp<'_>,
-    group: &mut Vec<Definition<'ir>>,
-) {
-    let uses = |cx: &Builder<'_, 'ir>| cx.out.extensions.evidence.own.as_ref().map_or(0, |own| own.uses);
-    let before = uses(cx);
-    let value = build_exp(cx, exp);
-    let needs_group = uses(cx) > before;
-    let Some(slot) = cx.out.extensions.evidence.own.as_mut().map(|own| &mut own.slots[index]) else { return };
-    slot.is_direct |= !needs_group;
-    let slot = *slot;
-    if slot.is_function {
-        group.push(Definition { var: slot.var, value: cx.alloc(value) });
-    } else if slot.is_direct {
-        cx.define(slot.var, value);
-    } else if let Some(Term::Apply { function: &Term::Var(delayed), .. }) = own_method(cx, index) {
-        let (cell, function) = memoised(cx, delayed, value);
-        cx.out.bindings.push(cell);
-        group.push(function);
-    }
-}
-
-fn slot_term<'ir>(cx: &Builder<'_, 'ir>, slot: Slot) -> Term<'ir> {
-    match slot.delayed {
-        Some(delayed) if !slot.is_direct => cx.apply(Term::Var(delayed), Term::UNIT),
-        _ => Term::Var(slot.var),
-    }
-}
-
-/// Whether `class` at the resolved type `ty` is the very instance being built.
-pub fn is_own_instance(cx: &Builder<'_, '_>, class: Trait, ty: Ty) -> bool {
-    let solver = &*cx.solver;
-    cx.out.extensions.evidence.own.as_ref().is_some_and(|own| {
-        let subject = solver.resolve(own.ty);
-        let mut args = solver.args(subject).iter().zip(solver.args(ty));
-        own.class == class
-            && solver.head(subject) == solver.head(ty)
-            && args.all(|(&left, &right)| solver.resolve(left) == solver.resolve(right))
-    })
-}
-
-pub fn own_method<'ir>(cx: &mut Builder<'_, 'ir>, index: usize) -> Option<Term<'ir>> {
-    let mut own = cx.out.extensions.evidence.own.take()?;
-    let slot = &mut own.slots[index];
-    if !slot.is_direct && slot.delayed.is_none() {
-        slot.delayed = Some(delayed_var(cx, cx.out.program[slot.var].name, cx.out.program[slot.var].ty));
-    }
-    let term = slot_term(cx, *slot);
-    own.uses += usize::from(slot.is_function || !slot.is_direct);
-    cx.out.extensions.evidence.own = Some(own);
-    Some(term)
 }

@@ -6,8 +6,10 @@
 //!
 //! The type of `#a`, `{a : 'a, ...} -> 'a`, has the parameter `Open(Row([a])(Present('a), 'r))`, where `'r` lacks `a`.
 
+mod flexible;
 mod unify;
 
+pub(crate) use self::flexible::{share_waiting_labels, unify_flexible_with_row};
 pub(crate) use self::unify::{has_row_field, mutate, take_labels};
 use crate::{Bound, Head, Label, Shape, Solver, Sort, Ty};
 
@@ -104,15 +106,19 @@ pub(crate) fn row_of(solver: &mut Solver, container: Ty) -> Ty {
     solver.row(fields, tail)
 }
 
+/// The fields that are not absent, if `ty` is a resolved record over a closed row.
+pub(crate) fn closed_fields(solver: &Solver, ty: Ty) -> Option<Elements> {
+    let (mut elements, tail) =
+        (solver.head(ty)? == Head::Open).then(|| solver.flatten(solver.args(ty)[0]))?;
+    elements.retain(|field| solver.presence(field.1) != Some(false));
+    (solver.head(tail)? == Head::Uniform && !solver.presence(solver.args(tail)[0])?).then_some(elements)
+}
+
 /// The plain record that a resolved record over a closed row equals, once its open flags are taken as present.
 /// The equation between them joins the work list.
 pub(crate) fn as_plain_record(solver: &mut Solver, ty: Ty) -> Option<Ty> {
-    let (elements, tail) = (solver.head(ty)? == Head::Open).then(|| solver.flatten(solver.args(ty)[0]))?;
-    if solver.head(tail)? != Head::Uniform || solver.presence(solver.args(tail)[0])? {
-        return None;
-    }
     let (mut labels, mut types) = (Vec::new(), Vec::new());
-    for (label, field) in elements.into_iter().filter(|field| solver.presence(field.1) != Some(false)) {
+    for (label, field) in closed_fields(solver, ty)? {
         labels.push(label);
         types.push(*solver.args(solver.resolve(field)).last()?);
     }

@@ -1,6 +1,6 @@
 //! The values that take the place of a structure's own, where meeting a specification takes more than type arguments.
 
-use mlc_solver::{Bound, Failure, Let, Relations, Scheme, Sort, Traits};
+use mlc_solver::{Bound, Failure, Head, Let, Relations, Scheme, Sort, Traits};
 use mlc_syntax::Span;
 
 use crate::infer::context::{Context, Expected};
@@ -64,6 +64,9 @@ pub fn fit_to_specification<'t>(
 fn takes_evidence(cx: &Context<'_, '_>, ty: ValueType) -> bool {
     let needs = |bound: Bound| bound.sort == Sort::Flag || bound.traits != Traits::NONE;
     match ty {
+        _ if matches!(cx.solver.head(cx.solver.resolve(ty.body(cx.solver))), Some(Head::Qualified(_))) => {
+            true
+        }
         ValueType::Closed(scheme) => {
             scheme.relations != Relations::NONE || cx.solver.bounds(scheme.params).iter().copied().any(needs)
         }
@@ -86,10 +89,11 @@ fn at_exact_scheme<'t>(
 ) -> Result<Fit, Failure> {
     hooks::open_schemes(cx);
     cx.solver.enter();
-    let (params, expected) = skolemize(cx, specified);
+    let (params, qualified) = skolemize(cx, specified);
+    let expected = cx.solver.assume_qualifiers(qualified, &params);
     assume_relations(cx, specified.relations, &params);
     let exp = value_at(cx, actual, Expected::new(expected, Reason::Free), span);
-    let binding = cx.solver.new_let_over(expected, &params);
+    let binding = cx.solver.new_let_over(qualified, &params);
     cx.solver.leave();
     hooks::close_schemes(cx, &[binding], span);
     solve_constraints(cx)?;

@@ -8,6 +8,7 @@ use super::refused_form;
 use super::{has_polytypes, is_active};
 use crate::infer::context::{Context, Expected, Typed};
 use crate::infer::exp::{infer_and_equate, infer_standard, instantiate_value, note_use};
+use crate::infer::extensions::classes::unqualified_use;
 use crate::infer::extensions::coercions::{
     coerced_function, coerces, is_open_to_function, note_literal, satisfy_relations,
 };
@@ -115,11 +116,16 @@ pub fn use_value(cx: &mut Context<'_, '_>, value: ValueId, span: Span) -> Option
 
 #[inline(never)]
 fn extended_use(cx: &mut Context<'_, '_>, value: ValueId, span: Span) -> Use {
+    // An extension may have found the value without looking it up.
+    cx.tables[value].is_unused = false;
     if let Some(used) = cx.solver.is_subtyping().then(|| constrained_use(cx, value, span)).flatten() {
         return note_use(cx, used, span);
     }
     let (planned, ty) = (planned_use(cx, value, span), cx.tables[value].ty);
     let mut used = planned.unwrap_or_else(|| instantiate_value(cx, value, span));
+    if cx.solver.has_qualifiers() {
+        used.ty = unqualified_use(cx, ty, used.ty, span);
+    }
     if let (ValueType::Let(binding), true) = (ty, has_polytypes(cx) && planned.is_none()) {
         used.ty = with_skeleton(cx, binding, used.ty, span);
     }

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::operator;
 use super::{has_polytypes, is_active};
 use crate::infer::context::{Context, Typed};
+use crate::infer::extensions::classes::{close_qualified, open_qualified};
 use crate::infer::extensions::coercions::{coerces, simplify_schemes, takes_anything, widen};
 use crate::infer::extensions::impredicative::{is_impredicative, look_at_clauses};
 use crate::infer::extensions::quantifiers::arity::note_arity;
@@ -43,6 +44,9 @@ pub fn open_schemes(cx: &mut Context<'_, '_>) {
     if cx.solver.has_coercions() {
         cx.constrain(Constraint::Coercion(Coercion::Open));
     }
+    if is_active(cx) {
+        open_qualified(cx);
+    }
 }
 
 /// Ends them, outside their `let`s and just before `bindings` are generalised.
@@ -50,6 +54,23 @@ pub fn open_schemes(cx: &mut Context<'_, '_>) {
 pub fn close_schemes(cx: &mut Context<'_, '_>, bindings: &[Let], span: Span) {
     if cx.solver.has_coercions() {
         simplify_schemes(cx, bindings, span);
+    }
+    if is_active(cx) {
+        close_qualified(cx, bindings);
+    }
+}
+
+/// The written scheme of a `val rec` is about to be generalised, ahead of its definition.
+pub fn before_written_scheme(cx: &mut Context<'_, '_>, binding: Let) {
+    open_qualified(cx);
+    close_qualified(cx, &[binding]);
+}
+
+/// A declaration scopes this explicit type variable. Its class constraints are inferred.
+#[inline]
+pub fn scoped_variable(cx: &mut Context<'_, '_>, rigid: Ty) {
+    if !cx.tables.classes.is_empty() {
+        cx.solver.infer_predicates_of(rigid);
     }
 }
 

@@ -1,10 +1,11 @@
 //! Messages for the failures that only an extension can cause.
 
+mod classes;
 mod coercions;
 mod quantifiers;
 mod subtyping;
 
-use mlc_solver::{Cause, Failure, Head, Label, Trait, Ty, View};
+use mlc_solver::{Cause, Failure, Head, Label, Trait, Ty};
 use mlc_syntax::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
@@ -27,9 +28,6 @@ pub enum Fault {
     /// Passing evidence would make a polymorphic argument do work.
     Expansive { at: u32 },
 }
-
-/// The most links of a chain of instances that a message shows.
-const LONGEST_CHAIN: usize = 8;
 
 impl Reporter<'_> {
     /// One of two records or variants has a label that the other cannot have.
@@ -128,46 +126,6 @@ impl Reporter<'_> {
         }
     }
 
-    /// `chain` starts with the predicate that fails, and goes on with those that needed it.
-    pub fn no_instance(self, chain: &[(Trait, Ty)], span: Span, reason: Reason) -> Diagnostic {
-        let mut printer = self.printer();
-        let shown: Vec<String> =
-            chain.iter().take(LONGEST_CHAIN).map(|&(class, ty)| printer.predicate(class, ty)).collect();
-        let missing = shown.first().cloned().unwrap_or_default();
-        let mut notes: Vec<String> =
-            shown.iter().skip(1).map(|predicate| format!("needed for `{predicate}`")).collect();
-        let diagnostic = if let Reason::Superclass(_) = reason {
-            let message =
-                format!("a superclass of this instance needs `{missing}`, but there is no such instance");
-            Diagnostic::error("class::missing_superclass", span, message)
-        } else {
-            Diagnostic::error("class::no_instance", span, format!("there is no instance `{missing}`"))
-        };
-        let is_open = |ty| {
-            self.solver.head(self.solver.flatten(self.solver.args(self.solver.resolve(ty))[0]).1).is_none()
-        };
-        notes.extend(match chain.first().map(|link| self.solver.view(link.1)) {
-            Some(View::Rigid(_)) => {
-                Some(format!("add the constraint `[{missing}]` where the type variable is bound"))
-            }
-            Some(view @ (View::App(Head::Open) | View::Flexible(_)))
-                if view != View::App(Head::Open) || is_open(chain[0].1) =>
-            {
-                Some(
-                    "a record's instance is chosen by all its labels; annotate it with its whole type".into(),
-                )
-            }
-            Some(View::App(Head::Variant)) => {
-                Some("a variant has no instances; wrap it in a datatype".into())
-            }
-            _ => None,
-        });
-        self.with_origin(
-            Diagnostic { help: (!notes.is_empty()).then(|| notes.join("\n")), ..diagnostic },
-            reason,
-        )
-    }
-
     pub fn fault(self, fault: Fault) -> Diagnostic {
         // The use is an identifier, which runs up to the next delimiter.
         let word = |start: u32| {
@@ -189,18 +147,8 @@ impl Reporter<'_> {
             {
                 self.no_instance(&[(class, ty)], word(at), Reason::Free)
             }
-            Fault::Unresolved { class, ty, at } => {
-                let message = format!(
-                    "the constraint `{}` is ambiguous: nothing determines its type",
-                    self.predicate(class, ty)
-                );
-                Diagnostic::error("class::ambiguous", word(at), message).help("add a type annotation")
-            }
-            Fault::Cyclic { class, ty, at } => {
-                let message = format!("the instance `{}` would need itself", self.predicate(class, ty));
-                Diagnostic::error("class::no_instance", word(at), message)
-                    .help("declare the recursive type as a datatype, and give that an instance")
-            }
+            Fault::Unresolved { class, ty, at } => self.ambiguous(class, ty, word(at)),
+            Fault::Cyclic { class, ty, at } => self.cyclic_instance(class, ty, word(at)),
             Fault::Pattern { class, at } => {
                 let class = self.class_name(class);
                 let message =

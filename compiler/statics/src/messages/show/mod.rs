@@ -50,6 +50,8 @@ pub struct Printer<'r> {
     declared: u32,
     /// The row variables that its subtyping constraints mention.
     related_rows: Vec<Ty>,
+    /// The class constraints that the last type started with, and that its text leaves out.
+    qualifiers: Vec<String>,
     /// Whether variables that were not generalised are marked as such.
     marks_weak: bool,
     /// The type names shown so far, to tell apart two with one spelling.
@@ -83,6 +85,7 @@ impl<'r> Reporter<'r> {
             bounds: &[],
             declared: 0,
             related_rows: Vec::new(),
+            qualifiers: Vec::new(),
             marks_weak: false,
             cons: Vec::new(),
             differences: Vec::new(),
@@ -137,6 +140,10 @@ impl<'r> Reporter<'r> {
     }
 }
 
+fn sort_by_name(variables: &mut [(String, Traits)]) {
+    variables.sort_by(|left, right| left.0.trim_start_matches('\'').cmp(right.0.trim_start_matches('\'')));
+}
+
 fn is_tuple(sorted: &[Label]) -> bool {
     sorted.len() > 1 && sorted.last() == Some(&Label(sorted.len() as u32))
 }
@@ -165,9 +172,21 @@ impl<'r> Printer<'r> {
         (self.variables, self.is_exact) = (variables, true);
     }
 
-    /// As in `int list Eq`.
-    pub fn predicate(&mut self, class: Trait, ty: Ty) -> String {
-        format!("{} {}", self.write(ty, None, Level::Operand).0, self.from.class_name(class))
+    /// As in `int list Eq` or `(int list, int) Collection`.
+    pub fn predicate(&mut self, class: Trait, subject: Ty) -> String {
+        let args = match self.from.solver.trait_arguments((class, subject))[..] {
+            [only] => self.write(only, None, Level::Operand).0,
+            ref args => {
+                format!("({})", args.iter().map(|&arg| self.show(arg)).collect::<Vec<_>>().join(", "))
+            }
+        };
+        format!("{args} {}", self.from.class_name(class))
+    }
+
+    /// The same over the `arity` parameters of a class.
+    pub fn predicate_over(&mut self, class: Trait, subject: Ty, arity: u32) -> String {
+        self.type_function(Ty::UNIT, arity);
+        self.predicate(class, subject)
     }
 
     /// Shows `ty`, and notes where it differs from `other`.
@@ -200,15 +219,27 @@ impl<'r> Printer<'r> {
         if hidden.is_empty() {
             payload
         } else {
-            format!("exists {}. {payload}", self.binder(&hidden, Vec::new()))
+            format!("exists {}. {payload}", self.binder(&hidden, self.qualifiers.clone()))
         }
     }
 
+    /// As in `'a list Eq`.
+    pub fn instance_head(&mut self, class: Trait, instance: Scheme) -> String {
+        self.bounds = self.from.solver.bounds(instance.params);
+        self.predicate(class, self.from.solver.unqualified(instance.body))
+    }
+
     /// As in `'a list Eq ['a Eq]`.
-    pub fn instance(&mut self, class: Trait, subject: Scheme) -> String {
-        self.bounds = self.from.solver.bounds(subject.params);
-        let (subject, constrained) = self.write(subject.body, None, Level::Operand);
-        format!("{subject} {}{}", self.from.class_name(class), self.context(&constrained, Vec::new()))
+    pub fn instance(&mut self, class: Trait, instance: Scheme) -> String {
+        let head = self.instance_head(class, instance);
+        let qualifiers = self.from.solver.qualifiers(instance.body).0;
+        let qualifiers =
+            qualifiers.into_iter().map(|(class, subject)| self.predicate(class, subject)).collect();
+        let bounds = self.bounds;
+        let variable = |(index, bound): (u32, &Bound)| (self.variable(&Form::Param(index)), bound.traits);
+        let mut variables: Vec<_> = (0..).zip(bounds).map(variable).collect();
+        sort_by_name(&mut variables);
+        head + &self.context(&variables, qualifiers)
     }
 
     /// Shows a scheme, with its quantifier if it has constraints.
@@ -235,6 +266,7 @@ impl<'r> Printer<'r> {
         let rows = relations.iter().filter(|relation| relation.lacks.is_some());
         self.related_rows = rows.flat_map(|relation| [relation.lower, relation.upper]).collect();
         let (body, mut constrained) = self.write(ty, None, Level::Arrow);
+        let qualifiers = std::mem::take(&mut self.qualifiers);
         self.related_rows.clear();
         constrained.retain(|variable| !variable.0.contains('_'));
         let in_body: Vec<String> =
@@ -250,15 +282,14 @@ impl<'r> Printer<'r> {
             });
             shown.push(format!("{lower} <: {upper}"));
         }
-        if !shown.is_empty() {
-            constrained
-                .sort_by(|left, right| left.0.trim_start_matches('\'').cmp(right.0.trim_start_matches('\'')));
+        if !shown.is_empty() || !qualifiers.is_empty() {
+            sort_by_name(&mut constrained);
             shown.sort();
         }
         if constrained.is_empty() {
             body
         } else {
-            format!("forall {}. {body}", self.binder(&constrained, shown))
+            format!("forall {}. {body}", self.binder(&constrained, [shown, qualifiers].concat()))
         }
     }
 
@@ -328,6 +359,7 @@ impl<'r> Printer<'r> {
         depth: usize,
     ) -> (String, Vec<(String, Traits)>) {
         self.differences.clear();
+        self.qualifiers.clear();
         self.binding = (ty, 0);
         self.variables.names.retain(|form, _| !matches!(form, Form::Quantified(..)));
         let (picture, [root, other_root]) = Picture::new(

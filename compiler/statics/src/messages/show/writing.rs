@@ -22,6 +22,7 @@ struct Writing<'w, 'r> {
     open: FxHashMap<Id, Option<String>>,
     /// The free variables that have class constraints.
     constrained: Vec<(String, Traits)>,
+    is_in_qualifier: bool,
 }
 
 /// The text of `root`, compared with `other`, and its free variables that have class constraints.
@@ -33,9 +34,18 @@ pub fn write(
     level: Level,
     depth: usize,
 ) -> (String, Vec<(String, Traits)>) {
-    let (out, beside, open, constrained) = Default::default();
-    let mut writing =
-        Writing { printer, parts, out, depth, mentions: vec![0; parts.len()], beside, open, constrained };
+    let (out, beside, open, constrained, is_in_qualifier) = Default::default();
+    let mut writing = Writing {
+        printer,
+        parts,
+        out,
+        depth,
+        mentions: vec![0; parts.len()],
+        beside,
+        open,
+        constrained,
+        is_in_qualifier,
+    };
     writing.survey(root, &mut vec![false; parts.len()]);
     writing.ty(root, other, level);
     (writing.out, writing.constrained)
@@ -55,6 +65,12 @@ impl Writing<'_, '_> {
         }
         on_path[id] = true;
         with_stack(|| children.iter().for_each(|&child| self.survey(child, on_path)));
+        if matches!(form, Form::Qualified | Form::Quantifier { .. }) {
+            // A variable in a class constraint needs its name, even if it occurs nowhere else.
+            let is_qualifier = |&&child: &&Id| matches!(self.parts[child].form, Form::Named(_));
+            let qualifiers: Vec<Id> = children[1..].iter().filter(is_qualifier).copied().collect();
+            qualifiers.into_iter().for_each(|child| self.survey(child, on_path));
+        }
         on_path[id] = false;
     }
 
@@ -119,7 +135,7 @@ impl Writing<'_, '_> {
             Form::Var { .. } | Form::Param(_) | Form::Quantified(..) => {
                 let variable = (self.printer.variable(form), self.printer.bound(form).traits);
                 self.out += &variable.0;
-                if variable.1 != Traits::NONE
+                if (variable.1 != Traits::NONE || self.is_in_qualifier)
                     && !matches!(form, Form::Quantified(..))
                     && !self.constrained.contains(&variable)
                 {
@@ -150,18 +166,28 @@ impl Writing<'_, '_> {
             }
             Form::Each => self.applied(id, other, |_| "each".to_string()),
             Form::Optional => self.applied(id, other, |_| "optional".to_string()),
+            Form::Qualified => {
+                self.child(id, other, 0, Level::Arrow);
+                self.is_in_qualifier = true;
+                self.printer.qualifiers = self.qualifiers(id, 1);
+                self.is_in_qualifier = false;
+                return Level::Arrow;
+            }
             Form::Quantifier { universal } => {
+                let is_variable = |&&id: &&Id| matches!(self.parts[id].form, Form::Quantified(..));
+                let count = children[1..].iter().take_while(is_variable).count();
                 let variable = |&id: &Id| {
                     (
                         self.printer.variable(&self.parts[id].form),
                         self.printer.bound(&self.parts[id].form).traits,
                     )
                 };
-                let variables: Vec<(String, Traits)> = children[1..].iter().map(variable).collect();
+                let variables: Vec<(String, Traits)> = children[1..=count].iter().map(variable).collect();
+                let qualifiers = self.qualifiers(id, 1 + count);
                 self.out += &format!(
                     "{} {}. ",
                     if *universal { "forall" } else { "exists" },
-                    self.printer.binder(&variables, Vec::new())
+                    self.printer.binder(&variables, qualifiers)
                 );
                 self.child(id, other, 0, Level::Arrow);
                 return Level::Arrow;
@@ -184,6 +210,17 @@ impl Writing<'_, '_> {
             Form::Unknown => self.out.push('_'),
         }
         Level::Operand
+    }
+
+    /// The text of each child from `first` on, without repeats.
+    fn qualifiers(&mut self, id: Id, first: usize) -> Vec<String> {
+        let (start, mut texts) = (self.out.len(), Vec::new());
+        for index in first..self.parts[id].children.len() {
+            self.child(id, None, index, Level::Arrow);
+            let text = self.out.split_off(start);
+            texts.extend((!texts.contains(&text)).then_some(text));
+        }
+        texts
     }
 
     /// `forall 'a [lower <: upper]. body`, with the variables named in the order of the body.

@@ -123,10 +123,14 @@ impl Walk<'_> {
                 binds.extend(functors.iter().map(|it| ((Functor, it.name.symbol), self.functor(it))));
             }
             TopDec::Local(private, public) => self.local(private, public, Self::top_dec),
-            TopDec::Class(class) => class.methods.iter().for_each(|method| self.ty(&method.ty)),
+            TopDec::Class(class) => {
+                self.predicates(class.superclasses);
+                class.methods.iter().for_each(|method| self.ty(&method.ty));
+            }
             TopDec::Instance(instances) => {
                 for instance in *instances {
-                    self.ty(&instance.ty);
+                    instance.args.iter().for_each(|ty| self.ty(ty));
+                    self.predicates(instance.context);
                     self.gather(|this| instance.body.iter().for_each(|dec| this.dec(dec)));
                 }
             }
@@ -367,7 +371,7 @@ impl Walk<'_> {
     fn predicates(&mut self, predicates: &[Predicate<'_>]) {
         for predicate in predicates {
             match predicate {
-                Predicate::Class { ty, .. } => self.ty(ty),
+                Predicate::Class { args, .. } => args.iter().for_each(|ty| self.ty(ty)),
                 Predicate::Subtype { lower, upper } => [lower, upper].into_iter().for_each(|ty| self.ty(ty)),
             }
         }

@@ -63,7 +63,7 @@ impl Look {
     pub fn value(&mut self, cx: &mut Context<'_, '_>, value: ValueId, phrase: Option<Span>) -> Ty {
         Look::start_plan(cx, phrase, false);
         let ty = cx.tables[value].ty;
-        match ty {
+        let qualified = match ty {
             ValueType::Mono(ty) => {
                 self.goals.instance(cx, &[], phrase);
                 ty
@@ -84,7 +84,8 @@ impl Look {
                 cx.solver.let_type_at(binding, &args)
             }
             ValueType::Let(_) => Ty::UNKNOWN,
-        }
+        };
+        cx.solver.unqualified(qualified)
     }
 
     fn name(&mut self, cx: &mut Context<'_, '_>, symbol: Symbol, span: Span) -> Ty {

@@ -49,6 +49,7 @@ fn quantified_arrows(cx: &Context<'_, '_>, mut ty: Ty, most: u8) -> Vec<bool> {
             (Some(Head::Forall(_)), &[body]) if !cx.solver.is_recursive(resolved) => {
                 (ty, is_quantified) = (body, true)
             }
+            (Some(Head::Qualified(_)), &[_, body]) => ty = body,
             (Some(Head::Arrow), &[_, result]) => {
                 arrows.push(std::mem::take(&mut is_quantified));
                 ty = result;

@@ -36,8 +36,9 @@ pub fn recursive_polytype(
         None => annotated_type(cx, annotation),
     };
     let (abbreviated, body) = open_abbreviated(cx, ty);
-    variables.extend(abbreviated.into_iter().map(|variable| (Symbol::EMPTY, variable)));
-    cx.solver.apply(body, &[])
+    variables.extend(abbreviated.iter().map(|&variable| (Symbol::EMPTY, variable)));
+    let qualified = cx.solver.apply(body, &[]);
+    cx.solver.assume_qualifiers(qualified, &abbreviated)
 }
 
 /// The body of a scheme, over rigid variables that are added to `variables`.

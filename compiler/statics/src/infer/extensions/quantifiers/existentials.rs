@@ -41,7 +41,7 @@ pub fn open_existential(
     follow_plan(cx, (&own, older), &planned, name);
     let (payload, result) = function_parts(cx, ty, name, Reason::Free);
     cx.equate(expected, result, span);
-    Some((place, payload))
+    Some((place, cx.solver.assume_qualifiers(payload, hidden)))
 }
 
 /// The rigid variables for what the package at `place` hides. They are one rank deeper than the match, so they

@@ -13,14 +13,16 @@ pub mod fields;
 pub mod schemes;
 
 use mlc_ir::with_stack;
+use mlc_solver::Predicate as Qualifier;
 use mlc_solver::{Bound, Bounds, Constraint, Head, Let, RecursionFault, Ty, View};
 use mlc_syntax::ast::{self, ExpKind, Name, Predicate, Quantified, TyKind};
 use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
-use rustc_hash::FxHashSet;
 
 use crate::infer::context::{Context, Expected, Typed};
 use crate::infer::exp::{check, check_standard, infer, infer_compound, use_value};
-use crate::infer::extensions::classes::class_predicate;
+use crate::infer::extensions::classes::{
+    assume_qualifiers, class_predicate, holding, refuse_ambiguous, require_qualifiers,
+};
 use crate::infer::extensions::coercions::relations::{assume_predicates, refuse_relations};
 use crate::infer::extensions::impredicative::{follow_plan, is_impredicative, look_at, take_plan};
 use crate::infer::extensions::quantifiers::arity::{parameters_to_take, value_at};
@@ -29,7 +31,7 @@ use crate::infer::hooks;
 use crate::infer::lookup::probe;
 use crate::infer::nonexpansive::is_nonexpansive;
 use crate::infer::noting::note_name;
-use crate::infer::ty::{annotated_type, elaborate_type, explicit_variable, free_variables, with_rigids};
+use crate::infer::ty::{annotated_type, elaborate_type, explicit_variable, with_rigids};
 use crate::messages::{Event, Reason};
 use crate::store::{Binding, Path, Space, ValueId, ValueType};
 use crate::typed::{Abstraction, Dec, Exp, Instantiation};
@@ -49,16 +51,16 @@ fn quantified_variables(cx: &mut Context<'_, '_>, names: &[Name], rigid: bool, s
     names.iter().map(|&name| explicit_variable(cx, name, rigid, scope)).collect()
 }
 
-/// Binds a quantifier's variables, and puts its predicates into their bounds.
+/// Binds a quantifier's variables, and puts its predicates into their bounds or among the qualifiers that it gives.
 pub fn bind_quantifier<T>(
     cx: &mut Context<'_, '_>,
     quantified: &Quantified<'_, T>,
     rigid: bool,
     scope: Span,
-) -> Vec<Ty> {
+) -> (Vec<Ty>, Vec<Qualifier>) {
     let variables = quantified_variables(cx, quantified.vars, rigid, scope);
-    check_predicates(cx, quantified.predicates, &variables);
-    variables
+    let qualifiers = check_predicates(cx, quantified.predicates, &variables);
+    (variables, qualifiers)
 }
 
 /// The same for the outermost quantifier of a value's scheme, which may also relate its variables.
@@ -68,7 +70,8 @@ pub fn assumed_quantifier<T>(
     scope: Span,
 ) -> Vec<Ty> {
     let variables = quantified_variables(cx, quantified.vars, true, scope);
-    class_predicates(cx, quantified.predicates, &variables);
+    let qualifiers = class_predicates(cx, quantified.predicates, &variables);
+    assume_qualifiers(cx, &qualifiers, &variables);
     assume_predicates(cx, quantified.predicates, &variables);
     variables
 }
@@ -78,7 +81,7 @@ pub fn type_quantifier(
     cx: &mut Context<'_, '_>,
     scheme: &Quantified<'_, ast::Ty<'_>>,
     scope: Span,
-) -> Vec<Ty> {
+) -> (Vec<Ty>, Vec<Qualifier>) {
     refuse_inaccessible(cx, scheme);
     bind_quantifier(cx, scheme, true, scope)
 }
@@ -86,34 +89,31 @@ pub fn type_quantifier(
 /// No use could choose the instance for a variable that is not in the type (Rémy's course, 7.3).
 pub fn refuse_inaccessible(cx: &mut Context<'_, '_>, scheme: &Quantified<'_, ast::Ty<'_>>) {
     // A subtyping constraint may tie it to one that is.
-    if scheme.predicates.iter().any(|predicate| matches!(predicate, Predicate::Subtype { .. })) {
-        return;
-    }
-    let mut free: Option<FxHashSet<Symbol>> = None;
-    for predicate in scheme.predicates {
-        if let Predicate::Class { ty: ast::Ty { kind: TyKind::Var(name), span }, .. } = *predicate
-            && !free
-                .get_or_insert_with(|| free_variables(&scheme.body).iter().map(|name| name.symbol).collect())
-                .contains(&name)
-        {
-            let message =
-                format!("this constraint is ambiguous: `{}` does not occur in the type", cx.text(name));
-            cx.error("class::ambiguous", span, message);
-        }
+    if !scheme.predicates.iter().any(|predicate| matches!(predicate, Predicate::Subtype { .. })) {
+        refuse_ambiguous(cx, scheme);
     }
 }
 
-pub fn check_predicates(cx: &mut Context<'_, '_>, predicates: &[Predicate<'_>], variables: &[Ty]) {
-    class_predicates(cx, predicates, variables);
+pub fn check_predicates(
+    cx: &mut Context<'_, '_>,
+    predicates: &[Predicate<'_>],
+    variables: &[Ty],
+) -> Vec<Qualifier> {
+    let qualifiers = class_predicates(cx, predicates, variables);
     refuse_relations(cx, predicates);
+    qualifiers
 }
 
-pub fn class_predicates(cx: &mut Context<'_, '_>, predicates: &[Predicate<'_>], variables: &[Ty]) {
-    for predicate in predicates {
-        if let Predicate::Class { ty, class } = predicate {
-            class_predicate(cx, ty, *class, variables);
-        }
-    }
+pub fn class_predicates(
+    cx: &mut Context<'_, '_>,
+    predicates: &[Predicate<'_>],
+    variables: &[Ty],
+) -> Vec<Qualifier> {
+    let qualifier = |predicate: &Predicate<'_>| match *predicate {
+        Predicate::Class { args, class } => class_predicate(cx, args, class, variables),
+        Predicate::Subtype { .. } => None,
+    };
+    predicates.iter().filter_map(qualifier).collect()
 }
 
 pub fn bounds_of(cx: &mut Context<'_, '_>, variables: &[Ty]) -> Bounds {
@@ -128,9 +128,10 @@ pub fn quantified_type(cx: &mut Context<'_, '_>, quantified: &Quantified<'_, ast
         cx.error("syntax::extension", span, message);
         return Ty::UNKNOWN;
     }
-    let (variables, body) = cx.scoped(|cx| {
+    let ((variables, qualifiers), body) = cx.scoped(|cx| {
         (type_quantifier(cx, quantified, span), with_stack(|| elaborate_type(cx, &quantified.body)))
     });
+    let body = cx.solver.qualify(&qualifiers, body);
     quantify(cx, if quantified.universal { Head::Forall } else { Head::Exists }, &variables, body, span)
 }
 
@@ -173,7 +174,13 @@ pub fn known_forall(cx: &mut Context<'_, '_>, ty: Ty) -> Option<(Ty, Vec<Bound>)
     Some((ty, cx.solver.bounds(bounds).to_vec()))
 }
 
+/// The body of a quantifier at `args`, without its class constraints.
 pub fn open_forall(cx: &mut Context<'_, '_>, forall: Ty, args: &[Ty]) -> Ty {
+    let qualified = open_qualified_forall(cx, forall, args);
+    cx.solver.unqualified(qualified)
+}
+
+fn open_qualified_forall(cx: &mut Context<'_, '_>, forall: Ty, args: &[Ty]) -> Ty {
     let body = cx.solver.open(cx.solver.args(forall)[0], args);
     cx.solver.apply(body, &[])
 }
@@ -208,8 +215,9 @@ pub fn instantiate<'t>(
     let Some((forall, bounds)) = known_forall(cx, ty) else { return (exp, ty) };
     let (arena, older) = (cx.arena, cx.solver.node_count());
     let args = arena.alloc_slice_fill_iter(bounds.into_iter().map(|bound| cx.solver.fresh_with(bound)));
-    let instance = open_forall(cx, forall, args);
+    let qualified = open_qualified_forall(cx, forall, args);
     follow_plan(cx, (args, older), planned, span);
+    let instance = require_qualifiers(cx, qualified, span, Reason::Free);
     cx.note(|| Event::Instantiate { forall, instance });
     (
         Exp::Instantiate(arena.alloc(Instantiation { exp, forall, args, at: span.start })).stored(arena),
@@ -234,8 +242,9 @@ pub fn under_quantifiers<'t>(
             .notes
             .opened_for
             .extend(rigids.iter().map(|&rigid| (rigid, expected.reason.origin().unwrap_or(span))));
-        ty = open_forall(cx, forall, &rigids);
+        ty = open_qualified_forall(cx, forall, &rigids);
         bindings.push(cx.solver.new_let_over(ty, &rigids));
+        ty = cx.solver.assume_qualifiers(ty, &rigids);
     }
     if !bindings.is_empty() && !is_value(cx) {
         not_a_value(cx, span);
@@ -378,7 +387,7 @@ pub fn with_skeleton(cx: &mut Context<'_, '_>, binding: Let, instance: Ty, span:
     if !cx.solver.is_polytype(cx.solver.let_type(binding)) {
         return instance;
     }
-    let skeleton = cx.solver.skeleton(cx.solver.let_type(binding));
+    let skeleton = cx.solver.skeleton(cx.solver.unqualified(cx.solver.let_type(binding)));
     cx.equate(Expected::new(skeleton, Reason::Free), instance, span);
     skeleton
 }
@@ -420,7 +429,10 @@ pub fn quantified_exp<'t>(
             let variables = if quantified.universal {
                 assumed_quantifier(cx, quantified, span)
             } else {
-                bind_quantifier(cx, quantified, false, span)
+                let (variables, qualifiers) = bind_quantifier(cx, quantified, false, span);
+                let qualified = holding(cx, &qualifiers);
+                require_qualifiers(cx, qualified, span, Reason::Free);
+                variables
             };
             with_rigids(cx, &variables, |cx| infer(cx, &quantified.body))
         })

@@ -35,16 +35,17 @@ pub fn open_scheme<'t>(
 ) -> (Vec<Ty>, Ty) {
     cx.scoped(|cx| {
         let (mut variables, mut ty) = (bind_free_variables(cx, whole, whole.span), whole);
+        let mut qualifiers = Vec::new();
         while let Some(scheme) = scheme_of(ty) {
             variables.extend(scheme.vars.iter().map(|&name| explicit_variable(cx, name, true, ty.span)));
             refuse_inaccessible(cx, scheme);
-            class_predicates(cx, scheme.predicates, &variables);
+            qualifiers.extend(class_predicates(cx, scheme.predicates, &variables));
             relate(cx, scheme.predicates, &variables);
             ty = &scheme.body;
         }
         let (body, anonymous) = with_anonymous_rows(cx, ty);
         let (abbreviated, body) = open_abbreviated(cx, body);
-        ([variables, anonymous, abbreviated].concat(), body)
+        ([variables, anonymous, abbreviated].concat(), cx.solver.qualify(&qualifiers, body))
     })
 }
 
