@@ -34,8 +34,7 @@ fn programs_behave(dialect: Dialect, count: u64) {
             let compiled = compile(&compiler, &arena, "a.sml", source.as_bytes());
             // First-class polymorphism and polymorphic recursion may have no monomorphic form.
             let is_refused = |code| compiled.diagnostics.iter().any(|found| found.code.starts_with(code));
-            if dialect.forall && is_refused("mono::") || dialect.rows && is_refused("closures::total_record")
-            {
+            if dialect.forall && is_refused("mono::") {
                 continue;
             }
             assert_eq!(run_as_written(&accepted(compiled), 20 * STEPS), expected, "after {passes:?}");

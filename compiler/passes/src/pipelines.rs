@@ -5,7 +5,7 @@ use mlc_ir::{Arena, Feature, Program};
 use crate::anf::census::{Census, DeadCode};
 use crate::anf::direct_style::{self, Joins};
 use crate::anf::{self, Anf, Names, Reading};
-use crate::closures::{self, Style};
+use crate::closures::{self, Outcome, Style};
 use crate::{Error, mono, prune, simplify, type_binders};
 
 /// Inlining uncovers calls to inline, and three layers of that are common: a loop, its body, an operator. A fourth
@@ -41,8 +41,10 @@ pub(crate) fn closures<'a>(arena: &'a Arena, program: &mut Program<'a>, style: S
     }
     let (mut anf, mut census) = (anf::read(arena, program, Reading::Faithful), Census::default());
     census.take(&mut anf, DeadCode::Keep);
-    closures::run(&mut anf, &census, style)?;
-    finish(anf, census, DeadCode::Keep);
+    match closures::run(&mut anf, &census, style)? {
+        Outcome::Done => finish(anf, census, DeadCode::Keep),
+        Outcome::NeedsPairs => closures(arena, program, Style::EnvironmentPassing)?,
+    }
     Ok(())
 }
 
@@ -71,7 +73,7 @@ pub(crate) fn for_interpreter<'a>(arena: &'a Arena, program: &mut Program<'a>) {
     type_binders::separate(arena, program);
     program.features.remove(Feature::Atoms);
     program.features.insert(Feature::JoinPoints);
-    let mut anf = anf::read(arena, program, Reading::ForSimplifier);
+    let mut anf = anf::read(arena, program, Reading::ForInterpreter);
     let census = simplify::run(&mut anf, INTERPRETER_ROUNDS);
     anf::write(anf, &census, Names::Expendable);
 }

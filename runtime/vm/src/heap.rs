@@ -128,7 +128,10 @@ impl Mover<'_> {
             unsafe {
                 let header = Header(*scan);
                 if !header.is(Kind::Bytes) {
-                    (1..=header.length()).for_each(|index| self.update(&mut *scan.add(index).cast()));
+                    // With `for_each` this would be a call for each object.
+                    for index in 1..header.words() {
+                        self.update(&mut *scan.add(index).cast());
+                    }
                 }
                 scan = scan.add(header.words());
             }

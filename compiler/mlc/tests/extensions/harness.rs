@@ -133,11 +133,10 @@ fn check_printed_forms_and_passes(original: &Program<'_>, output: &str) -> Strin
     }
     assert_eq!(run(program(&after(&[Pass::Closures, Pass::Prune]))), output);
     assert_eq!(run(program(&after(&[Pass::Simplify, Pass::Atoms]))), output);
-    for (pass, excuse) in [(Pass::ClosurePassing, "closures::total_record"), (Pass::Lower, "mono::")] {
-        let result = after(&[pass]);
-        if !result.diagnostics.iter().any(|error| error.code.starts_with(excuse)) {
-            assert_eq!(run(program(&result)), output, "{pass:?}");
-        }
+    assert_eq!(run(program(&after(&[Pass::ClosurePassing]))), output);
+    let lowered = after(&[Pass::Lower]);
+    if !lowered.diagnostics.iter().any(|error| error.code.starts_with("mono::")) {
+        assert_eq!(run(program(&lowered)), output);
     }
     let specialised = after(&[Pass::Mono, Pass::Closures]);
     if let Some(refusal) = specialised.diagnostics.first().filter(|error| error.code.starts_with("mono::")) {

@@ -1,7 +1,6 @@
-use mlc::Pass::{ClosurePassing, Lower};
-use mlc::ir::Arena;
+use mlc::Pass::{ClosurePassing, Closures};
 
-use crate::{after, always_prints, compile, output};
+use crate::{after, always_prints};
 
 #[test]
 fn a_closure_is_one_record_that_its_code_receives() {
@@ -37,14 +36,10 @@ fn several_members_of_a_group_are_values() {
 }
 
 #[test]
-fn a_total_record_of_functions_needs_environments() {
+fn a_program_with_a_total_record_of_functions_gets_pairs() {
     let source = r#"ir version 1 features [rows]
         let functions : {_ : int -> int} = {_ = \(x : int). x}
         let n : int = %write ((%pointwise [<_ = int>, <_ = int>] (functions, {_ = 1}))#a, "ok")"#;
-    let arena = Arena::new();
-    assert_eq!(
-        compile(&arena, source, &[ClosurePassing], true).diagnostics[0].code,
-        "closures::total_record"
-    );
-    assert_eq!(output(&[Lower], source), "ok");
+    assert_eq!(after(&[ClosurePassing], source), after(&[Closures], source));
+    always_prints(source, "ok");
 }

@@ -64,9 +64,7 @@ fn always_prints(source: &str, expected: &str) {
         &[Lower],
         &[Lower, Lower],
     ];
-    let has_total_record = source.contains("%pointwise");
-    for passes in orders.into_iter().filter(|passes| !(has_total_record && passes.contains(&ClosurePassing)))
-    {
+    for passes in orders {
         assert_eq!(output(passes, source), expected, "{passes:?}");
     }
 }

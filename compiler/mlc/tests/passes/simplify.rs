@@ -47,6 +47,35 @@ fn a_recursive_function_is_specialised_and_lifted() {
 }
 
 #[test]
+fn a_nested_pattern_selects_each_field_once() {
+    let ir = simplified(
+        Simplify,
+        "val deep = ref [(1, (2, (3, 4)))] val () = case !deep of (_, (_, (a, b))) :: _ => result := a - b | [] => ()",
+    );
+    assert_eq!(ir.matches("#2").count(), 2, "{ir}");
+}
+
+#[test]
+fn the_machine_passes_arguments_through_a_function_that_only_starts_another() {
+    let source = r#"fun join (first, second) =
+          let fun go ([], rest, _) = rest | go (x :: xs, rest, mark) = x ^ mark ^ go (xs, rest, x)
+          in go (second, first, "-") end
+        val () = print (join ("a", ["b", "c"]) ^ join (" d", []))"#;
+    assert_eq!(output(&[], source), "b-cba d");
+}
+
+#[test]
+fn a_large_constant_keeps_its_value_beside_variable_parts() {
+    let source = r#"datatype t = Leaf of int | Node of t list
+        fun sum (Leaf n) = n | sum (Node parts) = foldl (fn (part, total) => sum part + total) 0 parts
+        fun around x = Node [Node [Leaf 1, Leaf 2, Leaf 3, Leaf 4, Leaf 5], x, Node [Leaf 6, Leaf 7, Leaf 8, Leaf 9]]
+        val () = print (Int.toString (sum (around (around (Leaf 10)))))"#;
+    let (arena, mut host) = (Arena::new(), mlc_vm::MemoryHost::new(""));
+    mlc_vm::run(&accepted(compile(&arena, source, &[], true)), &mut host, &mlc_vm::Options::default());
+    assert_eq!(host.output(), b"100");
+}
+
+#[test]
 fn a_case_of_a_case_builds_no_constructor() {
     let ir = simplified(
         Joins,

@@ -79,7 +79,7 @@ impl<'a> Reader<'_, 'a> {
     }
 
     pub fn functions(&mut self, definitions: &[Definition<'a>], recursive: bool) {
-        let splits = self.reading == Reading::ForSimplifier;
+        let splits = self.reading != Reading::Faithful;
         let mut members: SmallVec<[(Local, Local, Clause); 1]> = SmallVec::new();
         for &Definition { var, value } in definitions {
             let clause = Clause::of(value, if splits { MAX_CURRIED } else { 1 });

@@ -5,6 +5,7 @@
 //! only a tail branches. A call whose result is at once returned is a tail call.
 
 pub mod census;
+mod data;
 pub mod direct_style;
 mod functions;
 mod read;
@@ -94,6 +95,8 @@ pub enum Op<'a> {
     Export(u32),
     /// A declaration of data types or of an extern. The result is the extern.
     Declare(&'a Decl<'a>),
+    /// Constant data that is kept in one piece, and how many statements it stands for. See [`data`].
+    Data(&'a Term<'a>, u32),
     /// Any other form: this term, with the arguments in place of its children.
     Other(&'a Term<'a>),
 }

@@ -9,6 +9,7 @@ use mlc_ir::{
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::data::DataFinder;
 use super::functions::Worker;
 use super::{Anf, Arm, Block, Join, Local, Op, Stmt, Tail, Test};
 use crate::rebuild::unknown_form;
@@ -23,6 +24,8 @@ pub enum Reading {
     Faithful,
     /// A named function with curried or record parameters becomes a worker and a wrapper.
     ForSimplifier,
+    /// The same, and large constant data stays in one piece.
+    ForInterpreter,
 }
 
 pub(super) type Locals = SmallVec<[Local; 8]>;
@@ -31,6 +34,7 @@ pub(super) struct Reader<'p, 'a> {
     pub anf: Anf<'p, 'a>,
     pub reading: Reading,
     typing: Typing<'a>,
+    data: DataFinder<'a>,
     instances: FxHashMap<(Type, &'a [Type]), Type>,
     /// What each variable of the IR stands for.
     values: Vec<Local>,
@@ -46,6 +50,7 @@ pub fn read<'p, 'a>(arena: &'a Arena, program: &'p mut Program<'a>, reading: Rea
         anf: Anf { arena, program, locals: Vec::with_capacity(6 * count), main: &[] },
         reading,
         typing: Typing::default(),
+        data: DataFinder::default(),
         instances: FxHashMap::default(),
         values: vec![Local::UNIT; count],
         workers: FxHashMap::default(),
@@ -93,10 +98,13 @@ impl<'a> Reader<'_, 'a> {
     /// Each value is read as a block: as top-level variables, its temporaries would stay alive.
     fn decl(&mut self, decl: Decl<'a>) {
         match decl {
+            Decl::Binding(Binding::Value(Definition { var, value })) if let Some(data) = self.data(value) => {
+                self.define(var, data, &[]);
+            }
             Decl::Binding(Binding::Value(Definition { var, value })) if !Self::is_function(value) => {
                 let (body, _) = self.block(&[], value);
                 match (body.stmts, body.tail) {
-                    ([], Tail::Return(value)) if self.reading == Reading::ForSimplifier => {
+                    ([], Tail::Return(value)) if self.reading != Reading::Faithful => {
                         self.values[var.index()] = value
                     }
                     ([], Tail::Return(value)) => self.define(var, Op::Name, &[value]),
@@ -121,6 +129,12 @@ impl<'a> Reader<'_, 'a> {
                 self.out.push(Stmt::Let { result, op: Op::Declare(self.anf.arena.alloc(decl)), args: &[] });
             }
         }
+    }
+
+    /// The operation that keeps `term` in one piece, if that is wanted.
+    fn data(&mut self, term: &'a Term<'a>) -> Option<Op<'a>> {
+        let finder = (self.reading == Reading::ForInterpreter).then_some(&mut self.data)?;
+        Some(Op::Data(term, finder.size(&self.anf.program.types, term)?))
     }
 
     pub fn bind(&mut self, var: Var) -> Local {
@@ -289,6 +303,10 @@ impl<'a> Reader<'_, 'a> {
                 let (body, ty) = self.block(&[], body);
                 let handler = (self.bind(exception), self.block(&[], handler).0);
                 self.emit(ty, name, self.anf.nested(&[], body, Some(handler)), &[])
+            }
+            Term::Record { .. } | Term::Construct { .. } if let Some(data) = self.data(term) => {
+                let ty = self.typing.of(self.anf.program, term);
+                self.emit(ty, name, data, &[])
             }
             Term::Record { fields: [] } => (Local::UNIT, Type::UNIT),
             Term::Record { fields } => {

@@ -330,6 +330,7 @@ impl<'a> Writer<'_, '_, 'a> {
                 }
             }
             Op::Name => self.atom(args[0]),
+            Op::Data(&term, _) => term,
             Op::Other(&Term::Pack { witnesses, ty, .. }) => {
                 Term::Pack { witnesses, value: arena.alloc(self.group(args[0])), ty }
             }

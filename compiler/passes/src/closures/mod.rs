@@ -44,11 +44,18 @@ impl Style {
     }
 }
 
-/// `census` must be current. After an error the program's declarations are as they were.
-pub(crate) fn run(anf: &mut Anf, census: &Census, style: Style) -> Result<(), Error> {
+pub(crate) enum Outcome {
+    Done,
+    /// The style is closure passing, but the program has a total record of functions. The IR has a row of types for
+    /// those, `%closures`, only if they are pairs of code and environment.
+    NeedsPairs,
+}
+
+/// `census` must be current. Unless it is done, the program's declarations are as they were.
+pub(crate) fn run(anf: &mut Anf, census: &Census, style: Style) -> Result<Outcome, Error> {
     let free = match survey::survey(anf, census) {
         // Lifting is optional, and would not be done for so many variables.
-        Err(_) if style == Style::Lifting => return Ok(()),
+        Err(_) if style == Style::Lifting => return Ok(Outcome::Done),
         result => result?,
     };
     let mut converter = Converter {
@@ -90,6 +97,9 @@ pub(crate) fn run(anf: &mut Anf, census: &Census, style: Style) -> Result<(), Er
         converter.frame.owner = owner;
         converter.top_level(stmt);
         converter.check(owner)?;
+        if converter.needs_pairs() {
+            return Ok(Outcome::NeedsPairs);
+        }
     }
     converter.finish()
 }
@@ -120,38 +130,33 @@ struct Converter<'s, 'p, 'a> {
 impl<'a> Converter<'_, '_, 'a> {
     /// Refuses the program if some type so far, up to the declaration of `place`, could not be converted.
     fn check(&self, place: Option<Var>) -> Result<(), Error> {
-        let (code, message) = if self.conversion.is_too_large() {
-            (
-                "closures::too_large",
-                format!("the converted types pass the limit of {} parts", types::MAX_OPEN_TYPES),
-            )
-        } else if self.conversion.has_lifted_arrow && self.style == Style::ClosurePassing {
-            (
-                "closures::total_record",
-                "the functions in a total record must be pairs of code and environment: use `closures`"
-                    .to_owned(),
-            )
-        } else {
+        if !self.conversion.is_too_large() {
             return Ok(());
-        };
+        }
         Err(Error {
-            code,
-            message,
+            code: "closures::too_large",
+            message: format!("the converted types pass the limit of {} parts", types::MAX_OPEN_TYPES),
             position: place.map_or(Position::NONE, |var| self.anf.program[var].position),
         })
     }
 
-    fn finish(mut self) -> Result<(), Error> {
-        if self.style.is_conversion() {
-            let program = &mut *self.anf.program;
-            for export in &mut program.exports {
-                if let Exported::Type { params, ty } = &mut export.item {
-                    let arity = program.types.kinds(*params).len() as u32;
-                    *ty = self.conversion.payload(&mut program.types, *ty, arity);
-                }
+    fn needs_pairs(&self) -> bool {
+        self.conversion.has_lifted_arrow && self.style == Style::ClosurePassing
+    }
+
+    fn finish(mut self) -> Result<Outcome, Error> {
+        let mut exports = self.anf.program.exports.clone();
+        for export in exports.iter_mut().filter(|_| self.style.is_conversion()) {
+            if let Exported::Type { params, ty } = &mut export.item {
+                let arity = self.anf.program.types.kinds(*params).len() as u32;
+                *ty = self.conversion.payload(&mut self.anf.program.types, *ty, arity);
             }
         }
         self.check(None)?;
+        if self.needs_pairs() {
+            return Ok(Outcome::NeedsPairs);
+        }
+        self.anf.program.exports = exports;
         self.anf.main = self.anf.slice(&self.main);
         let program = &mut *self.anf.program;
         self.payloads.into_iter().for_each(|(constructor, ty)| program[constructor].payload = Some(ty));
@@ -164,7 +169,7 @@ impl<'a> Converter<'_, '_, 'a> {
         };
         let higher_rank = self.captures_polymorphic_value.then_some(&Feature::HigherRank);
         features.iter().chain(higher_rank).for_each(|&feature| program.features.insert(feature));
-        Ok(())
+        Ok(Outcome::Done)
     }
 
     fn top_level(&mut self, stmt: Stmt<'a>) {

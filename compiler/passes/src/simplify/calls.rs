@@ -162,6 +162,7 @@ impl<'a> Measure<'_, 'a> {
                     nested.handler.iter().try_for_each(|handler| self.block(handler.1))?;
                 }
                 Stmt::Let { op: Op::Other(mlc_ir::Term::Literal(_)), .. } => self.take(SMALL, &[])?,
+                Stmt::Let { op: Op::Data(_, size), .. } => self.take(size as usize, &[])?,
                 Stmt::Let { args, .. } => self.take(1, args)?,
                 Stmt::Functions { group, .. } => {
                     group.iter().try_for_each(|function| {

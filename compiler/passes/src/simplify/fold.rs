@@ -5,6 +5,9 @@ use mlc_ir::{Head, Label, Program, Term, Type};
 use super::{Exit, Fact, Payload, Simplifier};
 use crate::anf::{Arm, Block, Local, Nested, Op, Stmt, Tail, Test};
 
+/// How far back a selection looks for an equal one.
+const MAX_SELECTIONS: usize = 16;
+
 impl<'a> Simplifier<'_, '_, 'a> {
     /// Appends a statement of the output, and notes what it tells of `result`.
     pub(super) fn emit(&mut self, result: Local, op: Op<'a>, args: &[Local]) -> Local {
@@ -38,7 +41,8 @@ impl<'a> Simplifier<'_, '_, 'a> {
     pub(super) fn operation(&mut self, result: Local, op: Op<'a>, old: &'a [Local]) {
         if let Op::Select(label) = op {
             let record = self.values[old[0].index()];
-            if let Some(field) = self.known_field(record, label) {
+            if let Some(field) = self.known_field(record, label).or_else(|| self.just_selected(record, label))
+            {
                 return self.alias(result, field);
             }
         }
@@ -94,6 +98,16 @@ impl<'a> Simplifier<'_, '_, 'a> {
             .binary_search_by(|&other| self.anf.program.names.compare(other, label))
             .ok()
             .map(|place| fields[place])
+    }
+
+    /// The result of the same selection among the last statements. A nested pattern gives a run of selections, in which
+    /// the path to each of its variables starts from the top again.
+    fn just_selected(&self, record: Local, label: Label) -> Option<Local> {
+        let selections = self.out.iter().rev().take(MAX_SELECTIONS).map_while(|stmt| match *stmt {
+            Stmt::Let { result, op: Op::Select(label), args } => Some((result, args[0], label)),
+            _ => None,
+        });
+        selections.filter(|it| (it.1, it.2) == (record, label)).map(|it| it.0).next()
     }
 
     /// A field of a record of the output.

@@ -77,7 +77,7 @@ impl Emitter<'_, '_> {
             }
             (_, Some(from)) => {
                 let operands = [self.words[from + 1], self.words[from + 2]];
-                self.words.truncate(from);
+                self.take_back();
                 self.put_jump(Opcode::MoveJump, target, &operands);
             }
             _ => self.jump(place, target),

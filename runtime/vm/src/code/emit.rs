@@ -1,6 +1,6 @@
 //! Turns routines into bytecode. [`super::branches`] has the instructions that end a block.
 
-use super::{Code, Opcode, Places, START_ACTION, START_MAIN, Site, registers};
+use super::{Code, Opcode, Places, START_ACTION, START_MAIN, Site, fusion, registers};
 use crate::flow::closures::Routine;
 use crate::flow::{Atom, Inst, Local, Op, Primitive, is_returned};
 use crate::layout::PAIR;
@@ -22,6 +22,8 @@ struct Output {
     sites: Vec<Site>,
     /// Each refers to a routine by twice its number, plus one for the entry that direct calls take.
     calls: Vec<Patch>,
+    /// The offset and opcode of each instruction of the current routine.
+    instructions: Vec<(usize, Opcode)>,
 }
 
 pub(super) struct Emitter<'e, 'a> {
@@ -117,6 +119,8 @@ impl Emitter<'_, '_> {
             };
         }
         resolve(self.words, &self.jumps, &offsets);
+        fusion::fuse(self.words, &self.output.instructions);
+        self.output.instructions.clear();
         self.frame
     }
 
@@ -126,8 +130,14 @@ impl Emitter<'_, '_> {
     }
 
     pub fn put(&mut self, opcode: Opcode, operands: &[u32]) {
+        self.output.instructions.push((self.words.len(), opcode));
         self.words.push(opcode as u32);
         self.words.extend_from_slice(operands);
+    }
+
+    /// Removes the last instruction.
+    pub fn take_back(&mut self) {
+        self.output.instructions.pop().into_iter().for_each(|(offset, _)| self.words.truncate(offset));
     }
 
     /// A register that is free until the next instruction of the body.

@@ -2,6 +2,7 @@
 
 mod branches;
 mod emit;
+mod fusion;
 mod liveness;
 mod opcode;
 mod registers;

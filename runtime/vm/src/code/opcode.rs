@@ -168,6 +168,20 @@ pub enum Opcode {
     /// `k`
     ReturnConst,
 
+    /// [Superinstructions](super::fusion), with the operands of their first half. After a test, `Then` is the instruction
+    /// that it jumps to, and `Else` the next one.
+    FieldThenField,
+    FieldThenIfNotSameConst,
+    Field2ThenIfEqual,
+    LoadWideThenIfSame,
+    LoadWideThenRaise,
+    New2ThenReturn,
+    IfNotSameConstThenField2,
+    IfObjectThenField2,
+    IfNotObjectElseField2,
+    IfNotRankThenField2,
+    IfNotRankElseField2,
+
     /// `to d`: pushes a handler, which receives the exception in `d`.
     Try,
     EndTry,

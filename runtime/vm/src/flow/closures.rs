@@ -38,7 +38,9 @@ pub fn convert<'a>(flow: Flow<'a>, arena: &'a Bump, statics: &Statics) -> (Vec<R
         target_count: 0,
         block: 0,
     };
-    (survey.scopes.iter().map(|scope| converter.routine(scope)).collect(), survey.globals as usize)
+    let mut routines: Vec<_> = survey.scopes.iter().map(|scope| converter.routine(scope)).collect();
+    super::forwarding::bypass(&mut routines, arena);
+    (routines, survey.globals as usize)
 }
 
 struct Converter<'a, 's> {

@@ -11,6 +11,7 @@
 
 mod captures;
 pub mod closures;
+mod forwarding;
 
 use mlc_ir::{Builtin, Position, Prim};
 

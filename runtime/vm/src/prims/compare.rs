@@ -17,8 +17,23 @@ pub fn equal(left: Value, right: Value, pending: &mut Vec<(Value, Value)>) -> bo
     left == right || left.is_object() && right.is_object() && equal_objects(left, right, pending)
 }
 
+/// Most comparisons are of short strings or of different constructors, and end here.
 #[inline(never)]
-fn equal_objects(mut left: Value, mut right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
+fn equal_objects(left: Value, right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
+    let header = left.header();
+    header.matches(right.header())
+        && if header.is(Kind::Bytes) { equal_bytes(left, right) } else { equal_parts(left, right, pending) }
+}
+
+/// The two have the same length, and the last word is padded with zeros.
+#[inline(always)]
+fn equal_bytes(left: Value, right: Value) -> bool {
+    let (left, right) = (left.padded_words(), right.padded_words());
+    (0..left.len().min(right.len())).all(|index| left[index] == right[index])
+}
+
+#[inline(never)]
+fn equal_parts(mut left: Value, mut right: Value, pending: &mut Vec<(Value, Value)>) -> bool {
     pending.clear();
     loop {
         let header = left.header();
@@ -26,8 +41,7 @@ fn equal_objects(mut left: Value, mut right: Value, pending: &mut Vec<(Value, Va
             return false;
         }
         if header.is(Kind::Bytes) {
-            // The last word is padded with zeros.
-            if left.padded_words().iter().zip(right.padded_words()).any(|(left, right)| left != right) {
+            if !equal_bytes(left, right) {
                 return false;
             }
         } else {
