@@ -46,9 +46,6 @@ pub enum Overloaded {
     WideString,
 }
 
-/// The largest code of a wide character.
-pub const MAX_WIDE_CHAR: u32 = 0x10FFFF;
-
 /// The overloaded type that a top-level structure of the library declares.
 pub fn overloaded(structure: &str) -> Option<Overloaded> {
     let bits = |prefix| structure.strip_prefix(prefix)?.parse().ok().filter(|&bits| bits < 32);

@@ -41,6 +41,7 @@ const PART_UNSAFE: u16 = 1 << 11;
 const PART_SMLNJ: u16 = 1 << 12;
 const PART_CONTROL: u16 = 1 << 13;
 const PART_C: u16 = 1 << 14;
+const PART_TRACE: u16 = 1 << 15;
 
 const STANDARD: u16 = PERVASIVE | PART_BASIS;
 const MLTON_DEFAULT: u16 = STANDARD | PART_MLTON | PART_UNSAFE | PART_SMLNJ;
@@ -51,7 +52,7 @@ pub struct Library(u16);
 
 impl Library {
     /// What a source file on the command line sees: every module whose name does not end in `_`, under that name.
-    pub const DEFAULT: Library = Library(MLTON_DEFAULT | PART_ADDITIONS | PART_CONTROL);
+    pub const DEFAULT: Library = Library(MLTON_DEFAULT | PART_ADDITIONS | PART_CONTROL | PART_TRACE);
     /// The same with the members that `List` and others gained in 2015, for a source file written for SML/NJ.
     pub const SMLNJ: Library = Library(Self::DEFAULT.0 | PART_2015);
     /// `$(SML_LIB)/basis/basis.mlb`.
@@ -64,6 +65,8 @@ impl Library {
     pub const CM_BASIS_2004: Library = Library(STANDARD | PART_UNSAFE | PART_SMLNJ);
     /// What there is of CM's `$smlnj/compiler.cm`: the settings in `Control` and `Compiler`.
     pub const CM_COMPILER: Library = Library(PART_CONTROL);
+    /// CM's `$smlnj-tdp/back-trace.cm`.
+    pub const CM_BACK_TRACE: Library = Library(PART_TRACE);
 
     /// The files of `$(SML_LIB)/basis`.
     pub const MLB_FILES: &[(&str, Library)] = &[

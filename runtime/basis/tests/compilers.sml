@@ -48,6 +48,13 @@ val () = line "susp" (list int) (fn () =>
     (count := !count + 1; !count)) in map SMLofNJ.Susp.force [once, once] end)
 
 val () = table "unsafe" int (fn i => Unsafe.IntArray.sub (Unsafe.IntArray.create 2, i)) [1, 2]
+val () = table "objects" bool Unsafe.Object.boxed [Unsafe.Object.toObject 1, Unsafe.Object.toObject [1]]
+val () = table "unsupported" string (fn call => (call (); "") handle Fail message => message)
+  [fn () => ignore (Unsafe.Object.toInt (Unsafe.Object.toObject 1)), fn () => Unsafe.Poll.setFreq (SOME 1),
+   Unsafe.CInterface.c_function "SMLNJ-RunT" "gc", fn () => Unsafe.Poll.setFreq NONE]
+val () = table "digits" (pair (list Word.toString, large))
+  (fn n => case Unsafe.IntInf.concrete n of rep as Unsafe.IntInf.BI {digits, ...} => (digits, Unsafe.IntInf.abstract rep))
+  [0, ~0x80000001]
 val () = line "settings" int (fn () => (Compiler.Control.Print.printDepth := 100; !Control.Print.printDepth))
 val () = line "Fn" int (fn () => Fn.repeat 3 (Fn.curry op * 2) 1)
 val () = line "Ref" (list int) (fn () => let val (a, b) = (ref 1, ref 2) in Ref.swap (a, b); [!a, !b] end)

@@ -19,3 +19,24 @@ val () = line "upper" show (fn () => WideString.map WideChar.toUpper text)
 val () = line "array" show (fn () =>
   let val a = WideCharArray.array (3, WideChar.chr 46)
   in WideCharArray.copyVec {src = wide "\\u03B1", dst = a, di = 1}; WideCharArray.vector a end)
+
+fun bytesOf path = let val s = TextIO.openIn path in TextIO.inputAll s before TextIO.closeIn s end
+fun writeBytes (path, bytes) = let val s = TextIO.openOut path in TextIO.output (s, bytes); TextIO.closeOut s end
+val () = line "written" string (fn () =>
+  let val s = WideTextIO.openOut "wide"
+  in WideTextIO.output (s, wide "a\\u03B1\\n\\u20AC"); WideTextIO.output1 (s, WideChar.chr 0x1F600);
+     WideTextIO.closeOut s; bytesOf "wide" end)
+val () = line "lines" (list (option show)) (fn () =>
+  let val s = WideTextIO.openIn "wide" in List.tabulate (3, fn _ => WideTextIO.inputLine s) end)
+val () = line "position in bytes" int (fn () =>
+  let val s = WideTextIO.openIn "wide"
+  in WideTextIO.inputN (s, 2); WideTextIO.StreamIO.filePosIn (WideTextIO.getInstream s) end)
+(* Each read of one character has to finish a sequence. *)
+val () = line "malformed" (list show) (fn () =>
+  let
+    val () = writeBytes ("bad", "\226\130a\128\192\128\206\177\240\159")
+    val (WideTextPrimIO.RD {readVec, ...}, _) =
+      WideTextIO.StreamIO.getReader (WideTextIO.getInstream (WideTextIO.openIn "bad"))
+  in List.tabulate (7, fn _ => valOf readVec 1) end)
+val () = line "missing" unit (fn () => ignore (WideTextIO.openIn "missing"))
+val () = WideTextIO.print (wide "printed: \\u03B1\\n")

@@ -3,6 +3,9 @@ structure Device_ =
 struct
   val chunkSize = 65536
 
+  fun openFile (function : string, mode : int, name : string) : int =
+    Host_.int ("open", [mode], [name]) handle cause => raise IO.Io {name = name, function = function, cause = cause}
+
   (* A function that raises once the device is closed, and the function that closes it. *)
   fun closable release =
     let val closed = ref false

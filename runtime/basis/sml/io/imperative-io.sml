@@ -145,9 +145,7 @@ struct
   fun inDesc ({chunk = ref (In.Chunk {source = {reader = P.RD {ioDesc, ...}, ...}, ...}), ...} : instream) = ioDesc
   fun outDesc (ref {writer = P.WR {ioDesc, ...}, ...} : outstream) = ioDesc
 
-  fun openFile (function, mode, name) =
-    Host_.int ("open", [mode], [name]) handle cause => raise IO.Io {name = name, function = function, cause = cause}
-  fun openIn name = fileIn (name, openFile ("openIn", 0, name))
-  fun openOut name = fileOut (name, openFile ("openOut", 1, name))
-  fun openAppend name = fileOut (name, openFile ("openAppend", 2, name))
+  fun openIn name = fileIn (name, Device_.openFile ("openIn", 0, name))
+  fun openOut name = fileOut (name, Device_.openFile ("openOut", 1, name))
+  fun openAppend name = fileOut (name, Device_.openFile ("openAppend", 2, name))
 end

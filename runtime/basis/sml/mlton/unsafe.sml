@@ -50,6 +50,23 @@ sig
   structure PackReal64Little : PACK_REAL and PackRealBig : PACK_REAL and PackRealLittle : PACK_REAL
   structure PackWord16Big : PACK_WORD and PackWord16Little : PACK_WORD and PackWord32Big : PACK_WORD
   structure PackWord32Little : PACK_WORD and PackWord64Big : PACK_WORD and PackWord64Little : PACK_WORD
+  structure Object : UNSAFE_OBJECT and CInterface : CINTERFACE and Poll : POLL and Pointer : UNSAFE_POINTER
+  structure Real64 : sig val castToWord : real -> Prim.word64 and castFromWord : Prim.word64 -> real end
+  structure IntInf :
+  sig
+    datatype rep = BI of {negative : bool, digits : word list}
+    val concrete : Prim.intinf -> rep and abstract : rep -> Prim.intinf
+    val baseBits : int
+  end
+  val isBigEndian : unit -> bool
+  val wordSize : unit -> int
+  val realToBits : real -> Prim.word64
+  val scalb : real * int -> real
+  val getHdlr : unit -> 'a SMLofNJ.Cont.cont and setHdlr : 'a SMLofNJ.Cont.cont -> unit
+  datatype runDynEnv = NILrde | CONSrde of Prim.word8 vector * Object.object * runDynEnv
+  val pStruct : runDynEnv ref
+  val topLevelCont : unit SMLofNJ.Cont.cont ref
+  val sigHandler : (int * int * unit SMLofNJ.Cont.cont -> unit SMLofNJ.Cont.cont) ref
   val cast : 'a -> 'b
   val boxed : 'a -> bool
   val blastRead : Prim.word8 vector -> 'a
@@ -131,6 +148,23 @@ struct
   structure PackWord32Little = PackWord32Little and PackWord64Big = PackWord64Big
   structure PackWord64Little = PackWord64Little
 
+  structure Object = UnsafeObject_ and CInterface = UnsafeCInterface_ and Poll = UnsafePoll_
+  structure Pointer = UnsafePointer_ and IntInf = UnsafeIntInf_
+  structure Real64 = struct val castToWord = Prim.real_to_bits and castFromWord = Prim.real_from_bits end
+  (* No program can see the order of the bytes in a value. *)
+  fun isBigEndian () = false
+  fun wordSize () = 64
+  val realToBits = Real64.castToWord
+  fun scalb (x : real, exponent : int) = Real.fromManExp {man = x, exp = exponent}
+
+  (* The machine reads none of these. *)
+  datatype runDynEnv = NILrde | CONSrde of Prim.word8 vector * Object.object * runDynEnv
+  val pStruct = ref NILrde
+  val topLevelCont = ref (SMLofNJ.Cont.isolate (fn () => ()))
+  val sigHandler = ref (fn (_ : int, _ : int, resume : unit SMLofNJ.Cont.cont) => resume)
+
+  fun getHdlr x = Unsupported_.call "Unsafe.getHdlr" x
+  fun setHdlr x = Unsupported_.call "Unsafe.setHdlr" x
   fun cast x = Unsupported_.call "Unsafe.cast" x
   fun boxed x = Prim.inspect (3, x, x) > 0
   fun blastRead x = Unsupported_.call "Unsafe.blastRead" x

@@ -56,6 +56,7 @@ struct
   open Shared
   type vector = string and elem = int
   val maxLen = Range_.maxLen div 4
+  val tabulate = fn (n : int, f : int -> elem) => if n > maxLen then raise Size else tabulate (n, f)
   val concat = Prim.string_concat
 end
 
