@@ -115,7 +115,10 @@ impl<'a> Checker<'_, 'a> {
             Term::Construct { constructor, ty, argument } => self.construct(constructor, ty, argument),
             Term::Case { scrutinee, arms } => self.case(scrutinee, arms, expected),
             Term::Prim(&PrimCall { prim, types, arguments, .. }) => {
-                self.expansive = Some(Expansive::Term("a primitive", term));
+                // A vector has no identity, so making one is like applying a constructor.
+                if prim != mlc_ir::Prim::VectorFromList {
+                    self.expansive = Some(Expansive::Term("a primitive", term));
+                }
                 self.prim(prim, types, arguments)
             }
             Term::Exception { tag, argument } => {

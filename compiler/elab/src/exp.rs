@@ -77,10 +77,9 @@ fn tail_unguarded<'ir>(cx: &mut Builder<'_, 'ir>, exp: &Exp<'_>) -> Term<'ir> {
             cx.lambda(param, cx.select(Term::Var(param), label))
         }
         Exp::List { items, ty } => build_list(cx, items, ty),
-        Exp::Vector { list, element, length } => {
+        Exp::Vector { list, element } => {
             let (list, element) = (build_exp(cx, list), cx.ty(element));
-            let array = cx.primitive(Prim::ArrayFromList, element, &[list]);
-            cx.primitive(Prim::VectorFromArray, element, &[array, int_term(0), int_term(length)])
+            cx.primitive(Prim::VectorFromList, element, &[list])
         }
         Exp::Foreign { name, ty } => foreign_value(cx, name, ty),
         Exp::Let(block) => {

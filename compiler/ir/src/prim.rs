@@ -237,4 +237,5 @@ primitives! {
     Exit "exit" [Any] (INT, BOOL) -> A, System, "Ends the program with a status, after the `at_exit` actions if the flag is true. Buffers are flushed either way.";
 
     Inspect "inspect" [Any] (INT, A, A) -> INT, None, "`(question, a, b)` asks how values are represented, so the answer may differ between back ends and passes: 1 if `a` and `b` are one number or object (question 0), 1 if they are built alike from such parts (1), a 32-bit hash of `a` that agrees with that (2), or the bytes that `a` reaches (3).";
+    VectorFromList "vector_from_list" [Any] (LIST) -> VECTOR, None, "A vector of the list's elements. No other primitive is non-expansive.";
 }

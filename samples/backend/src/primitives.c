@@ -205,5 +205,6 @@ CALLED Result p_vector_from_array(int t, V array, V start, V length) {
     memcpy(&AT(vector, 1), &AT(array, 1 + start), length * sizeof(V));
     OK(vector);
 }
+#define p_vector_from_list p_array_from_list
 #define p_vector_length p_array_length
 #define p_vector_get p_array_get

@@ -44,6 +44,9 @@ pub fn drive(options: &Options) -> i32 {
         drop(ManuallyDrop::into_inner(workspace));
     }
     let mut compiled = ManuallyDrop::new(compiled);
+    if compiled.program.is_some() {
+        compiled.diagnostics.extend(usage::unused_path_variables(options, &files));
+    }
     let mut phases = std::mem::take(&mut compiled.phases);
     let status = conclude(options, &files, &compiled, page, &mut phases);
     if options.timings {

@@ -76,7 +76,8 @@ fn drive(options: &Options) -> i32 {
     } else if options.lsp {
         let files: Vec<_> =
             options.files.iter().map(|file| std::path::absolute(file).unwrap_or(file.clone())).collect();
-        mlc_lsp::serve(&files, &|| Box::new(mlc::Workspace::new(&options.compiler(), true)))
+        let compiler = options.compiler();
+        mlc_lsp::serve(&files, &|| Box::new(mlc::Workspace::new(&compiler, true)))
     } else if options.same_ir {
         same::drive(options)
     } else {

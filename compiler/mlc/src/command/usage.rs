@@ -1,5 +1,7 @@
 //! Options that clash with the inputs. Those that clash with one another are left to `clap`.
 
+use std::path::Path;
+
 use mlc::{Diagnostic, Escaped, Severity};
 
 use crate::input::{Files, Identity};
@@ -25,16 +27,7 @@ pub fn check_options(options: &Options, files: &Files) -> Result<(), i32> {
 
 fn pointless_options(options: &Options, files: &Files) -> Vec<Diagnostic> {
     if !files.given.iter().all(|file| file.kind.is_ir()) {
-        let is_plain_source = |extension: &std::ffi::OsStr| extension.eq_ignore_ascii_case("sml");
-        let has_no_project =
-            files.given.iter().all(|file| file.path.extension().is_some_and(is_plain_source));
-        // Build scripts pass it whatever the file, so this one does not stop the run.
-        let mut unused = pointless(
-            &[("--mlb-path-var", !options.mlb_path_var.is_empty() && has_no_project)],
-            "is for projects, and no file is one",
-        );
-        unused.iter_mut().for_each(|message| message.severity = Severity::Warning);
-        return unused;
+        return Vec::new();
     }
     let for_source = [
         ("--emit-constraints", options.emit_constraints),
@@ -57,6 +50,21 @@ fn pointless_options(options: &Options, files: &Files) -> Vec<Diagnostic> {
         messages.extend(pointless(&for_one, "needs one program, and each IR file is a program of its own"));
     }
     messages
+}
+
+/// Warns of path variables if no project has been read. A script may load one, so this is known only afterwards. Build
+/// scripts pass the option whatever the file, so it is no error.
+pub fn unused_path_variables(options: &Options, files: &Files) -> Option<Diagnostic> {
+    let has_suffix = |path: &Path, suffixes: &[&str]| {
+        path.extension().is_some_and(|own| suffixes.iter().any(|suffix| own.eq_ignore_ascii_case(suffix)))
+    };
+    let has_project = !files.given.iter().all(|file| has_suffix(&file.path, &["sml"]))
+        || files.seen.iter().any(|(_, path)| has_suffix(path, &["mlb", "cm"]));
+    let is_unused = !options.mlb_path_var.is_empty() && !has_project;
+    let mut message =
+        pointless(&[("--mlb-path-var", is_unused)], "is for projects, and no file is one").pop()?;
+    message.severity = Severity::Warning;
+    Some(message)
 }
 
 fn pointless(options: &[(&str, bool)], reason: &str) -> Vec<Diagnostic> {

@@ -124,6 +124,8 @@ pub(super) struct Results {
     pub around: Vec<Visible>,
     /// How many of the diagnostics are errors.
     pub errors: usize,
+    /// What is declared and what is used, if some file has `warnUnused true`.
+    pub usage: Option<mlc_statics::facts::Usage>,
     /// A module that is missing is one mistake, however often it is used.
     missing_modules: FxHashSet<String>,
 }
@@ -157,6 +159,8 @@ impl Files for SourceChecker<'_, '_> {
             .filter(|kept| checker.reuse(&kept.unit))
             .unwrap_or_else(|| self.check(checker, index));
         self.results.report(file.unit.diagnostics.iter().cloned());
+        let is_annotated = own.settings.checks.warns_of_unused();
+        self.results.usage.iter_mut().for_each(|usage| usage.add(&file.unit.facts, is_annotated));
         self.results.constraints += &file.unit.constraints;
         if self.results.errors > 0 {
             checker.close_sink();

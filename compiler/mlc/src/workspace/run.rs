@@ -83,6 +83,10 @@ pub(super) fn run<'a>(
     if !plan.is_sound() {
         return Outcome { diagnostics: plan.diagnostics, ..Outcome::default() };
     }
+    let usage = plan.warns_of_unused().then(Default::default);
+    if usage.is_some() && !std::mem::replace(&mut request.notes_facts, true) {
+        kept_files.clear();
+    }
     let source_size: usize = plan.sources.iter().map(|source| sources.text(source.file).len()).sum();
     symbols.reserve_for_source(if request.is_kept { 0 } else { source_size });
     let saves_memory = options.saves_memory_from.is_some_and(|least| source_size >= least);
@@ -94,6 +98,7 @@ pub(super) fn run<'a>(
     let tokens: Vec<&Tokens<'_>> = lexed.iter().map(|lexed| lexed.borrow_dependent()).collect();
     let (parser, mut results) = (Parser { plan: &plan, tokens: &tokens }, Results::default());
     results.report(plan.diagnostics.iter().cloned());
+    results.usage = usage;
 
     thread::scope(|scope| {
         // Without the trees, parts of the Basis Library are loaded that may not be needed. Their code must not show.
@@ -126,6 +131,9 @@ pub(super) fn run<'a>(
 
         let (size, started) = (source_size + needed.size, Instant::now());
         let store = store.get_or_insert_with(|| Store::new(symbols, size, options.default_word()));
+        if options.sees_private_modules {
+            store.builtins.lift_overloading_of_externs();
+        }
         let (sources, symbols, helper_trees) = (&*sources, &*symbols, &mut helper_trees);
         let parsing = helper.as_ref().map(|helper| {
             helper.run(move || {
@@ -187,6 +195,10 @@ pub(super) fn run<'a>(
         // What is open where a run stops early may yet be settled.
         let is_partial = results.is_stopped;
         results.report(std::mem::take(&mut ending.diagnostics).into_iter().filter(|_| !is_partial));
+        if let Some(mut usage) = results.usage.take().filter(|_| !is_partial && results.errors == 0) {
+            usage.add(&ending.facts, false);
+            results.report(usage.warnings((&store.tables, symbols, sources), &results.diagnostics));
+        }
         if let Some((errors, time, size)) = parsing.map(Pending::wait) {
             (basis_errors, phases[parse_phase].time, phases[parse_phase].size) =
                 (errors, phases[parse_phase].time + time, size);

@@ -62,6 +62,16 @@ fn phantom_types_and_the_librarys_private_names_link_too() {
 }
 
 #[test]
+fn an_overloaded_value_of_the_library_links() {
+    let source = "fun get () = MLton.Pointer.getInt32 (MLton.Pointer.null, 0) + 1
+        fun set (n : Int32.int) = MLton.Pointer.setInt32 (MLton.Pointer.null, 0, n)
+        val () = set 1 handle Fail message => print message";
+    let folder = Folder::with(&[("a.sml", source)]);
+    folder.mlc("--emit-ir -o a.ir a.sml").succeeds();
+    assert_eq!(folder.mlc("--run a.ir").succeeds(), "MLton.Pointer.setInt32 is not supported by mlc");
+}
+
+#[test]
 #[ignore = "takes a minute without optimisation"]
 fn every_value_of_the_library_links() {
     let structures =

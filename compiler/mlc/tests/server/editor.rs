@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
@@ -34,6 +35,14 @@ impl Editor {
         }
         let mut command = Command::new(env!("CARGO_BIN_EXE_mlc"));
         command.arg("--lsp").args(arguments.split_whitespace()).current_dir(&folder);
+        let programs = folder.path().join("bin");
+        if programs.exists() {
+            for program in fs::read_dir(&programs).expect("a folder").flatten() {
+                fs::set_permissions(program.path(), PermissionsExt::from_mode(0o755))
+                    .expect("a file of our own");
+            }
+            command.env("PATH", programs);
+        }
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("mlc starts");
         let replies = BufReader::new(server.stdout.take().expect("a pipe"));
         let texts = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect();

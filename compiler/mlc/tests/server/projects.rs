@@ -39,6 +39,28 @@ fn a_project_is_found_in_another_folder_or_in_a_cm_file() {
 }
 
 #[test]
+fn a_generator_runs_again_only_when_its_input_has_changed() {
+    let mut editor = Editor::with(&[
+        (
+            "bin/mllex",
+            "#!/bin/sh\nread -r line < \"$1\"; echo \"$line\" > \"$1.sml\"; echo run >> \"$0.log\"",
+        ),
+        ("all.cm", "Group is $/basis.cm a.lex b.sml"),
+        ("a.lex", "structure A = struct val n = 1 end\n"),
+        ("b.sml", "structure B = struct val b = A.n + 1 end"),
+    ]);
+    let runs = |editor: &Editor| {
+        fs::read_to_string(editor.folder.path().join("bin/mllex.log")).unwrap().lines().count()
+    };
+    assert_eq!(editor.messages("b.sml"), [""; 0]);
+    editor.replace("b.sml", "1", "2");
+    assert_eq!((editor.messages("b.sml").len(), runs(&editor)), (0, 1));
+    fs::write(editor.folder.path().join("a.lex"), "structure A = struct val n = () end\n").unwrap();
+    editor.replace("b.sml", "2", "3");
+    assert_eq!((editor.messages("b.sml").len(), runs(&editor)), (1, 2));
+}
+
+#[test]
 fn where_several_projects_fit_it_says_which_and_an_option_chooses() {
     let files = [
         FILES[0],

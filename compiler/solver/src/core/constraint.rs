@@ -55,6 +55,12 @@ pub enum Constraint {
     Coercion(Coercion),
     #[doc(hidden)]
     Qualification(crate::Qualification),
+    /// The context of `ty` ends here. An overloaded variable takes its default, and a flexible record must have its labels.
+    #[doc(hidden)]
+    EndContext {
+        ty: Ty,
+        site: Site,
+    },
 }
 
 /// Why a constraint has no solution.
@@ -201,6 +207,7 @@ fn solve_one(solver: &mut Solver, constraint: Constraint) -> Result<(), Failure>
             solver.set_equality(con, equality);
             Ok(())
         }
+        Constraint::EndContext { ty, site } => crate::predicates::context::end(solver, ty, site),
         _ => hooks::solve(solver, constraint),
     }
 }

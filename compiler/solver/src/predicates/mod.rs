@@ -2,6 +2,7 @@
 //!
 //! A predicate on a variable waits in its [`Bound`]; on a structure it is decided, or passed to the arguments.
 
+pub(crate) mod context;
 pub(crate) mod equality;
 pub(crate) mod overloading;
 pub(crate) mod records;

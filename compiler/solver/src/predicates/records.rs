@@ -108,6 +108,11 @@ impl Records {
         true
     }
 
+    pub(super) fn is_open(&mut self, record: Flexible) -> bool {
+        let label_set = self.label_set_of(record);
+        matches!(self.label_sets[label_set], LabelSet::Open)
+    }
+
     fn root(&mut self, label_set: u32) -> usize {
         let mut label_set = label_set as usize;
         while let LabelSet::Same(parent) = self.label_sets[label_set] {

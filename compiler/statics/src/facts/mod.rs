@@ -2,11 +2,13 @@
 
 mod outline;
 mod scopes;
+mod unused;
 
 use mlc_syntax::{Sources, Span, Symbol, Symbols};
 
 pub use self::outline::Item;
 pub use self::scopes::Scopes;
+pub use self::unused::{Forcing, Usage};
 use crate::store::{Binding, Component, Scope, Tables};
 
 #[derive(Debug, Default)]
@@ -17,6 +19,12 @@ pub struct Facts {
     pub links: Vec<[Span; 2]>,
     /// Where a variable stands for its field's label too, as in `{a, b}`.
     pub puns: Vec<u32>,
+    /// Where a function's name heads one of its later clauses.
+    pub clauses: Vec<Span>,
+    /// The specifications between each `sig` and its `end`.
+    pub signatures: Vec<Span>,
+    /// The declarations that `forceUsed` says are used.
+    pub forced: Vec<Span>,
     pub gaps: Vec<Gap>,
     pub outline: Vec<Item>,
     pub scopes: Scopes,

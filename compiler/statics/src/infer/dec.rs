@@ -10,6 +10,7 @@ use crate::infer::datatype::{check_abstype, declare_datatypes};
 use crate::infer::hooks;
 use crate::infer::lookup::{lookup_structure, lookup_type, lookup_value};
 use crate::infer::noting::note_scope;
+use crate::infer::resolve_scope::check_inner_dec;
 use crate::infer::skipped::check_skipped;
 use crate::infer::ty::{elaborate_type, type_function};
 use crate::infer::val::val_dec;
@@ -61,7 +62,7 @@ pub fn check_dec<'t>(cx: &mut Context<'_, 't>, dec: &ast::Dec<'_>, out: &mut Vec
 }
 
 pub fn check_decs<'t>(cx: &mut Context<'_, 't>, decs: &[ast::Dec<'_>], out: &mut Vec<Dec<'t>>) {
-    with_stack(|| decs.iter().for_each(|dec| check_dec(cx, dec, out)));
+    with_stack(|| decs.iter().for_each(|dec| check_inner_dec(cx, dec, out)));
 }
 
 /// Rule 16. The bindings do not see one another.

@@ -12,12 +12,12 @@ use mlc_syntax::project::Report;
 use smallvec::SmallVec;
 
 use crate::infer::context::{Context, Expected, Typed};
-use crate::infer::dec::check_dec;
 use crate::infer::foreign::infer_foreign;
 use crate::infer::hooks;
 use crate::infer::literals::literal_type;
 use crate::infer::lookup::lookup_value;
 use crate::infer::pat::shaped_as;
+use crate::infer::resolve_scope::check_inner_dec;
 use crate::infer::rules::{check_case, check_function, check_handle};
 use crate::infer::solve::note_part;
 use crate::infer::ty::annotated_type;
@@ -108,7 +108,7 @@ pub fn infer_compound<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>) -> Typed
             let (list, ty) = infer_compound(cx, &ast::Exp { kind: ExpKind::List(items), ..*exp });
             let element = cx.solver.args(ty)[0];
             let ty = cx.solver.app(Head::Con(cx.builtins.vector), &[element]);
-            (Exp::Vector { list, element, length: items.len() as u32 }.stored(arena), ty)
+            (Exp::Vector { list, element }.stored(arena), ty)
         }
         ExpKind::Foreign(foreign) => infer_foreign(cx, foreign, exp.span),
         ExpKind::List(items) => {
@@ -192,7 +192,7 @@ fn check_compound<'t>(cx: &mut Context<'_, 't>, exp: &ast::Exp<'_>, expected: Ex
         ExpKind::Let(ast::Let { decs, body }) => cx.scoped(|cx| {
             let mut typed = Vec::with_capacity(decs.len());
             let was_nested = std::mem::replace(&mut cx.around.is_in_let, true);
-            decs.iter().for_each(|dec| check_dec(cx, dec, &mut typed));
+            decs.iter().for_each(|dec| check_inner_dec(cx, dec, &mut typed));
             cx.around.is_in_let = was_nested;
             let decs = arena.alloc_slice_copy(&typed);
             Exp::block(decs, check(cx, body, expected), arena)

@@ -17,6 +17,7 @@ pub mod matches;
 pub mod nonexpansive;
 pub mod noting;
 pub mod pat;
+mod resolve_scope;
 pub mod rules;
 pub mod skipped;
 pub mod solve;

@@ -12,7 +12,9 @@ use crate::store::Def;
 pub fn is_nonexpansive(cx: &mut Context<'_, '_>, exp: &ast::Exp<'_>) -> bool {
     with_stack(|| match exp.kind {
         ExpKind::Literal(_) | ExpKind::Name(_) | ExpKind::Selector(_) | ExpKind::Fn(_) => true,
-        ExpKind::Tuple(parts) | ExpKind::List(parts) => parts.iter().all(|part| is_nonexpansive(cx, part)),
+        ExpKind::Tuple(parts) | ExpKind::List(parts) | ExpKind::Vector(parts) => {
+            parts.iter().all(|part| is_nonexpansive(cx, part))
+        }
         ExpKind::Record(fields) => fields.iter().all(|field| is_nonexpansive(cx, &field.value)),
         ExpKind::Typed(inner, _) | ExpKind::Tag(_, Some(inner)) => is_nonexpansive(cx, inner),
         ExpKind::Tag(_, None) => true,

@@ -95,6 +95,7 @@ pub fn note_clauses(cx: &mut Context<'_, '_>, function: &ast::Function<'_>) {
     if facts(cx).is_some() {
         for clause in function.clauses.iter().skip(1) {
             note_name(cx, Space::Value, Name { span: clause.name, ..function.name });
+            facts(cx).into_iter().for_each(|facts| facts.clauses.push(clause.name));
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::infer::context::{Context, Role};
 use crate::infer::datatype::declare_datatypes;
 use crate::infer::dec::{bind_type, new_exception, replicate};
 use crate::infer::lookup::lookup;
-use crate::infer::noting::note_scope;
+use crate::infer::noting::{facts, note_scope};
 use crate::infer::skipped::check_skipped;
 use crate::infer::ty::{closed_scheme, type_function};
 use crate::messages::Work;
@@ -90,7 +90,10 @@ fn sig_exp(cx: &mut Context<'_, '_>, signature: &SigExp<'_>) -> EnvId {
             let named = lookup_signature(cx, Name { symbol, span: signature.span });
             with_new_names(cx, named, cx.around.path, signature.span, |_, like| like).1
         }
-        SigExpKind::Sig(specs) => cx.scoped(|cx| check_specs(cx, specs)),
+        SigExpKind::Sig(specs) => {
+            facts(cx).into_iter().for_each(|facts| facts.signatures.push(signature.span));
+            cx.scoped(|cx| check_specs(cx, specs))
+        }
         SigExpKind::WhereStructure(inner, &names) => {
             let first = cx.solver.next_con();
             let env = sig_exp(cx, inner);

@@ -5,11 +5,12 @@ use mlc_syntax::ast::Name;
 use mlc_syntax::project::{BasDec, BasExp, ModuleKind, Plan};
 use mlc_syntax::{Diagnostic, Span};
 
+use crate::facts::Forcing;
 use crate::infer::context::Context;
 use crate::infer::lookup::lookup;
 use crate::infer::noting::{facts, note_name};
 use crate::modules::checker::Checker;
-use crate::store::{Binding, Component, EnvId, FunctorId, SignatureId, Space};
+use crate::store::{Binding, Component, EnvId, FunctorId, SignatureId, Space, Store};
 
 /// Whoever has the sources of a project.
 pub trait Files {
@@ -29,13 +30,19 @@ struct Project<'p> {
     checked: Vec<Option<EnvId>>,
     /// The build file being read.
     span: Span,
+    /// Only if some file asks what is unused.
+    forcing: Option<Forcing>,
 }
 
 impl Checker<'_> {
     /// Checks the files of a project. The names that it declares stay in scope.
     pub fn project(&mut self, plan: &Plan<'_>, libraries: &[EnvId], files: &mut dyn Files) {
-        let checked = vec![None; plan.mlbs.len()];
-        bas_decs(self, plan.root, &mut Project { plan, files, libraries, checked, span: Span::default() });
+        let (checked, forcing) = (vec![None; plan.mlbs.len()], plan.warns_of_unused().then(Forcing::default));
+        bas_decs(
+            self,
+            plan.root,
+            &mut Project { plan, files, libraries, checked, span: Span::default(), forcing },
+        );
     }
 }
 
@@ -82,6 +89,16 @@ fn bas_dec(checker: &mut Checker<'_>, dec: &BasDec<'_>, project: &mut Project<'_
         }
         BasDec::Local(hidden, visible) => {
             checker.local(hidden, visible, |checker, decs| bas_decs(checker, decs, project))
+        }
+        BasDec::ForceUsed(decs) => {
+            let mark = checker.scope.mark();
+            bas_decs(checker, decs, project);
+            if let Some(forcing) = &mut project.forcing {
+                let (Store { solver, tables, .. }, mut declared) = (&mut *checker.store, Vec::new());
+                checker.scope.visit_since(tables, solver, mark, |component| declared.push(component));
+                let forced = forcing.reach(tables, checker.symbols, declared);
+                checker.facts().into_iter().for_each(|facts| facts.forced.extend(&forced));
+            }
         }
         BasDec::Basis(binds) => {
             let envs: Vec<EnvId> = binds.iter().map(|bind| bas_exp(checker, &bind.1, project)).collect();

@@ -322,3 +322,11 @@ impl Setup<'_> {
         }
     }
 }
+
+impl Builtins {
+    /// An `extern` of the library has one type scheme for all its uses, so linking needs the value at that scheme, even
+    /// if a program may use it only at some types.
+    pub fn lift_overloading_of_externs(&mut self) {
+        self.c_ints = Class::ANY;
+    }
+}

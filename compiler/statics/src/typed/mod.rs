@@ -42,7 +42,6 @@ pub enum Exp<'t> {
     Vector {
         list: &'t Exp<'t>,
         element: Ty,
-        length: u32,
     },
     /// A value from C, with the name of its `extern`.
     Foreign {

@@ -36,7 +36,9 @@ impl Lexer<'_, '_> {
     /// A keyword, an identifier or a path without quotes.
     fn mlb_word(&mut self, start: usize) -> usize {
         let in_word = |character: char| character.is_alphanumeric() || "_'-./".contains(character);
-        let mut rest = self.text[start..].trim_start_matches(in_word);
+        // MLKit lets a path start with `$NAME`, for `$(NAME)`.
+        let bare = self.text[start..].strip_prefix('$').filter(|rest| rest.starts_with(char::is_alphabetic));
+        let mut rest = bare.unwrap_or(&self.text[start..]).trim_start_matches(in_word);
         while let Some(after) = rest
             .strip_prefix("$(")
             .and_then(|variable| variable.trim_start_matches(in_word).strip_prefix(')'))
@@ -48,6 +50,7 @@ impl Lexer<'_, '_> {
         let mut scanner = Kind::lexer(word);
         let kind = match (word, scanner.next()) {
             ("", _) => return self.stray(start),
+            _ if bare.is_some() => Kind::Path,
             ("ann", _) => Kind::Ann,
             ("bas", _) => Kind::Bas,
             ("basis", _) => Kind::Basis,
@@ -56,7 +59,11 @@ impl Lexer<'_, '_> {
         };
         match kind {
             Kind::Path => {
-                let path = self.arena.alloc_slice_copy(word.as_bytes());
+                let path = match word.split_at(word.find('/').unwrap_or(word.len())) {
+                    (variable, rest) if bare.is_some() => &format!("$({}){rest}", &variable[1..]),
+                    _ => word,
+                };
+                let path = self.arena.alloc_slice_copy(path.as_bytes());
                 self.push_literal(kind, range.clone(), Literal::String(path));
             }
             _ => self.push_name(kind, range.clone()),

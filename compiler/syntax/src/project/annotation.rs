@@ -15,14 +15,22 @@ const SCOPES: &[(&str, ResolveScope)] = &[
     ("program", ResolveScope::Program),
 ];
 
+/// What an annotation bears on.
+#[derive(PartialEq)]
+pub(super) enum Subject {
+    Files,
+    /// It is `forceUsed`, which is left to the caller.
+    Basis,
+}
+
 /// Puts the annotation into effect. An error is a warning that says why it has none.
-pub(super) fn apply(annotation: Text, settings: &mut Settings) -> Result<(), Diagnostic> {
+pub(super) fn apply(annotation: Text, settings: &mut Settings) -> Result<Subject, Diagnostic> {
     let text = String::from_utf8_lossy(annotation.bytes);
     let (name, argument) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
     let name = match name.split_once(':') {
         None => name,
         Some(("mlton" | "mlc", name)) => name,
-        Some(_another_compiler) => return Ok(()),
+        Some(_another_compiler) => return Ok(Subject::Files),
     };
     set(name, argument.trim_start(), settings).map_err(|fault| {
         let warning = |message| Diagnostic::warning("project::annotation", annotation.span, message);
@@ -48,7 +56,7 @@ fn choose<T: Copy>(choices: &[(&str, T)], argument: &str) -> Result<T, Fault> {
     })
 }
 
-fn set(name: &str, argument: &str, settings: &mut Settings) -> Result<(), Fault> {
+fn set(name: &str, argument: &str, settings: &mut Settings) -> Result<Subject, Fault> {
     let checks = &mut settings.checks;
     match name {
         "nonexhaustiveBind" => checks.binds.inexhaustive = choose(REPORTS, argument)?,
@@ -67,8 +75,7 @@ fn set(name: &str, argument: &str, settings: &mut Settings) -> Result<(), Fault>
             checks.foreign = Some(if choose(BOOLEANS, argument)? { Report::Ignore } else { Report::Error })
         }
         "resolveScope" => settings.resolve_scope = choose(SCOPES, argument)?,
-        // What a file exports never counts as unused.
-        "forceUsed" if argument.is_empty() => {}
+        "forceUsed" if argument.is_empty() => return Ok(Subject::Basis),
         "forceUsed" => return Err(Fault::Argument("no argument".to_owned())),
         // These permit what mlc does anyway.
         "deadCode" | "allowExtendedTextConsts" => _ = choose(BOOLEANS, argument)?,
@@ -81,7 +88,7 @@ fn set(name: &str, argument: &str, settings: &mut Settings) -> Result<(), Fault>
             None => return Err(Fault::Unknown),
         },
     }
-    Ok(())
+    Ok(Subject::Files)
 }
 
 fn forms(name: &str) -> Option<&'static [Form]> {

@@ -77,6 +77,7 @@ impl Walk<'_> {
                 self.mlbs[index] = Some(basis);
                 self.open(basis, self.plan.named_at[index], scope);
             }
+            BasDec::ForceUsed(decs) => self.decs(decs, scope),
             BasDec::Local(private, public) => {
                 let (fixities, bases) = scope.mark();
                 self.decs(private, scope);

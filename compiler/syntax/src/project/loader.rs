@@ -33,13 +33,15 @@ pub fn plan<'a>(
         build_files: FxHashMap::default(),
         depth: 0,
         cm: cm::Graph::default(),
+        generated: &options.generated,
         plan: Plan::default(),
         mentioned: Seen::new(),
     };
     loader.configure(options);
+    let forces_use = loader.annotate_all(&options.annotations);
     let files: Vec<_> = inputs.into_iter().filter_map(|input| loader.input(input)).collect();
-    let root = loader.command_line(&files);
-    Plan { root: arena.alloc_slice_copy(&root), ..loader.plan }
+    let decs = &*arena.alloc_slice_copy(&loader.command_line(&files));
+    Plan { root: if forces_use { arena.alloc([BasDec::ForceUsed(decs)]) } else { decs }, ..loader.plan }
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +66,7 @@ pub(super) struct Loader<'l, 'a> {
     /// How many build files are open.
     depth: u32,
     pub cm: cm::Graph<'a>,
+    pub generated: &'l cm::Generated,
     pub plan: Plan<'a>,
     mentioned: Seen<Symbol>,
 }
@@ -79,11 +82,18 @@ impl<'a> Loader<'_, 'a> {
             self.plan.diagnostics.extend(self.path_map.define_all(self.sources.text(file), span.start));
         }
         options.path_vars.iter().for_each(|(name, value)| self.path_map.define(name, value));
-        for text in &options.annotations {
+    }
+
+    /// Applies the annotations of the command line, and says whether one of them is `forceUsed`.
+    fn annotate_all(&mut self, annotations: &[String]) -> bool {
+        let mut forces_use = false;
+        for text in annotations {
             let Some(file) = self.add("<default annotation>".into(), text.clone().into()) else { continue };
             let text = Text { bytes: text.as_bytes(), span: self.sources.span(file) };
-            self.plan.diagnostics.extend(annotation::apply(text, &mut self.defaults).err());
+            let subject = annotation::apply(text, &mut self.defaults);
+            forces_use |= self.report(subject) == Some(annotation::Subject::Basis);
         }
+        forces_use
     }
 
     fn input(&mut self, Input { path, bytes }: Input) -> Option<FileId> {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::annotation::Subject;
 use super::loader::Loader;
 use super::paths::{self, FileKind, LIBRARY_ROOT, normalise};
 use super::{BasDec, BasExp, Library, Settings, annotation, libraries};
@@ -54,12 +55,20 @@ impl<'a> Loader<'_, 'a> {
                 decs.push(BasDec::Module(kind, binds));
             }
             Dec::Annotated(annotations, body) => {
-                let mut settings = context.settings.clone();
+                let (mut settings, mut forces_use) = (context.settings.clone(), false);
                 for &annotation in annotations {
-                    let warning = annotation::apply(annotation, &mut settings).err();
-                    self.plan.diagnostics.extend(warning.filter(|_| !settings.checks.is_quiet));
+                    match annotation::apply(annotation, &mut settings) {
+                        Ok(subject) => forces_use |= subject == Subject::Basis,
+                        Err(_) if settings.checks.is_quiet => {}
+                        Err(warning) => self.plan.diagnostics.push(warning),
+                    }
                 }
-                self.add_decs(body, Context { settings: &settings, ..context }, decs);
+                let context = Context { settings: &settings, ..context };
+                if forces_use {
+                    decs.push(BasDec::ForceUsed(self.decs(body, context)));
+                } else {
+                    self.add_decs(body, context, decs);
+                }
             }
         }
     }

@@ -44,6 +44,8 @@ pub struct Options {
     pub extensions: Extensions,
     /// The annotations that are in force in every file, unless a build file says otherwise.
     pub annotations: Vec<String>,
+    /// What the generators of lexers and parsers have made for earlier plans with these options.
+    pub generated: cm::Generated,
 }
 
 /// A program whose files have been found and read, but whose SML has not been parsed.
@@ -68,6 +70,11 @@ impl Plan<'_> {
     /// Whether every file was found. If not, errors in the sources may be mere consequences of what is missing.
     pub fn is_sound(&self) -> bool {
         self.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
+    }
+
+    /// Whether some source has `warnUnused true`, for which the uses in all of them must be known.
+    pub fn warns_of_unused(&self) -> bool {
+        self.sources.iter().any(|source| source.settings.checks.warns_of_unused())
     }
 }
 
@@ -105,7 +112,7 @@ pub fn read_origins(
     }
 }
 
-/// A declaration of the ML Basis language. Annotations leave only their body, and the [`Settings`] of its files.
+/// A declaration of the ML Basis language. Most annotations leave only their body, and the [`Settings`] of its files.
 #[derive(Clone, Copy, Debug)]
 pub enum BasDec<'a> {
     /// An index into [`Plan::sources`].
@@ -115,6 +122,8 @@ pub enum BasDec<'a> {
     /// A library that is built in, such as `$(SML_LIB)/basis/basis.mlb`.
     Library(Library),
     Local(&'a [BasDec<'a>], &'a [BasDec<'a>]),
+    /// The body of `ann "forceUsed"`: all that it declares counts as used.
+    ForceUsed(&'a [BasDec<'a>]),
     Basis(&'a [(Name, BasExp<'a>)]),
     Open(&'a [Name]),
     /// Pairs of a new name and an old one, as in `structure New = Old and Kept`.

@@ -52,6 +52,12 @@ pub struct Checks {
     pub is_quiet: bool,
 }
 
+impl Checks {
+    pub fn warns_of_unused(&self) -> bool {
+        self.unused == Some(true) && !self.is_quiet
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MatchChecks {
     pub inexhaustive: Report,

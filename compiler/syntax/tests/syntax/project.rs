@@ -16,6 +16,7 @@ show! {
         BasDec::Source(index) => format!("source{index}"),
         BasDec::Mlb(index) => format!("mlb{index}"),
         BasDec::Library(_) => "library".to_owned(),
+        BasDec::ForceUsed(decs) => form!(s; "forceUsed", decs),
         BasDec::Local(private, public) => stacker::maybe_grow(64 << 10, 1 << 20, || form!(s; "local", private, "in", public)),
         BasDec::Basis(binds) => form!(s; "basis", binds),
         BasDec::Open(names) => form!(s; "open", names),

@@ -93,6 +93,7 @@ pub fn call(machine: &mut Machine, number: usize, a: Value, b: Value, c: Value) 
             _ => return Err(Fault::Raise(Var::SIZE)),
         },
         Prim::ArrayFromList => heap.object(Kind::Mutable, 0, a.elements().count(), a.elements())?,
+        Prim::VectorFromList => heap.object(Kind::Record, 0, a.elements().count(), a.elements())?,
         Prim::VectorFromArray => heap.record(0, slice(a.fields(), b, c)?)?,
         Prim::ExnMessage => string(heap, &describe::message(machine.program, machine.tables, a))?,
         Prim::Inspect => Value::int(inspect::call(a.to_int(), b, c)),

@@ -205,6 +205,18 @@ fn the_basis_must_be_listed_and_has_its_additions() {
 }
 
 #[test]
+fn a_vector_of_values_is_polymorphic() {
+    let source = r#"(* mlc: smlnj *) val none = #[] val some = #[NONE, SOME (fn x => x)]
+        val both = (none : int vector, none : string vector, valOf (Vector.sub (some, 1)) 1)
+        val () = print (valOf (Vector.sub (some, 1)) "ok" ^ Int.toString (Vector.length (#1 both)))"#;
+    let folder = Folder::with(&[("a.sml", source)]);
+    assert_eq!(folder.mlc("--run a.sml").succeeds(), "ok0");
+    assert_eq!(folder.mlc("--run --pass=lower a.sml").succeeds(), "ok0");
+    let cell = "(* mlc: smlnj *) val cells = #[ref []] val _ = (cells : int list ref vector, cells : real list ref vector)";
+    run(&[("a.sml", cell)]).fails_once("a.sml:1:");
+}
+
+#[test]
 fn the_forms_of_smlnj_have_their_meanings() {
     let source = r#"(* mlc: smlnj *)
         datatype tree = Node of branch withtype leaf = int and branch = leaf vector

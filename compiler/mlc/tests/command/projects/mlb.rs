@@ -104,7 +104,49 @@ fn each_check_can_be_ignored_or_made_a_warning_or_an_error() {
         annotated(&format!("\"{name} error\""), source).fails(1, &format!("error[{code}]"));
     }
     annotated("\"nonexhaustiveBind error\"", "fun f (SOME x) = x").warns_once("a.sml:1:5: warning");
-    annotated("\"warnUnused true\"", "fun f x = 1").warns_once("a.sml:1:7: warning[name::unused]");
+    annotated("\"warnUnused true\" \"forceUsed\"", "fun f x = 1")
+        .warns_once("a.sml:1:7: warning[name::unused]");
+}
+
+#[test]
+fn what_no_file_uses_is_reported_unless_its_use_is_forced() {
+    let library = "signature S = sig type t datatype d = Made | Idle val used : t val spare : t end
+        structure A :> S = struct type t = int datatype d = Made | Idle val used = 1 val spare = 2
+          fun hidden 0 = 0 | hidden _ = 1 exception Never end
+        functor F (X : sig val wanted : int end) = struct val result = X.wanted val other = 0 end
+        structure B = F (val wanted = 1 val extra = 2)
+        signature UNNAMED = sig val specified : int end
+        val () = let type local_type = int in () end";
+    let unused = |annotation: &str| {
+        let project =
+            format!(r#"$(SML_LIB)/basis/basis.mlb ann "warnUnused true" {annotation} in a.sml end main.sml"#);
+        let main = "val not_annotated = (A.used, A.Made, B.result)";
+        let ran = run(&[("p.mlb", &project), ("a.sml", library), ("main.sml", main)]);
+        assert_eq!(ran.status, 0, "{ran:?}");
+        let warnings = ran.err.lines().filter(|line| line.contains("warning[name::unused]"));
+        warnings.map(|line| line.split('`').nth(1).unwrap().to_owned()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(unused(""), "Idle spare hidden Never extra UNNAMED local_type");
+    assert_eq!(unused(r#""forceUsed""#), "hidden Never extra local_type");
+}
+
+#[test]
+fn a_path_may_start_with_a_variable_as_mlkit_spells_it() {
+    assert_eq!(run(&[("p.mlb", "$SML_LIB/basis/basis.mlb a.sml"), ("a.sml", "print \"a\"")]).succeeds(), "a");
+}
+
+#[test]
+fn the_narrowest_scope_ends_inside_a_let() {
+    for source in [
+        "val x = let fun double x = x + x in double 2.0 end",
+        "val x = let fun first r = #1 r in first (1, 2) end",
+        "val x = let local val two = 2 in val y : Int64.int = two end in y end",
+    ] {
+        annotated("\"resolveScope strdec\"", source).succeeds();
+        annotated("\"resolveScope dec\"", source).fails_once("a.sml:1:");
+    }
+    // What is around a declaration stays open.
+    annotated("\"resolveScope dec\"", "fun f x = (x + x, let val y = 1 in y end, x : real)").succeeds();
 }
 
 #[test]

@@ -70,3 +70,15 @@ fn a_script_can_load_a_cm_project() {
     ];
     assert_eq!(run(&files).succeeds(), "a");
 }
+
+#[test]
+fn a_path_variable_is_of_use_to_a_script_only_if_that_loads_a_project() {
+    let folder = Folder::with(&[
+        ("main.sml", "CM.make \"$mine/sources.cm\"; print A.a;"),
+        ("plain.sml", "val x = 1"),
+        ("there/sources.cm", "Group is $smlnj-tdp/back-trace.cm a.sml"),
+        ("there/a.sml", "structure A = struct val a = BackTrace.monitor (fn () => \"a\") end"),
+    ]);
+    assert_eq!(folder.mlc("--run --mlb-path-var mine=there main.sml").succeeds(), "a");
+    assert!(folder.mlc("--mlb-path-var mine=there plain.sml").err.contains("is for projects"));
+}

@@ -48,11 +48,12 @@ fn standard(anchor: &str, path: &str) -> Option<Target> {
     let name = file.strip_suffix(".cm")?;
     let is_standard = anchor == file
         || anchor.starts_with("SMLNJ-")
-        || matches!(anchor, "smlnj" | "cml" | "cml-lib" | "basis.cm" | "c");
+        || matches!(anchor, "smlnj" | "smlnj-tdp" | "cml" | "cml-lib" | "basis.cm" | "c");
     let portable = match name {
         _ if !is_standard => return None,
         "basis" => return Some(Target::BuiltIn(Library::CM_BASIS)),
         "basis-2004" => return Some(Target::BuiltIn(Library::CM_BASIS_2004)),
+        "back-trace" => return Some(Target::BuiltIn(Library::CM_BACK_TRACE)),
         "compiler" | "current" | "minimal" if path.starts_with("compiler") => {
             return Some(Target::BuiltIn(Library::CM_COMPILER));
         }

@@ -114,6 +114,7 @@ impl<'a> Loader<'_, 'a> {
                 BasDec::Mlb(index) if seen.insert((index, is_public)) => {
                     visit(self.plan.mlbs[index], is_public)
                 }
+                BasDec::ForceUsed(decs) => visit(decs, is_public),
                 BasDec::Local(private, public) => {
                     visit(public, is_public);
                     visit(private, false);

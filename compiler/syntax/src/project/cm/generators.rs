@@ -6,8 +6,11 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use std::{io, thread};
+
+use rustc_hash::FxHashMap;
 
 use super::super::loader::Loader;
 use crate::{Diagnostic, FileId, Span};
@@ -32,13 +35,39 @@ impl Generator {
     }
 }
 
+/// The last run of a generator on each file. An editor has a project planned at every keystroke, and its grammar stays
+/// newer than the generated files, since those are never written.
+#[derive(Clone, Debug, Default)]
+pub struct Generated(Arc<Mutex<FxHashMap<PathBuf, Run>>>);
+
+#[derive(Debug)]
+struct Run {
+    command: &'static str,
+    input: String,
+    outcome: Said,
+}
+
+/// The text of each file that a generator writes, or else its complaint.
+type Said = Result<Vec<String>, String>;
+
+impl Generated {
+    fn run(&self, generator: &Generator, path: &Path, input: &str) -> Result<Said, Failure> {
+        let (mut runs, command) =
+            (self.0.lock().unwrap_or_else(PoisonError::into_inner), generator.commands[0][0]);
+        if let Some(last) = runs.get(path).filter(|last| last.command == command && last.input == input) {
+            return Ok(last.outcome.clone());
+        }
+        let outcome = run(generator, input, &path.file_name().unwrap_or_default().to_string_lossy())?;
+        runs.insert(path.to_owned(), Run { command, input: input.to_owned(), outcome: outcome.clone() });
+        Ok(outcome)
+    }
+}
+
 const COPY: &str = "mlc-input";
 const PATIENCE: Duration = Duration::from_secs(120);
 
 enum Failure {
     NotInstalled,
-    /// What the generator said.
-    Refused(String),
     Io(io::Error),
 }
 
@@ -68,11 +97,10 @@ impl Loader<'_, '_> {
         {
             return Some(files);
         }
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
         let command = generator.commands[0][0];
         let error = |message: String| Diagnostic::error("project::generator", at, message);
-        let error = match run(generator, self.sources.text(input), &name) {
-            Ok(texts) => {
+        let error = match self.generated.run(generator, path, self.sources.text(input)) {
+            Ok(Ok(texts)) => {
                 return outputs
                     .iter()
                     .zip(texts)
@@ -90,7 +118,7 @@ impl Loader<'_, '_> {
                 error(format!("{path:?} needs `{command}`, which is not installed")).help(help)
             }
             Err(Failure::Io(cause)) => error(format!("cannot run `{command}` on {path:?}: {cause}")),
-            Err(Failure::Refused(said)) => {
+            Ok(Err(said)) => {
                 let said: Vec<_> = said.lines().filter(|line| !line.trim().is_empty()).take(10).collect();
                 let error = error(format!("`{command}` refuses {path:?}")).help(said.join("\n"));
                 match said.iter().find_map(|line| self.line_named_in(line, input)) {
@@ -109,7 +137,7 @@ impl Loader<'_, '_> {
     }
 }
 
-fn run(generator: &Generator, input: &str, name: &str) -> Result<Vec<String>, Failure> {
+fn run(generator: &Generator, input: &str, name: &str) -> Result<Said, Failure> {
     let folder = tempfile::tempdir()?;
     let inside = |name: &str| folder.path().join(name);
     let text = |file: &str| fs::read(inside(file)).map(|bytes| crate::decode(bytes).replace(COPY, name));
@@ -138,8 +166,8 @@ fn run(generator: &Generator, input: &str, name: &str) -> Result<Vec<String>, Fa
         }
         let outputs = generator.suffixes.iter().map(|suffix| text(&format!("{COPY}{suffix}")));
         return match outputs.collect() {
-            Ok(outputs) if child.wait()?.success() => Ok(outputs),
-            _ => Err(Failure::Refused(text("log")?)),
+            Ok(outputs) if child.wait()?.success() => Ok(Ok(outputs)),
+            _ => Ok(Err(text("log")?)),
         };
     }
     Err(Failure::NotInstalled)

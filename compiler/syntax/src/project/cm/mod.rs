@@ -20,6 +20,7 @@ mod translate;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+pub use self::generators::Generated;
 use super::{Library, ModuleKind};
 use crate::ast::{Name, TopDec};
 use crate::{FileId, Span};
