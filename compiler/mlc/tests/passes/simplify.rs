@@ -48,11 +48,15 @@ fn a_recursive_function_is_specialised_and_lifted() {
 
 #[test]
 fn a_nested_pattern_selects_each_field_once() {
-    let ir = simplified(
-        Simplify,
-        "val deep = ref [(1, (2, (3, 4)))] val () = case !deep of (_, (_, (a, b))) :: _ => result := a - b | [] => ()",
-    );
-    assert_eq!(ir.matches("#2").count(), 2, "{ir}");
+    let source = "val result = ref 0 val deep = ref (1, (2, (3, 4)))
+        val () = case !deep of (_, (_, (a, b))) => result := a - b";
+    let (arena, mut selections) = (Arena::new(), 0);
+    for decl in &accepted(compile(&arena, source, &[Simplify], true)).decls {
+        decl.for_each_term(|term| {
+            term.walk(&mut |part| selections += i32::from(matches!(part, mlc::ir::Term::Select { .. })));
+        });
+    }
+    assert_eq!(selections, 4);
 }
 
 #[test]
