@@ -6,6 +6,7 @@ mod coercions;
 mod edits;
 mod functors;
 mod ir_mutants;
+mod printed_types;
 mod programs;
 mod regressions;
 mod saved_files;

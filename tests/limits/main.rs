@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{env, thread};
 
 use mlc::ir::Arena;
-use mlc::{Compiler, Pass, Severity};
+use mlc::{Compiler, Extension, Pass, Severity};
 use mlc_tests::pipeline::{accepted, compile, round_trip, run};
 use mlc_vm::Outcome;
 
@@ -56,6 +56,21 @@ fn every_construct_nests_and_repeats() {
 }
 
 #[test]
+fn every_construct_nests_and_repeats_under_subtyping() {
+    let depth = env::var("MLC_TEST_DEPTH").map_or(100, |depth| depth.parse().unwrap());
+    for (name, template) in shapes(include_str!("deep.txt")) {
+        // Each function of a group takes an instance of the whole group's scheme.
+        let depth = if name == "mutual_functions" { depth.min(500) } else { depth };
+        on_a_small_stack(name, || {
+            let (source, arena) = (expand(template, depth), Arena::new());
+            let compiler =
+                Compiler::new().extension(Extension::Subtyping).signature(true).passes([Pass::Prune]);
+            accepted(compile(&compiler, &arena, "a.sml", source.as_bytes()));
+        });
+    }
+}
+
+#[test]
 fn every_construct_of_a_project_nests() {
     let depth = env::var("MLC_TEST_DEPTH").map_or(2000, |depth| depth.parse().unwrap());
     for template in [
@@ -86,14 +101,23 @@ fn every_construct_of_a_project_nests() {
     }
 }
 
-fn explosions(wanted: impl Fn(&str, &str) -> bool) {
-    for (heading, template) in shapes(include_str!("explosive.txt")) {
+/// The name, the text and the expected outcome of each case of `file` that is `wanted`. There must be some.
+fn cases(file: &str, wanted: impl Fn(&str, &str) -> bool) -> Vec<(&str, String, &str)> {
+    let mut cases = Vec::new();
+    for (heading, template) in shapes(file) {
         let [name, n, expected] = heading.split(' ').collect::<Vec<_>>()[..] else { panic!("{heading}") };
-        if !wanted(name, expected) {
-            continue;
+        if wanted(name, expected) {
+            cases.push((name, expand(template, n.parse().expect("a number")), expected));
         }
+    }
+    assert!(!cases.is_empty(), "the filter matches no case");
+    cases
+}
+
+fn explosions(wanted: impl Fn(&str, &str) -> bool) {
+    for (name, source, expected) in cases(include_str!("explosive.txt"), wanted) {
         on_a_small_stack(name, || {
-            let (source, arena) = (expand(template, n.parse().expect("a number")), Arena::new());
+            let arena = Arena::new();
             let compiled = compile(&Compiler::new().signature(true), &arena, "a.sml", source.as_bytes());
             let error = compiled.diagnostics.iter().find(|found| found.severity == Severity::Error);
             assert_eq!(error.map_or("ok", |error| error.code), expected);
@@ -123,7 +147,8 @@ fn quantified_types_nest_and_stay_shared() {
 
 #[test]
 fn exploding_types_stop_at_their_limit() {
-    explosions(|name, _| ["abbreviation_doubling", "sealed_doubling"].contains(&name));
+    explosions(|name, _| name == "abbreviation_doubling");
+    explosions(|name, _| name == "sealed_doubling");
 }
 
 #[test]
@@ -143,16 +168,12 @@ fn every_explosion_ends_as_stated() {
 }
 
 fn hard_ir(wanted: impl Fn(&str, &str) -> bool) {
-    for (heading, template) in shapes(include_str!("ir.txt")) {
-        let [name, n, expected] = heading.split(' ').collect::<Vec<_>>()[..] else { panic!("{heading}") };
-        if wanted(name, expected) {
-            on_a_small_stack(name, || {
-                let (source, arena) = (expand(template, n.parse().expect("a number")), Arena::new());
-                let errors = compile(&Compiler::new(), &arena, "a.ir", source.as_bytes()).diagnostics;
-                assert_eq!(errors.first().map_or("ok", |error| error.code), expected, "{errors:?}");
-                assert!(errors.iter().all(|error| error.message.contains("limit") && error.place.is_some()));
-            });
-        }
+    for (name, source, expected) in cases(include_str!("ir.txt"), wanted) {
+        on_a_small_stack(name, || {
+            let errors = compile(&Compiler::new(), &Arena::new(), "a.ir", source.as_bytes()).diagnostics;
+            assert_eq!(errors.first().map_or("ok", |error| error.code), expected, "{errors:?}");
+            assert!(errors.iter().all(|error| error.message.contains("limit") && error.place.is_some()));
+        });
     }
 }
 
@@ -163,7 +184,8 @@ fn the_checker_keeps_sharing() {
 
 #[test]
 fn exploding_ir_stops_at_a_limit() {
-    hard_ir(|name, _| ["mixed_quantifiers", "named_doubling"].contains(&name));
+    hard_ir(|name, _| name == "mixed_quantifiers");
+    hard_ir(|name, _| name == "named_doubling");
 }
 
 #[test]

@@ -101,10 +101,16 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// The row of a record type. That of a plain one is made once.
+    pub fn record_row(&mut self, ty: Type) -> Option<Type> {
+        let row = self.rows.of_records.get(&ty).copied().or_else(|| self.program.types.record_row(ty))?;
+        Some(*self.rows.of_records.entry(ty).or_insert(row))
+    }
+
     fn row_of(&mut self, record: &'a Term<'a>) -> Checked<'a, Type> {
         let ty = self.term(record, None)?;
-        match self.rows.of_records.get(&ty).copied().or_else(|| self.program.types.record_row(ty)) {
-            Some(row) => Ok(*self.rows.of_records.entry(ty).or_insert(row)),
+        match self.record_row(ty) {
+            Some(row) => Ok(row),
             None => self.blame(record, |this| {
                 refuse!(NotRecord, "a term of type `{}` is used as a record", this.show(ty))
             }),

@@ -72,6 +72,26 @@ impl<'a> Term<'a> {
         }
     }
 
+    /// Whether evaluating this looks into no value, and so is safe even if the constraints around it are absurd.
+    #[doc(hidden)]
+    pub fn is_inert(&self) -> bool {
+        with_stack(|| match *self {
+            Term::Var(_) | Term::Lambda { .. } | Term::Construct { argument: None, .. } => true,
+            Term::Subsume { term, .. }
+            | Term::TypeApply { term, .. }
+            | Term::Exception { argument: term, .. } => term.is_inert(),
+            Term::Record { fields } => fields.iter().all(|field| field.value.is_inert()),
+            Term::Let { bindings, body } => {
+                let is_inert = |binding: &Binding<'_>| match binding {
+                    Binding::Value(definition) => definition.value.is_inert(),
+                    _ => matches!(binding, Binding::Exists { .. } | Binding::Recursive(_)),
+                };
+                bindings.iter().all(is_inert) && body.is_inert()
+            }
+            _ => false,
+        })
+    }
+
     /// Visits this term and every term under it, in pre-order.
     pub fn walk(&'a self, visit: &mut impl FnMut(&'a Term<'a>)) {
         visit(self);

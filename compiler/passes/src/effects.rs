@@ -1,7 +1,7 @@
 //! Whether evaluating a term can do more than give a value: raise, loop, write, or deal with the outside world.
 //! Every call is taken to be able to.
 
-use mlc_ir::{Binding, Effect, PrimCall, Term, with_stack};
+use mlc_ir::{Binding, Effect, PrimCall, RowFunction, Term, with_stack};
 use rustc_hash::FxHashMap;
 
 /// Remembers the answer for each bound term, since passes ask again about those inside one.
@@ -25,6 +25,7 @@ impl<'a> Effects<'a> {
         with_stack(|| match *term {
             Term::Lambda { .. } => false,
             Term::Apply { .. } | Term::Raise { .. } | Term::Pointwise { .. } | Term::Dispatch { .. } => true,
+            Term::RowCall { function: RowFunction::Send, .. } => true,
             Term::Prim(&PrimCall { prim, .. }) if prim.info().effect != Effect::None => true,
             Term::Handle { body, .. } => self.of_term(body),
             Term::Let { bindings, body } => {

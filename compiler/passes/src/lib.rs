@@ -21,6 +21,7 @@ mod mono;
 mod pipelines;
 mod prune;
 mod rebuild;
+mod required_instances;
 mod simplify;
 mod substitution;
 mod type_binders;
@@ -113,7 +114,10 @@ impl Pass {
     ///
     /// As for [`Pass::apply`].
     pub fn apply_keeping_exports<'a>(self, arena: &'a Arena, program: &mut Program<'a>) -> Result<(), Error> {
-        if let Some(feature) = program.features.iter().find(|feature| !KNOWN_FEATURES.contains(feature)) {
+        let is_known = |feature| {
+            KNOWN_FEATURES.contains(&feature) || (self, feature) == (Pass::Prune, Feature::Subtyping)
+        };
+        if let Some(feature) = program.features.iter().find(|&feature| !is_known(feature)) {
             let message = format!("`{}` does not handle the IR feature `{}`", self.name(), feature.name());
             return Err(Error { code: "pass::feature", message, position: Position::NONE });
         }

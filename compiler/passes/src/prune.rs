@@ -8,8 +8,10 @@ use rustc_hash::FxHashMap;
 
 use crate::effects::Effects;
 use crate::rebuild::{self, Rebuild, let_in};
+use crate::required_instances::RequiredInstances;
 
 pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) {
+    let required = RequiredInstances::of(program);
     let mut pruner = Pruner {
         arena,
         program,
@@ -19,7 +21,9 @@ pub(crate) fn run<'a>(arena: &'a Arena, program: &mut Program<'a>) {
         used_type_vars: vec![false; program.types.var_count()],
         waiting: FxHashMap::default(),
         woken: Vec::new(),
+        witnesses: required.witnesses,
     };
+    required.holders.into_iter().for_each(|var| _ = pruner.variable(var));
     for export in &program.exports {
         match export.item {
             Exported::Value(var) | Exported::Exception(var) => _ = pruner.variable(var),
@@ -58,6 +62,7 @@ struct Pruner<'p, 'a> {
     waiting: FxHashMap<Var, (usize, usize)>,
     /// For each of those groups, the places of members that are used but not yet read.
     woken: Vec<Vec<usize>>,
+    witnesses: FxHashMap<Var, Definition<'a>>,
 }
 
 impl<'a> Pruner<'_, 'a> {
@@ -68,6 +73,15 @@ impl<'a> Pruner<'_, 'a> {
                 return self.used[point.label.index()].then(|| rebuild::binding(self, binding));
             }
             Binding::Unpack { types, .. } => types.iter().any(|var| self.used_type_vars[var.index()]),
+            Binding::Exists { types } => {
+                let kept: Vec<_> =
+                    types.iter().copied().filter(|var| self.used_type_vars[var.index()]).collect();
+                return (!kept.is_empty())
+                    .then(|| Binding::Exists { types: self.arena.alloc_slice_copy(&kept) });
+            }
+            Binding::Value(Definition { var, .. }) if let Some(&witnessed) = self.witnesses.get(&var) => {
+                self.used[witnessed.var.index()] || self.effects.of_binding(&Binding::Value(witnessed))
+            }
             _ => false,
         };
         binding.for_each_var(|var| needed |= self.used[var.index()]);

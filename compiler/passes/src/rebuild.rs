@@ -24,7 +24,7 @@ pub(crate) trait Rebuild<'a>: Sized {
         var
     }
 
-    /// The variables of a type abstraction or an `unpack`, before any use of them.
+    /// The variables of a type abstraction, an `unpack` or an `%exists`, before any use of them.
     fn type_binders(&mut self, vars: &'a [TypeVar]) -> &'a [TypeVar] {
         vars
     }
@@ -181,7 +181,7 @@ pub(crate) fn binding<'a>(pass: &mut impl Rebuild<'a>, binding: Binding<'a>) -> 
                 is_loop,
             }))
         }
-        Binding::Exists { .. } => binding,
+        Binding::Exists { types } => Binding::Exists { types: pass.type_binders(types) },
         _ => unknown_form(),
     }
 }

@@ -46,7 +46,11 @@ fn has_repeat(decls: &[Decl], is_bound: &mut [bool]) -> bool {
         vars.iter().for_each(|var| found |= std::mem::replace(&mut is_bound[var.index()], true))
     };
     let unpacked = |binding: &Binding<'_>| {
-        if let Binding::Unpack { types, .. } = *binding { types.to_vec() } else { Vec::new() }
+        if let Binding::Unpack { types, .. } | Binding::Exists { types } = *binding {
+            types.to_vec()
+        } else {
+            Vec::new()
+        }
     };
     for decl in decls {
         if let Decl::Binding(binding) = decl {

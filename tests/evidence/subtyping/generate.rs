@@ -70,6 +70,30 @@ pub fn function(seed: u64) -> Term {
     (0..3).rfold(Term::Record(parts.into()), |body, at| Term::Function(at, Box::new(body)))
 }
 
+/// The values of a few declarations at top level, each of which may use those before it.
+pub fn declarations(seed: u64) -> Vec<Term> {
+    use Shape::*;
+    let mut generator = Generator { rng: Rng::with_seed(seed), scope: Vec::new() };
+    let declare = |_| {
+        let shapes = [Record, Variant, Variant, Function, Reference, Reference, Int, Anything];
+        let [own, parameter, result] = [(); 3].map(|()| shapes[generator.rng.usize(..shapes.len())]);
+        if generator.rng.u32(..3) == 0 {
+            let value = generator.term(own, 2);
+            generator.scope.push((own, None));
+            return value;
+        }
+        let function = generator.function([parameter, result], 3);
+        generator.scope.push((Function, Some([parameter, result])));
+        // A function that has been through a reference is not generalised.
+        if generator.rng.bool() {
+            Term::Read(Box::new(Term::Reference(Box::new(function))))
+        } else {
+            function
+        }
+    };
+    (0..4).map(declare).collect()
+}
+
 impl Generator {
     fn shape(&mut self) -> Shape {
         use Shape::*;

@@ -8,11 +8,12 @@ mod evaluate;
 mod generate;
 
 use mlc::ir::Arena;
-use mlc::{Compiler, Extension};
+use mlc::{Compiler, Extension, Pass};
 use mlc_tests::pipeline::{self, run};
 use mlc_vm::Outcome;
 
 use self::evaluate::{FUEL, Stop, evaluate};
+use crate::printed_types::{annotations, signature_of};
 use crate::{Case, seeds};
 
 fn program(source: &str) -> String {
@@ -44,8 +45,12 @@ fn is_accepted(source: &str) -> bool {
 fn output(source: &str) -> String {
     let (arena, compiler) =
         (Arena::new(), Compiler::new().extension(Extension::Subtyping).whole_program(true));
-    let (outcome, printed) = run(&pipeline::accepted(compiler.compile(&arena, program(source))), u64::MAX);
+    let mut compiled = pipeline::accepted(compiler.compile(&arena, program(source)));
+    let (outcome, printed) = run(&compiled, u64::MAX);
     assert_eq!(outcome, Outcome::Exited(0));
+    Pass::Prune.apply(&arena, &mut compiled).expect("it can be pruned");
+    mlc_check::check(&mut compiled).expect("it is still well typed");
+    assert_eq!(run(&compiled, u64::MAX).1, printed, "after pruning");
     printed
 }
 
@@ -99,4 +104,21 @@ fn a_printed_type_can_be_written_back() {
         conditional > 5 && comparing > 0,
         "{conditional} have conditions, and {comparing} compare records"
     );
+}
+
+#[test]
+fn the_types_of_values_that_are_not_generalised_hold_together() {
+    let mut accepted = 0;
+    for seed in seeds(100) {
+        let declare =
+            |(index, value): (usize, &generate::Term)| format!("\nval x{index} = {}", value.source(None));
+        let declarations: String = generate::declarations(seed).iter().enumerate().map(declare).collect();
+        let source = format!("(* mlc: subtyping *) {}", after_prelude(&declarations));
+        let _case = Case(seed, &source);
+        let Ok(signature) = signature_of(&[&source]) else { continue };
+        let annotations = annotations(&signature);
+        assert_eq!(signature_of(&[&(source.clone() + &annotations)]).err(), None, "with{annotations}");
+        accepted += 1;
+    }
+    assert!(accepted > seeds(100).count() / 5, "only {accepted} are accepted");
 }

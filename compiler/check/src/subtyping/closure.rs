@@ -124,8 +124,7 @@ impl<'a> Checker<'_, 'a> {
             (Absent, Either) => {}
             (Top, Either) => pending.push((lower, to[0])),
             (Record(_), OpenRecord) | (OpenRecord, Record(_)) => {
-                let types = &mut self.program.types;
-                pending.extend(types.record_row(lower).zip(types.record_row(upper)));
+                pending.extend(self.record_row(lower).zip(self.record_row(upper)));
             }
             (Variant, Variant) => pending.push((self.tags(from[0]), self.tags(to[0]))),
             (head, other) if head == other => {

@@ -13,9 +13,7 @@ mod rows;
 mod variance;
 
 use indexmap::IndexSet;
-use mlc_ir::{
-    Binding, Data, Element, Feature, Features, Head, Kind, Kinds, RowFunction, Term, Type, TypeVar, Var,
-};
+use mlc_ir::{Data, Element, Feature, Features, Head, Kind, Kinds, RowFunction, Term, Type, TypeVar, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::context::Checker;
@@ -72,25 +70,6 @@ impl Subtyping {
             self.variances.declare(group);
         }
     }
-}
-
-/// Whether evaluating `term` looks into no value, and so is safe even if the constraints around it are absurd.
-fn is_inert(term: &Term<'_>) -> bool {
-    mlc_ir::with_stack(|| match *term {
-        Term::Var(_) | Term::Lambda { .. } | Term::Construct { argument: None, .. } => true,
-        Term::Subsume { term, .. }
-        | Term::TypeApply { term, .. }
-        | Term::Exception { argument: term, .. } => is_inert(term),
-        Term::Record { fields } => fields.iter().all(|field| is_inert(&field.value)),
-        Term::Let { bindings, body } => {
-            let inert = |binding: &Binding<'_>| match binding {
-                Binding::Value(definition) => is_inert(definition.value),
-                _ => matches!(binding, Binding::Exists { .. } | Binding::Recursive(_)),
-            };
-            bindings.iter().all(inert) && is_inert(body)
-        }
-        _ => false,
-    })
 }
 
 impl<'a> Checker<'_, 'a> {
@@ -252,7 +231,7 @@ impl<'a> Checker<'_, 'a> {
         let is_constrained = |&body: &Type| self.head(body) == Head::Constrained;
         if self.subtyping.is_on
             && self.args(self.program[var].ty).iter().any(is_constrained)
-            && !is_inert(body)
+            && !body.is_inert()
         {
             self.subtyping.scope.owed.insert(var);
         }

@@ -63,7 +63,10 @@ impl Checker<'_, '_> {
     /// Splits the inequality if either side names a label, and says whether one does.
     pub(super) fn label_by_label(&mut self, lower: Type, upper: Type, pending: &mut Pending) -> bool {
         let mut labels = Vec::new();
-        self.named_labels(lower, &mut labels);
+        // Whatever `lower` has at the other labels is below a tail that is `%top`.
+        if self.head(self.program.types.row_parts(upper).2) != Head::Top {
+            self.named_labels(lower, &mut labels);
+        }
         self.named_labels(upper, &mut labels);
         for &label in &labels {
             if !self.affords(1) {

@@ -128,7 +128,8 @@ fn check_printed_forms_and_passes(original: &Program<'_>, output: &str) -> Strin
         |passes: &[Pass]| compile(&arena, Compiler::new().passes(passes.to_vec()), &[("a.ir", &printed)]);
     if original.features.contains(mlc::ir::Feature::Subtyping) {
         let refusal = |&pass| after(&[pass]).diagnostics.first().map(|error| error.code);
-        assert!(Pass::ALL.iter().all(|pass| refusal(pass) == Some("pass::feature")));
+        assert!(Pass::ALL.iter().all(|pass| *pass == Pass::Prune || refusal(pass) == Some("pass::feature")));
+        assert_eq!(run(program(&after(&[Pass::Prune]))), output);
         return String::new();
     }
     assert_eq!(run(program(&after(&[Pass::Closures, Pass::Prune]))), output);

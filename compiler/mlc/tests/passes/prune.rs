@@ -45,3 +45,28 @@ fn an_unpack_stays_if_only_a_data_type_mentions_its_type() {
         let n : int = case A of | A => %write (1, "ok") | _ => 0"#;
     assert_eq!(crate::output(&[mlc::Pass::Prune], source), "ok");
 }
+
+#[test]
+fn drops_what_is_unused_under_subtyping() {
+    let source = r#"(* mlc: subtyping *)
+        fun dead1 r = #a r  val dead2 = {a = 1}  val (dead3, dead4) = (fn r => (dead1 r; r), dead2)
+        val (first, second) = (fn r => (#a r; r), SOME (fn r => (#b r; r)))
+        fun inner r = first r
+        val _ = Row.send {say = print} (`say "sent")
+        val () = print (#b (inner {a = 1, b = "!"}))"#;
+    let pruned = after(&[Prune], source);
+    assert!(!pruned.contains("dead"), "{pruned}");
+    assert_eq!(crate::output(&[Prune], source), "sent!");
+}
+
+#[test]
+fn keeps_the_instance_that_shows_a_definition_to_be_safe() {
+    let source = r#"ir version 1 features [rows, subtyping]
+        let pick : forall a. if a <: int then a -> a = /\a. {f = \(x : a). x}#f
+        let user : forall b. if b <: int then b -> b = /\b. \(y : b). pick [b] y
+        let holder : unit -> int = \(u : unit). pick [int] 1
+        let dead : int = 2
+        let n : int = user [int] 3"#;
+    let pruned = after(&[Prune], source);
+    assert!(pruned.contains("holder") && !pruned.contains("dead"), "{pruned}");
+}

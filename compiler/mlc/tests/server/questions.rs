@@ -185,3 +185,16 @@ fn inlay_hints_are_for_variables_without_an_annotation() {
     );
     assert_eq!(hints[3]["position"], editor.position("user.sml", "first^ second"));
 }
+
+#[test]
+fn hover_simplifies_a_type_under_subtyping() {
+    let source =
+        "(* mlc: subtyping *)\nfun name `Red = \"red\" | name `Green = \"green\"\nval cell = ref [1]\n";
+    let mut editor = Editor::with(&[("a.sml", source)]);
+    for (place, expected) in
+        [("name", "val name : [`Green | `Red] -> string"), ("cell", "val cell : int list ref")]
+    {
+        let shown = text(&editor.at("hover", "a.sml", place, json!({}))["contents"]["value"]);
+        assert!(shown.contains(expected), "{shown}");
+    }
+}

@@ -98,6 +98,20 @@ impl Instances {
         (info.first_argument, info.argument_count) = (first as u32, (self.arguments.len() - first) as u32);
     }
 
+    pub fn count(&self) -> usize {
+        self.table.len()
+    }
+
+    /// Forgets all but the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        self.table.truncate(count);
+    }
+
+    /// All the instances of bindings.
+    pub fn of_bindings(&self) -> impl Iterator<Item = (Let, Instance)> {
+        self.table.iter().zip(0..).filter_map(|(info, index)| Some((info.binding?, Instance(index))))
+    }
+
     pub fn binding(&self, instance: Instance) -> Option<Let> {
         self.table[instance.0 as usize].binding
     }

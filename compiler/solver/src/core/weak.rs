@@ -3,7 +3,7 @@
 //! The name is a constructor without arguments, so a [`Realization`](crate::Realization) can replace it. A term that
 //! holds one is a template. Its instance has the variable itself, or what that has been found to stand for.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::State;
 use super::instantiate::copy_structures;
@@ -83,6 +83,36 @@ impl Solver {
     /// Whether a term may hold a weak variable.
     pub fn may_be_weak(&self, term: Ty) -> bool {
         !self.weak.table.is_empty() && self.terms.table[term.index()].needs_nodes
+    }
+
+    /// Whether a term does hold a weak variable.
+    pub fn has_weak_variable(&self, term: Ty) -> bool {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(ty) = pending.pop() {
+            if matches!(self.head(ty), Some(Head::Con(con)) if self.is_weak(con)) {
+                return true;
+            }
+            pending.extend(self.args(ty).iter().filter(|&&arg| self.may_be_weak(arg) && seen.insert(arg)));
+        }
+        false
+    }
+
+    /// Runs `work` on a solution that was set aside, with its weak variables standing for the nodes that they had.
+    pub(crate) fn with_weak_nodes<R>(&mut self, work: impl FnOnce(&mut Solver) -> R) -> R {
+        let (names, live) = (self.weak.names.clone(), self.weak.live.len());
+        let mut before = Vec::new();
+        for (&node, &con) in &names {
+            let open = Weak::Open { bound: self.bound(node), age: self.age_of(node), node: Some(node) };
+            before.extend(self.weak.table.insert(con, open).map(|weak| (con, weak)));
+        }
+        let result = work(self);
+        for con in self.weak.live.split_off(live) {
+            if let Some(Weak::Open { node, .. }) = self.weak.table.get_mut(&con) {
+                *node = None;
+            }
+        }
+        self.weak.table.extend(before);
+        result
     }
 
     /// Names the variables in `types` that no `let` has generalised, so that [`Solver::freeze`] keeps them, and notes

@@ -5,6 +5,7 @@ use mlc_syntax::{Span, Symbol};
 
 use super::Analysis;
 use crate::facts::{Item, Occurrence};
+use crate::infer::hooks;
 use crate::messages::{Printer, Reporter, list_components};
 use crate::program::queries::{notes_of, work_out_shapes};
 use crate::store::{Binding, Components, Env, EnvId, FunctorId, SignatureId, Status, ValueId, ValueType};
@@ -73,8 +74,16 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    fn shown_type(&mut self, group: Option<&Group>, ty: ValueType) -> ValueType {
+        group.iter().for_each(|group| group.swap_solution(&mut self.store.solver));
+        let shown = hooks::shown_type(&mut self.store.solver, ty);
+        group.iter().for_each(|group| group.swap_solution(&mut self.store.solver));
+        shown
+    }
+
     pub(super) fn scheme(&mut self, value: ValueId) -> Option<String> {
         let (group, ty) = self.type_of(value)?;
+        let ty = self.shown_type(group, ty);
         Some(self.in_group(group, |reporter| match ty {
             ValueType::Mono(ty) => reporter.show_as_written(ty),
             _ => {
@@ -106,6 +115,10 @@ impl<'a> Analysis<'a> {
                 occurrence,
             });
         };
+        let group = phrase.map(|phrase| phrase.0);
+        let outer =
+            self.in_group(group, |reporter| hooks::shown_value(reporter.solver, reporter.tables, value));
+        let value = outer.inspect(|_| phrase = None).unwrap_or(value);
         // A constructor in a pattern, or the name in a later clause, is no phrase of its own.
         phrase.take_if(|phrase| {
             phrase.1.end != span.end || self.sources.slice(phrase.1).trim_start_matches("op ").contains(' ')
@@ -125,6 +138,9 @@ impl<'a> Analysis<'a> {
 
     fn phrase_type(&mut self, group: &Group, span: Span, ty: Ty) -> String {
         let item = self.item_at(span.start);
+        if let shown @ ValueType::Closed(_) = self.shown_type(Some(group), ValueType::Mono(ty)) {
+            return self.in_group(None, |reporter| reporter.value_type(shown));
+        }
         self.in_group(Some(group), |reporter| printer_for(reporter, group, item).show(ty))
     }
 

@@ -17,7 +17,7 @@ use crate::store::{Binding, Space, TypeDef, TypeId, solver_label, type_name};
 pub fn elaborate_type(cx: &mut Context<'_, '_>, ty: &ast::Ty<'_>) -> Ty {
     match ty.kind {
         _ if let Some(template) = hooks::type_form(cx, ty) => template,
-        TyKind::Row(_) | TyKind::As(..) | TyKind::Quantified(_) => Ty::UNKNOWN,
+        TyKind::Row(_) | TyKind::As(..) | TyKind::Where(_) | TyKind::Quantified(_) => Ty::UNKNOWN,
         TyKind::Var(symbol) => type_variable(cx, Name { symbol, span: ty.span }),
         TyKind::Arrow(parameter, result) => {
             let parts = with_stack(|| [elaborate_type(cx, parameter), elaborate_type(cx, result)]);
@@ -196,9 +196,13 @@ impl FreeVariables {
         }
     }
 
-    fn under(&mut self, names: impl Iterator<Item = Symbol> + Clone, body: &ast::Ty<'_>) {
+    fn under<'a>(
+        &mut self,
+        names: impl Iterator<Item = Symbol> + Clone,
+        types: impl IntoIterator<Item = &'a ast::Ty<'a>>,
+    ) {
         names.clone().for_each(|name| *self.bound.entry(name).or_default() += 1);
-        self.ty(body);
+        types.into_iter().for_each(|ty| self.ty(ty));
         names.for_each(|name| *self.bound.entry(name).or_insert(1) -= 1);
     }
 
@@ -218,13 +222,17 @@ impl FreeVariables {
                     RowTail::Open(None) | RowTail::Closed => {}
                 }
             }
-            TyKind::As(body, name) => self.under([name].into_iter(), body),
+            TyKind::As(body, name) => self.under([name].into_iter(), [body]),
+            TyKind::Where(inner) => {
+                let names = inner.definitions.iter().map(|definition| definition.0.symbol);
+                self.under(names, inner.types())
+            }
             TyKind::Quantified(quantified) => {
                 let names = quantified.vars.iter().map(|name| name.symbol);
-                self.under(names.clone(), &quantified.body);
+                self.under(names.clone(), [&quantified.body]);
                 for predicate in quantified.predicates {
                     if let ast::Predicate::Class { args: args @ [_, _, ..], .. } = *predicate {
-                        args.iter().for_each(|arg| self.under(names.clone(), arg));
+                        self.under(names.clone(), args);
                     }
                 }
             }

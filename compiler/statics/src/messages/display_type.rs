@@ -14,6 +14,7 @@ pub type LongTypes = FxHashMap<Ty, (Symbol, u32)>;
 
 const TOP: Form = Form::Word("top");
 const BOTTOM: Form = Form::Word("bottom");
+const RANGE: Form = Form::Word("range");
 pub const EITHER: Form = Form::Word("either");
 /// Over `bottom`: the field that is below all others, even the absent one.
 pub const FIELD: Form = Form::Word("field");
@@ -117,7 +118,7 @@ pub struct Picture<'r> {
     limit: usize,
     keeps_aliases: bool,
     /// Whether some part was met again while it was being drawn.
-    is_cyclic: bool,
+    pub is_cyclic: bool,
 }
 
 impl<'r> Picture<'r> {
@@ -256,7 +257,7 @@ impl<'r> Picture<'r> {
             View::App(Head::Top) => over(TOP, args),
             View::App(Head::Bottom) => over(BOTTOM, args),
             View::App(Head::Either) => over(EITHER, args),
-            View::App(Head::Range) => over(Form::Word("range"), args),
+            View::App(Head::Range) => over(RANGE, args),
             View::App(Head::IfPresent) => over(Form::Word("ifPresent"), args),
             View::App(Head::IfAbsent) => over(Form::Word("ifAbsent"), args),
             View::App(Head::Constrained) => over(Form::Constrained, args),
@@ -414,6 +415,11 @@ impl<'r> Picture<'r> {
             }
             classes = refined;
         }
+        // A range between two types that have turned out to be the same is that type.
+        let ends = |part: &Part| (part.form == RANGE).then(|| [0, 1].map(|end| classes[part.children[end]]));
+        let class =
+            |(part, &own): (&Part, &Id)| ends(part).filter(|it| it[0] == it[1]).map_or(own, |it| it[0]);
+        let classes: Vec<Id> = self.parts.iter().zip(&classes).map(class).collect();
         let children = self.parts.iter_mut().flat_map(|part| &mut part.children);
         children.chain(roots).for_each(|id| *id = classes[*id]);
     }

@@ -10,6 +10,7 @@ use mlc_syntax::{Span, Symbol};
 use crate::infer::context::{Context, Role};
 use crate::infer::datatype::declare_datatypes;
 use crate::infer::dec::{bind_type, new_exception, replicate};
+use crate::infer::hooks;
 use crate::infer::lookup::lookup;
 use crate::infer::noting::{facts, note_scope};
 use crate::infer::skipped::check_skipped;
@@ -80,7 +81,9 @@ pub fn with_new_names(
         cx.tables.add_con(cx.solver, describe(index, TyCon { path, is_library, ..like }), equality)
     };
     let (names, types): (Vec<Con>, Vec<Ty>) = flexible.iter().enumerate().map(rename).unzip();
-    (names, cx.tables.instantiate_signature(cx.solver, signature, types.into()))
+    let shape = cx.tables.instantiate_signature(cx.solver, signature, types.into());
+    hooks::renamed_signature(cx, &flexible, &names, shape);
+    (names, shape)
 }
 
 /// Rules 62 to 64. The type names made on the way are flexible, until a constraint realises them.

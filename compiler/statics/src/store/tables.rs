@@ -83,6 +83,9 @@ pub struct Tables {
     pub instances: IndexMap<(Trait, Scheme), Span, FxBuildHasher>,
     /// What `subtype` declarations put directly above each type.
     pub supertypes: IndexMap<Ty, Supertype, FxBuildHasher>,
+    /// For a datatype with parameters in a functor's parameter or behind `:>`: the signature's own name for it, and the
+    /// shape that has its constructors.
+    pub specified_datatypes: FxHashMap<Con, (Con, EnvId)>,
 }
 
 /// What is made only once, so that two of the same have the same index.
@@ -118,6 +121,7 @@ impl Default for Tables {
             program_size: 0,
             classes: Vec::new(),
             instances: IndexMap::default(),
+            specified_datatypes: FxHashMap::default(),
             supertypes: IndexMap::default(),
         }
     }

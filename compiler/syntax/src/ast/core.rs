@@ -152,6 +152,7 @@ pub enum TyKind<'a> {
     Row(&'a RowTy<'a>),
     /// `(t as 'a)`, which binds `'a` in `t`.
     As(&'a Ty<'a>, Symbol),
+    Where(&'a super::WhereTy<'a>),
     Quantified(&'a Quantified<'a, Ty<'a>>),
 }
 

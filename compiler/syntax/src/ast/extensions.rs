@@ -34,6 +34,19 @@ pub struct RowTy<'a> {
     pub tail: RowTail<'a>,
 }
 
+/// `(t where 'a = u and 'b = v)`, which binds its variables in all of its types.
+#[derive(Clone, Copy, Debug)]
+pub struct WhereTy<'a> {
+    pub body: Ty<'a>,
+    pub definitions: &'a [(Name, Ty<'a>)],
+}
+
+impl<'a> WhereTy<'a> {
+    pub fn types(&self) -> impl Iterator<Item = &Ty<'a>> {
+        std::iter::once(&self.body).chain(self.definitions.iter().map(|definition| &definition.1))
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum RowTail<'a> {
     Closed,

@@ -1,6 +1,8 @@
 //! Types (Definition, figures 3 and 23).
 
-use super::combinators::{Input, Rule, after, parenthesised, rule};
+use chumsky::Parser;
+
+use super::combinators::{Input, Rule, after, parenthesised, rule, token};
 use super::failure::Expected;
 use super::gate::Feature;
 use super::name::{is_long_tycon, long_tycon, tyvar};
@@ -9,7 +11,7 @@ use super::record::{record_ty, variant_ty};
 use super::restrictions;
 use super::steer::Steer;
 use crate::Symbol;
-use crate::ast::{Name, Ty, TyKind};
+use crate::ast::{Name, Ty, TyKind, WhereTy};
 use crate::lexer::Kind;
 
 pub(super) fn ty<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
@@ -77,6 +79,39 @@ fn recursive<'t, 'a: 't>(name: Symbol) -> impl Rule<'t, 'a, TyKind<'a>> {
     .apart()
 }
 
+/// `t`, `t, u` or `t where 'a = u and 'b = v`
+fn in_parentheses<'t, 'a: 't>() -> impl Rule<'t, 'a, &'a [Ty<'a>]> {
+    rule(|input| {
+        let outside = input.state().tyvars.len();
+        let first = input.parse(ty())?;
+        if input.kind() == Kind::Where && input.kind_ahead(1) == Kind::TyVar {
+            return input.parse(with_definitions(first, outside).apart());
+        }
+        input.rest_of_list(first, Kind::Comma, ty())
+    })
+}
+
+/// From the `where` after `body`. The parser had met `outside` type variables before that type.
+fn with_definitions<'t, 'a: 't>(body: Ty<'a>, outside: usize) -> impl Rule<'t, 'a, &'a [Ty<'a>]> {
+    rule(move |input| {
+        input.require(Feature::RecursiveType);
+        let start = input.position();
+        input.skip();
+        let definition = tyvar().then_ignore(token(Kind::Equals)).then(ty());
+        let definitions = input.parse(definition.separated(Kind::And))?;
+        let (names, state) = (definitions.iter().map(|definition| definition.0), input.state());
+        restrictions::distinct(state, "type variable", names.clone());
+        // These were met before it was known that they are bound.
+        let met = state.tyvars.split_off(outside);
+        names.clone().for_each(|name| state.bind_tyvar(name.symbol));
+        met.into_iter().for_each(|name| state.use_tyvar(name));
+        names.for_each(|name| state.unbind_tyvar(name.symbol));
+        let kind = TyKind::Where(input.store(WhereTy { body, definitions }));
+        let span = body.span.to(input.span_from_token(start));
+        Ok(input.store_all(&[Ty { kind, span }]))
+    })
+}
+
 fn atom<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
     rule(|input| {
         let start = input.position();
@@ -92,7 +127,7 @@ fn atom<'t, 'a: 't>() -> impl Rule<'t, 'a, Ty<'a>> {
                 let name = input.state().type_names[&start];
                 input.parse(recursive(name))?
             }
-            Kind::OpenParen => match input.parse(parenthesised(ty().separated(Kind::Comma)))? {
+            Kind::OpenParen => match input.parse(parenthesised(in_parentheses()))? {
                 [only] => return Ok(*only),
                 _ if !is_long_tycon(input.kind()) => return Err(input.fail(Expected::AppliedType)),
                 arguments => TyKind::Apply(input.parse(long_tycon())?, arguments),

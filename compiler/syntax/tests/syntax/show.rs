@@ -143,6 +143,7 @@ show! {
         TyKind::Arrow(domain, range) => form!(s; domain, "->", range),
         TyKind::Row(row) => form!(s; if row.variant { "variant" } else { "row" }, row.fields, row.tail),
         TyKind::As(ty, name) => form!(s; ty, "as", name),
+        TyKind::Where(inner) => form!(s; "where", &inner.types().copied().collect::<Vec<_>>()[..]),
         TyKind::Quantified(quantified) => quantified.show(s),
     };
     Dec<'_>: |dec, s| match dec.kind {

@@ -164,7 +164,8 @@ fn having_labels(cx: &mut Builder<'_, '_>, head: ir::Head, labels: &[ir::Label],
 /// `record` at a type that shows this field.
 pub fn with_field<'ir>(cx: &mut Builder<'_, 'ir>, record: Subject<'ir>, label: ir::Label) -> Subject<'ir> {
     let program = &mut cx.out.program;
-    let is_record = program.types.record_row(record.1).is_some();
+    let unfolded = program.types.unfold(record.1);
+    let is_record = matches!(program.types.head(unfolded), ir::Head::Record(_) | ir::Head::OpenRecord);
     if is_record && program.types.present_field(&program.names, record.1, label).is_some() {
         return record;
     }

@@ -100,11 +100,26 @@ impl Solver {
     }
 }
 
+/// A recursive type of a finished solution, as the cycle that it was folded from.
+pub(crate) fn unfold_as_cycle(solver: &mut Solver, recursive: Ty, index: u32) -> Ty {
+    let bodies = solver.args(solver.resolve(solver.args(recursive)[0])).to_vec();
+    let rank = solver.rank(recursive);
+    let components: Vec<Ty> =
+        bodies.iter().map(|_| solver.variable(Bound::NONE, rank, solver.age())).collect();
+    let unfolded: Vec<Ty> = bodies.into_iter().map(|body| solver.open(body, &components)).collect();
+    components
+        .iter()
+        .zip(unfolded)
+        .for_each(|(&component, ty)| solver.graph.redirect(component, ty, Site(0)));
+    components[index as usize]
+}
+
 /// The instance of component `index` of a system. A placeholder stands for it while its unfolding is copied.
 pub(crate) fn copy_as_cycle(solver: &mut Solver, ty: Ty, index: u32, copying: &Copying) -> Ty {
     let placeholder = solver.graph.push(State::Var(Bound::NONE), copying.rank, copying.age);
     solver.remember(ty, copying.round, placeholder);
-    let unfolded = solver.unfold(ty, index);
+    // Only terms are shared, so the unfolding of a node would hold new nodes to unfold.
+    let unfolded = if ty.is_node() { unfold_as_cycle(solver, ty, index) } else { solver.unfold(ty, index) };
     let target = with_stack(|| copy_type(solver, unfolded, copying));
     solver.graph.redirect(placeholder, target, Site(0));
     if target.is_node() {

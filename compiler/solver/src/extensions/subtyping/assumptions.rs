@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::End;
 use super::choices::{Choices, Path, take_as_assumed};
 use super::closure::{conclude, is_base, may_meet};
-use super::rows::label_by_label;
+use super::rows::{is_lifted, label_by_label};
 use super::scope::{Role, role_of};
+use super::{End, resolve_unfolded};
 use crate::extensions::rows::sort_of;
 use crate::{Head, Solver, Ty};
 
@@ -72,6 +72,22 @@ fn assumed_bounds(solver: &Solver, ty: Ty, above: bool) -> Vec<Ty> {
         next += 1;
     }
     found
+}
+
+/// `ty`, unless it is one of the scope's own rigid variables. Then it is a type that is known to be above or below it.
+pub(super) fn without_own_rigid(solver: &mut Solver, ty: Ty, above: bool) -> Ty {
+    if role_of(solver, ty) != Role::Rigid || solver.rank(ty) < solver.subtyping.scope.rank {
+        return ty;
+    }
+    let is_usable = |&bound: &Ty| {
+        solver
+            .head(bound)
+            .is_some_and(|head| !matches!(head, Head::Row(_)) && (head == Head::Either || !is_lifted(head)))
+    };
+    match assumed_bounds(solver, ty, above).into_iter().find(is_usable) {
+        Some(bound) => resolve_unfolded(solver, bound),
+        None => solver.term(if above { Head::Top } else { Head::Bottom }, &[]),
+    }
 }
 
 /// Whether `ty` admits equality only as itself, if at all: no other type that does can be above it.

@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::End;
+use super::assumptions::without_own_rigid;
 use super::closure::{close_bounds, is_base, range_of, same_base, with_origin};
 use super::rows::{align, element_at, element_sort, is_row, row_within, unnamed_part, with_lacking};
 use super::scope::{Role, bounds_of, role_of};
@@ -60,8 +61,14 @@ pub(super) struct Automaton {
     pub roots: Vec<StateId>,
     /// The variables that must admit equality, with their states.
     pub comparisons: Vec<(End, StateId)>,
-    known: FxHashMap<(Members, bool, Bound), StateId>,
-    unexpanded: Vec<(StateId, Vec<End>)>,
+    /// How many states are `top` or `bottom` because their bounds have different heads.
+    pub clashes: usize,
+    /// Whether all records are over rows, even where those of a state have the same labels.
+    has_rows_only: bool,
+    /// Whether the states being made have the assumed bounds of the scope's rigid variables in place of those.
+    hides_rigids: bool,
+    known: FxHashMap<(Members, bool, Bound, bool), StateId>,
+    unexpanded: Vec<(StateId, Vec<End>, bool)>,
     /// Whether a row was split, which outdates the states made before.
     is_stale: bool,
 }
@@ -92,6 +99,13 @@ impl Automaton {
             .collect()
     }
 
+    /// By state: the types that it is the join or the meet of. One that belongs to a comparison has none.
+    pub fn members(&self) -> Vec<&[Ty]> {
+        let mut members = vec![&[][..]; self.states.len()];
+        self.known.iter().for_each(|(key, &id)| members[id] = &key.0);
+        members
+    }
+
     fn add(&mut self, members: Vec<End>, is_positive: bool, sort: Bound) -> StateId {
         self.states.push(State {
             is_positive,
@@ -100,7 +114,7 @@ impl Automaton {
             flows: Vec::new(),
             variables: Vec::new(),
         });
-        self.unexpanded.push((self.states.len() - 1, members));
+        self.unexpanded.push((self.states.len() - 1, members, self.hides_rigids));
         self.states.len() - 1
     }
 }
@@ -114,13 +128,48 @@ pub(super) fn build_automaton(
     first_comparison: usize,
     site: Site,
 ) -> Result<Automaton, Failure> {
+    build(solver, roots, first_comparison, site, Options::default())
+}
+
+/// The automaton of some types, in which any two records can be compared label by label.
+pub(super) fn automaton_of_rows(solver: &mut Solver, roots: &[(End, bool)]) -> Result<Automaton, Failure> {
+    build(solver, roots, usize::MAX, Site(0), Options { has_rows_only: true, ..Options::default() })
+}
+
+/// Like [`build_automaton`], but the roots that `hides` marks are made to do without the scope's rigid variables. A
+/// positive one may grow by that, and a negative one shrink.
+pub(super) fn automaton_without_rigids(
+    solver: &mut Solver,
+    roots: &[(End, bool)],
+    hides: &[bool],
+    site: Site,
+) -> Result<Automaton, Failure> {
+    build(solver, roots, 0, site, Options { hides, ..Options::default() })
+}
+
+#[derive(Clone, Copy, Default)]
+struct Options<'o> {
+    has_rows_only: bool,
+    hides: &'o [bool],
+}
+
+fn build(
+    solver: &mut Solver,
+    roots: &[(End, bool)],
+    first_comparison: usize,
+    site: Site,
+    Options { has_rows_only, hides }: Options<'_>,
+) -> Result<Automaton, Failure> {
     loop {
-        let (mut automaton, known) = (Automaton::default(), solver.subtyping.scope.comparable.len());
-        for &(root, is_positive) in roots {
+        let mut automaton = Automaton { has_rows_only, ..Automaton::default() };
+        let known = solver.subtyping.scope.comparable.len();
+        for (index, &(root, is_positive)) in roots.iter().enumerate() {
+            automaton.hides_rigids = hides.get(index) == Some(&true);
             let sort = sort_of(solver, solver.resolve(root.ty));
             let id = state_of(solver, &mut automaton, vec![root], is_positive, sort);
             automaton.roots.push(id);
         }
+        automaton.hides_rigids = false;
         for index in first_comparison..solver.subtyping.scope.comparable.len() {
             let (variable, site) = solver.subtyping.scope.comparable[index];
             if solver.link(variable).is_none() {
@@ -129,7 +178,8 @@ pub(super) fn build_automaton(
                 automaton.comparisons.push((end, id));
             }
         }
-        while let Some((id, members)) = automaton.unexpanded.pop() {
+        while let Some((id, members, hides_rigids)) = automaton.unexpanded.pop() {
+            automaton.hides_rigids = hides_rigids;
             expand(solver, &mut automaton, id, members, site);
             if automaton.states.len() > solver.size_limit() / 4 {
                 return Err(Cause::TooLarge.at(site));
@@ -152,7 +202,7 @@ fn state_of(
     members.iter_mut().for_each(|member| *member = with_origin(solver, *member));
     members.sort_by_key(|member| (member.ty.is_node(), member.ty.index()));
     members.dedup_by_key(|member| member.ty);
-    let key = (members.iter().map(|member| member.ty).collect(), is_positive, sort);
+    let key = (members.iter().map(|member| member.ty).collect(), is_positive, sort, automaton.hides_rigids);
     automaton.known.get(&key).copied().unwrap_or_else(|| {
         let id = automaton.add(members, is_positive, sort);
         automaton.known.insert(key, id);
@@ -192,12 +242,18 @@ fn expand(solver: &mut Solver, automaton: &mut Automaton, id: StateId, members: 
     if is_row(sort.sort) && expand_labels(solver, automaton, id, &members) {
         return;
     }
-    let (variables, bounds) = gather_bounds(solver, members, is_positive);
-    let mut groups = group_bounds(solver, bounds, is_positive, site);
+    let (variables, mut bounds) = gather_bounds(solver, members, is_positive);
+    if automaton.hides_rigids {
+        bounds.iter_mut().for_each(|bound| bound.ty = without_own_rigid(solver, bound.ty, is_positive));
+    }
+    let mut groups = group_bounds(solver, bounds, is_positive, automaton.has_rows_only, site);
     let extreme = Symbol::Head(if is_positive { Head::Top } else { Head::Bottom });
-    if let Some(example) = merge_heads(solver, &mut groups, is_positive, sort.sort)
-        .or(groups.get(&(extreme, None)).map(|it| it[0]))
-    {
+    let (clash, given) =
+        (merge_heads(solver, &mut groups, is_positive, sort.sort), groups.get(&(extreme, None)));
+    if clash.is_some() && given.is_none() {
+        automaton.clashes += 1;
+    }
+    if let Some(example) = clash.or(given.map(|it| it[0])) {
         let example = example.with(solver.term(if is_positive { Head::Top } else { Head::Bottom }, &[]));
         return automaton.states[id].transitions.push(Transition {
             symbol: extreme,
@@ -251,7 +307,13 @@ fn expand_labels(solver: &mut Solver, automaton: &mut Automaton, id: StateId, ro
 }
 
 /// Sorts bounds by their symbols. Conditions are never merged, so each has its conclusion in its key.
-fn group_bounds(solver: &mut Solver, bounds: Vec<End>, is_positive: bool, site: Site) -> Groups {
+fn group_bounds(
+    solver: &mut Solver,
+    bounds: Vec<End>,
+    is_positive: bool,
+    as_rows: bool,
+    site: Site,
+) -> Groups {
     let mut bases: Vec<Ty> = Vec::new();
     for bound in &bounds {
         let ty = solver.find(bound.ty);
@@ -262,7 +324,8 @@ fn group_bounds(solver: &mut Solver, bounds: Vec<End>, is_positive: bool, site: 
     }
     let is_record = |head: &Head| matches!(head, Head::Record(_) | Head::Open);
     let mut records = bounds.iter().filter_map(|bound| solver.head(bound.ty)).filter(is_record);
-    let record = records.next().filter(|&first| records.all(|other| other == first)).unwrap_or(Head::Open);
+    let record =
+        records.next().filter(|&first| !as_rows && records.all(|other| other == first)).unwrap_or(Head::Open);
     let mut groups = Groups::default();
     for bound in bounds {
         let bound = bound.with(solver.find(bound.ty));

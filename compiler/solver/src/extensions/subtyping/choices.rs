@@ -11,6 +11,7 @@ use super::automaton::build_automaton;
 use super::closure::{close_bounds, is_base, substitute_variable};
 use super::equality::compared_states;
 use super::scope::{Role, role_of};
+use super::snapshot::Snapshot;
 use crate::extensions::rows::sort_of;
 use crate::{Cause, Failure, Site, Solver, Ty};
 
@@ -72,8 +73,7 @@ pub(super) fn match_assumptions(solver: &mut Solver, site: Site) -> Result<(), F
     let sides = solver.subtyping.scope.assumptions.given.iter().flat_map(|&(lower, upper)| [lower, upper]);
     // An annotation's variables are made before those of the body.
     let Some(first) = sides.filter(|side| side.is_node()).map(Ty::index).min() else { return Ok(()) };
-    let (scope, derived) = (solver.subtyping.scope.clone(), solver.subtyping.derived.len());
-    let nodes = solver.graph.nodes[first..].to_vec();
+    let before = Snapshot::take(solver, first);
     let (mut path, mut furthest) = (Path::default(), Path::default());
     for _ in 0..MOST_ATTEMPTS {
         match try_choices(solver, &mut path, site) {
@@ -81,10 +81,7 @@ pub(super) fn match_assumptions(solver: &mut Solver, site: Site) -> Result<(), F
             outcome => return outcome,
         }
         let blamed = solver.subtyping.scope.assumptions.blamed;
-        solver.subtyping.pending.clear();
-        solver.subtyping.scope = scope.clone();
-        solver.subtyping.derived.truncate(derived);
-        solver.graph.nodes[first..][..nodes.len()].copy_from_slice(&nodes);
+        before.restore(solver);
         if path.made >= furthest.choices.len() {
             furthest.choices.clone_from(&path.choices);
         }

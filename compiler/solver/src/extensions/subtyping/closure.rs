@@ -97,7 +97,7 @@ fn compare(solver: &mut Solver, mut lower: End, mut upper: End, site: Site) -> R
 }
 
 /// The term for a structure without arguments; any other type stays as it is.
-fn canonical_form(solver: &mut Solver, ty: Ty) -> Ty {
+pub(super) fn canonical_form(solver: &mut Solver, ty: Ty) -> Ty {
     match solver.state(ty) {
         Some(State::App { head, arg_count: 0, .. }) => solver.term(head, &[]),
         _ => ty,

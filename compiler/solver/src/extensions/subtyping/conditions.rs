@@ -87,13 +87,9 @@ impl Automaton {
 }
 
 /// The automaton of a type that is to be shown, with each needless condition replaced by its conclusion.
-pub(super) fn without_needless_conditions(
-    solver: &mut Solver,
-    root: End,
-    first_comparison: usize,
-) -> Result<Automaton, Failure> {
+pub(super) fn without_needless_conditions(solver: &mut Solver, root: End) -> Result<Automaton, Failure> {
     for _ in 0..DEPTH {
-        let mut automaton = build_automaton(solver, &[(root, true)], first_comparison, root.site)?;
+        let mut automaton = build_automaton(solver, &[(root, true)], 0, root.site)?;
         if !automaton.states.iter().flat_map(|state| &state.transitions).any(Transition::is_condition) {
             return Ok(automaton);
         }
@@ -105,5 +101,5 @@ pub(super) fn without_needless_conditions(
         needless.into_iter().for_each(|condition| conclude(solver, condition));
         close_bounds(solver, root.site)?;
     }
-    build_automaton(solver, &[(root, true)], first_comparison, root.site)
+    build_automaton(solver, &[(root, true)], 0, root.site)
 }

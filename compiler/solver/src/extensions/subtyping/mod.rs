@@ -19,13 +19,16 @@ mod choices;
 mod closure;
 mod conditions;
 mod equality;
+mod escapes;
 mod garbage;
 mod minimise;
 mod notation;
 mod rows;
 mod scheme;
 mod scope;
+mod snapshot;
 mod summary;
+mod trials;
 mod variance;
 mod writer;
 
@@ -43,6 +46,7 @@ use self::scope::Scope;
 use self::variance::Variance;
 use crate::core::generalize::set_scheme;
 use crate::core::graph::State;
+use crate::extensions::recursive_types::unfold_as_cycle;
 use crate::{Bound, Cause, Class, Constraint, Failure, Head, Instance, Label, Let, Site, Solver, Sort, Ty};
 
 /// The constraints of this X.
@@ -99,6 +103,8 @@ pub(crate) struct Subtyping {
     structures: FxHashMap<Ty, Vec<Ty>>,
     /// The schemes that have an instance whatever their environment is.
     satisfiable: FxHashSet<Ty>,
+    /// The schemes whose constraints the program has written.
+    written: FxHashSet<Ty>,
     derived: IndexMap<(Ty, Derivation), Ty, FxBuildHasher>,
     variances: Vec<Vec<Variance>>,
 }
@@ -306,7 +312,14 @@ fn solve_below(solver: &mut Solver, lower: Ty, upper: Ty, site: Site) -> Result<
 fn resolve_unfolded(solver: &mut Solver, ty: Ty) -> Ty {
     let ty = solver.find(ty);
     match solver.head(ty) {
+        Some(Head::Recursive(index)) if ty.is_node() => {
+            derive_once(solver, ty, Derivation::Unfolded, |solver| unfold_as_cycle(solver, ty, index))
+        }
         Some(Head::Recursive(_)) => {
+            derive_once(solver, ty, Derivation::Unfolded, |solver| solver.apply(ty, &[]))
+        }
+        // A finished solution has the names of weak variables in some of the places that they had.
+        Some(Head::Con(con)) if !ty.is_node() && !solver.is_ground(ty) && solver.is_weak(con) => {
             derive_once(solver, ty, Derivation::Unfolded, |solver| solver.apply(ty, &[]))
         }
         _ => ty,

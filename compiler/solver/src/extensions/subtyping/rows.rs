@@ -133,7 +133,8 @@ pub(super) fn label_by_label(solver: &mut Solver, lower: End, upper: End) -> boo
     if !may_name(lower) && !may_name(upper) {
         return false;
     }
-    let (labels, _) = align(solver, [lower.ty, upper.ty].into_iter());
+    let labels = selected_labels(solver, lower.ty, upper.ty)
+        .unwrap_or_else(|| align(solver, [lower.ty, upper.ty].into_iter()).0);
     if labels.is_empty() {
         return false;
     }
@@ -150,6 +151,15 @@ pub(super) fn label_by_label(solver: &mut Solver, lower: End, upper: End) -> boo
         solver.subtyping.enqueue(lower, upper);
     }
     true
+}
+
+/// The labels of `upper`, if it asks nothing of the others and `lower` names them all. So selecting a field takes no
+/// longer from a wide record.
+fn selected_labels(solver: &Solver, lower: Ty, upper: Ty) -> Option<Vec<Label>> {
+    let (Head::Row(has), Head::Row(wanted)) = (solver.head(lower)?, solver.head(upper)?) else { return None };
+    let (has, wanted) = (solver.labels(has), solver.labels(wanted));
+    let is_open = solver.head(solver.resolve(solver.args(upper)[wanted.len()])) == Some(Head::Top);
+    (is_open && wanted.iter().all(|label| has.binary_search(label).is_ok())).then(|| wanted.to_vec())
 }
 
 /// The type that makes an inequality hardest to satisfy, on its lower or its upper side.

@@ -1,8 +1,7 @@
 //! Making a scheme of a scope when it ends, and taking instances of it.
 
-use super::automaton::build_automaton;
 use super::choices::match_assumptions;
-use super::scope::{Role, role_of};
+use super::escapes::{Confined, confined_automaton};
 use super::writer::{Purpose, Writer};
 use super::{End, Subtyping, independently, solve_below};
 use crate::core::generalize::set_scheme;
@@ -58,25 +57,15 @@ pub(super) fn simplify_scope(
     site: Site,
 ) -> Result<(), Failure> {
     match_assumptions(solver, site)?;
-    let (scope, rank) = (&solver.subtyping.scope, solver.subtyping.scope.rank);
-    let sides = [(&scope.sources, false), (&scope.sinks, true)];
-    let outer: Vec<(Ty, Ty, bool)> = sides
-        .iter()
-        .flat_map(|&(side, is_sink)| side.iter().map(move |it| (*it.0, *it.1, is_sink)))
-        .collect();
-    let ty = solver.let_type(binding);
-    let mut roots = vec![(End::new(if is_specified { Ty::UNIT } else { ty }, site), true)];
-    roots.extend(outer.iter().map(|&(_, local, is_sink)| (End::new(local, site), is_sink)));
-    let given = scope.assumptions.given.clone();
-    let automaton = build_automaton(solver, &roots, 0, site)?;
-
-    let (roots, own) = (automaton.roots.clone(), solver.quantifiers(binding).to_vec());
-    let is_own =
-        |&atom: &Ty| role_of(solver, solver.resolve(atom)) == Role::Rigid && solver.rank(atom) >= rank;
-    let stray = automaton.atoms(&roots).into_iter().filter(is_own).find(|atom| !own.contains(atom));
-    if let Some(rigid) = stray.or_else(|| automaton.atoms(&roots[1..]).into_iter().find(is_own)) {
-        return Err(Cause::EscapingRigid(rigid).at(site));
-    }
+    let (ty, own) = (solver.let_type(binding), solver.quantifiers(binding).to_vec());
+    let roots = |solver: &Solver| {
+        let own = (if is_specified { Ty::UNIT } else { ty }, true, false);
+        let outer = proxies(solver).map(|(outer, proxy, is_sink)| (proxy, is_sink, solver.rank(outer) == 0));
+        [own].into_iter().chain(outer).map(|root| ((End::new(root.0, site), root.1), root.2)).unzip()
+    };
+    let Confined { automaton, replaced } = confined_automaton(solver, &own, roots, site)?;
+    let (scope, outer) = (&solver.subtyping.scope, proxies(solver).collect::<Vec<_>>());
+    let (rank, given, roots) = (scope.rank, scope.assumptions.given.clone(), automaton.roots.clone());
 
     let mut writer =
         Writer::new(solver, automaton, rank, if is_specified { Purpose::Needs } else { Purpose::Scheme })?;
@@ -105,7 +94,23 @@ pub(super) fn simplify_scope(
         let is_outer = solver.rank(solver.resolve(lower)).max(solver.rank(solver.resolve(upper))) < rank;
         is_satisfiable &= is_outer || outer.is_empty();
         if is_outer { solve_below(solver, lower, upper, site) } else { Ok(()) }
+    })
+    .map_err(|failure| match replaced {
+        Some(rigid) if failure.cause != Cause::TooLarge => {
+            solver.subtyping.further.clear();
+            Cause::EscapingRigid(rigid).at(site)
+        }
+        _ => failure,
     })?;
     solver.subtyping.satisfiable.extend(is_satisfiable.then_some(scheme));
+    solver.subtyping.written.extend((!given.is_empty()).then_some(scheme));
     Ok(())
+}
+
+/// Each outer variable with a proxy that it has in the current scope, and whether that is its sink.
+fn proxies(solver: &Solver) -> impl Iterator<Item = (Ty, Ty, bool)> {
+    let sides = [(&solver.subtyping.scope.sources, false), (&solver.subtyping.scope.sinks, true)];
+    sides
+        .into_iter()
+        .flat_map(|(side, is_sink)| side.iter().map(move |(&outer, &proxy)| (outer, proxy, is_sink)))
 }

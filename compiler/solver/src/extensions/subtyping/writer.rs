@@ -267,15 +267,9 @@ impl<'w> Writer<'w> {
         }
     }
 
-    /// The variables that stand for some of the first `count` nodes.
-    pub fn variables_among(&self, count: usize) -> Vec<Ty> {
-        let is_among = |&id: &StateId| {
-            self.live[id] && self.automaton.states[id].variables.iter().any(|it| it.index() < count)
-        };
-        let types = (0..self.live.len())
-            .filter(is_among)
-            .filter_map(|id| self.types[self.written_as[self.representatives[id]]]);
-        types.filter(|&ty| self.solver.head(ty).is_none()).collect()
+    /// What a state has been written as, if it has.
+    pub fn written(&self, id: StateId) -> Option<Ty> {
+        self.types[*self.written_as.get(self.representatives[id])?]
     }
 
     /// Makes the scope's own comparisons and conclusions the very variables of the scheme, so that the IR's checker can

@@ -11,7 +11,8 @@ use crate::infer::extensions::coercions::{coerce, coerces};
 use crate::infer::extensions::quantifiers::containment::eta_expanded;
 use crate::infer::extensions::quantifiers::early_solving::{finish_early_solving, lacks_early_solution};
 use crate::infer::extensions::quantifiers::fill_hole;
-use crate::infer::extensions::subtyping::{find_variances, state_inequality};
+use crate::infer::extensions::subtyping::state_inequality;
+use crate::infer::extensions::subtyping::variances::find_variances;
 use crate::typed::Exp;
 
 /// After the last constraint of a declaration at structure level.

@@ -1,6 +1,6 @@
 //! Hooks for names and type expressions.
 
-use mlc_solver::{Head, Scheme, Shape, Sort, Ty};
+use mlc_solver::{Con, Head, Scheme, Shape, Sort, Ty};
 use mlc_syntax::ast::{DataBind, Datatypes, Name, RowTail, TyKind};
 use mlc_syntax::{Extension, Span, Symbol, ast};
 use smallvec::SmallVec;
@@ -13,10 +13,12 @@ use crate::infer::extensions::quantifiers::schemes::scheme_with_predicates;
 use crate::infer::extensions::rows::parameters::{
     arguments_with_rows, realisation_of_abstract, refuse_hidden_rows, rigid_types, sorted_abbreviation,
 };
+use crate::infer::extensions::rows::recursive_types::{recursive_type, type_with_definitions};
 use crate::infer::extensions::rows::types::{
-    Sorting, has_special_field, recursive_type, row_type, sorted_variable, with_anonymous_rows,
+    Sorting, has_special_field, row_type, sorted_variable, with_anonymous_rows,
 };
 use crate::infer::extensions::subtyping::types::{bounded_type, constrained_specification};
+use crate::infer::extensions::subtyping::variances::note_specified_datatypes;
 use crate::store::EnvId;
 
 /// A structure that is there unless the program has its own.
@@ -43,6 +45,7 @@ pub fn type_form(cx: &mut Context<'_, '_>, ty: &ast::Ty<'_>) -> Option<Ty> {
             Some(row_type(cx, Head::Open, fields, &RowTail::Closed, ty.span))
         }
         TyKind::As(inner, name) => Some(recursive_type(cx, inner, name, ty.span)),
+        TyKind::Where(inner) => Some(type_with_definitions(cx, &inner.body, inner.definitions, ty.span)),
         TyKind::Quantified(quantified) => Some(quantified_type(cx, quantified, ty.span)),
         TyKind::Apply(..) if cx.extensions.has(Extension::Subtyping) => bounded_type(cx, ty),
         _ => None,
@@ -87,6 +90,11 @@ pub fn explicit_variable(cx: &mut Context<'_, '_>, variable: Ty, scope: Span) {
 #[inline]
 pub fn abstract_type(cx: &mut Context<'_, '_>, function: Ty, span: Span) -> Ty {
     if is_active(cx) { realisation_of_abstract(cx, function, span) } else { function }
+}
+
+/// A signature's `flexible` type names have new `names` in `shape`. A later file may ask about them under `subtyping`.
+pub fn renamed_signature(cx: &mut Context<'_, '_>, flexible: &[Con], names: &[Con], shape: EnvId) {
+    note_specified_datatypes(cx, flexible, names, shape);
 }
 
 /// The type variables around a datatype that become its hidden arguments.

@@ -19,7 +19,7 @@ use crate::infer::extensions::quantifiers::existentials::refuse_packages;
 use crate::infer::extensions::quantifiers::fields::has_quantifier;
 use crate::infer::extensions::quantifiers::{infer_polymorphic, scheme_of, within_scheme};
 use crate::infer::extensions::signature_coercions::{Fit, fit_to_specification};
-use crate::infer::extensions::subtyping::summaries::summarise_values;
+use crate::infer::extensions::subtyping::summaries::{generalisation_of, summarise_type, summarise_values};
 use crate::infer::extensions::subtyping::values::constrained_dec;
 use crate::infer::val_rec::curried_type;
 use crate::matches::Started;
@@ -200,4 +200,14 @@ pub fn meet_specification<'t>(
 /// The schemes to show for `values`, once the program is finished and its last solution is in the solver.
 pub fn shown_schemes(solver: &mut Solver, tables: &Tables, values: &[ValueId]) -> Option<Vec<Scheme>> {
     solver.is_subtyping().then(|| summarise_values(solver, tables, values))
+}
+
+/// What an editor shows in place of `ty`, whose solution is in the solver.
+pub fn shown_type(solver: &mut Solver, ty: ValueType) -> ValueType {
+    solver.is_subtyping().then(|| summarise_type(solver, ty)).flatten().map_or(ty, ValueType::Closed)
+}
+
+/// The value to show in place of `value`, if the rest of the program knows it as another.
+pub fn shown_value(solver: &Solver, tables: &Tables, value: ValueId) -> Option<ValueId> {
+    solver.is_subtyping().then(|| generalisation_of(tables, value))?
 }

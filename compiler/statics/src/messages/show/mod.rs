@@ -1,12 +1,14 @@
 //! Types and schemes as they are shown, and the names of their variables.
 
+mod sharing;
 mod writing;
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use mlc_solver::{Bound, Bounds, Con, Head, Label, Scheme, Shape, Sort, Trait, Traits, Ty, View};
 use mlc_syntax::{Symbol, ast};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::messages::{Form, LongTypes, Picture, Reporter};
 use crate::store::{ValueType, source_label};
@@ -40,6 +42,11 @@ pub struct Printer<'r> {
     pub is_excerpt: bool,
     pub is_exact: bool,
     variables: Variables,
+    /// The names of the variables that the quantifiers of the type being shown bind.
+    quantified: FxHashMap<Form, String>,
+    /// The program's own names for its variables, and the letters of those that the present declaration has.
+    written_names: OnceCell<FxHashMap<Ty, Symbol>>,
+    written_letters: OnceCell<FxHashSet<&'r str>>,
     /// The names that a type binds itself, kept so that it reads the same when it is shown again: by the type, their
     /// order in it and their equality. `binding` is the type being shown, and how many it has bound.
     bound_names: FxHashMap<(Ty, usize, bool), String>,
@@ -80,6 +87,9 @@ impl<'r> Reporter<'r> {
             is_excerpt: false,
             is_exact: false,
             variables: Variables::default(),
+            quantified: FxHashMap::default(),
+            written_names: OnceCell::new(),
+            written_letters: OnceCell::new(),
             bound_names: FxHashMap::default(),
             binding: (Ty::UNKNOWN, 0),
             bounds: &[],
@@ -146,6 +156,14 @@ fn sort_by_name(variables: &mut [(String, Traits)]) {
 
 fn is_tuple(sorted: &[Label]) -> bool {
     sorted.len() > 1 && sorted.last() == Some(&Label(sorted.len() as u32))
+}
+
+/// A variable keeps its name as its bound grows.
+fn variable_key(form: &Form) -> Form {
+    match *form {
+        Form::Var { ty, .. } => Form::Var { ty, bound: Bound::NONE, rigid: false },
+        _ => form.clone(),
+    }
 }
 
 /// `a` to `z`, then `a1` and so on.
@@ -361,7 +379,7 @@ impl<'r> Printer<'r> {
         self.differences.clear();
         self.qualifiers.clear();
         self.binding = (ty, 0);
-        self.variables.names.retain(|form, _| !matches!(form, Form::Quantified(..)));
+        self.quantified.clear();
         let (picture, [root, other_root]) = Picture::new(
             self.from,
             [ty, other.unwrap_or(Ty::UNKNOWN)],
@@ -369,7 +387,7 @@ impl<'r> Printer<'r> {
             self.keeps_aliases,
             self.long_types,
         );
-        writing::write(self, &picture.parts, root, other.map(|_| other_root), level, depth)
+        writing::write(self, &picture, root, other.map(|_| other_root), level, depth)
     }
 
     fn bound_name(&mut self, equality: bool) -> String {
@@ -382,11 +400,14 @@ impl<'r> Printer<'r> {
 
     fn fresh_name(&mut self, equality: bool, weak: bool) -> String {
         let Reporter { symbols, notes, .. } = self.from;
-        let written = notes.rigid_names.iter().filter(|rigid| rigid.1.span.start >= notes.span.start);
+        let written = self.written_letters.get_or_init(|| {
+            let own = notes.rigid_names.iter().filter(|rigid| rigid.1.span.start >= notes.span.start);
+            own.map(|rigid| symbols.text(rigid.1.symbol).trim_start_matches('\'')).collect()
+        });
         loop {
             let name = letter(self.variables.next_letter);
             self.variables.next_letter += 1;
-            if !written.clone().any(|rigid| symbols.text(rigid.1.symbol).trim_start_matches('\'') == name) {
+            if !written.contains(name.as_str()) {
                 return format!("{}{}{name}", if equality { "''" } else { "'" }, if weak { "_" } else { "" });
             }
         }
@@ -402,17 +423,13 @@ impl<'r> Printer<'r> {
 
     fn written_name(&self, form: &Form) -> Option<Symbol> {
         let Form::Var { ty, rigid: true, .. } = *form else { return None };
-        self.from.notes.rigid_names.iter().rfind(|rigid| rigid.0 == ty).map(|rigid| rigid.1.symbol)
+        let all = || self.from.notes.rigid_names.iter().map(|rigid| (rigid.0, rigid.1.symbol)).collect();
+        self.written_names.get_or_init(all).get(&ty).copied()
     }
 
     fn variable(&mut self, form: &Form) -> String {
-        // A variable keeps its name as its bound grows.
-        let key = if let Form::Var { ty, .. } = *form {
-            Form::Var { ty, bound: Bound::NONE, rigid: false }
-        } else {
-            form.clone()
-        };
-        if let Some(name) = self.variables.names.get(&key) {
+        let key = variable_key(form);
+        if let Some(name) = self.variables.names.get(&key).or(self.quantified.get(&key)) {
             return name.clone();
         }
         let weak = self.marks_weak && matches!(*form, Form::Var { ty, .. } if self.from.solver.rank(ty) == 0);
@@ -425,7 +442,9 @@ impl<'r> Printer<'r> {
         if let Form::Var { ty, .. } = key {
             self.variables.order.push((ty, name.clone()));
         }
-        self.variables.names.insert(key, name.clone());
+        let is_quantified = matches!(key, Form::Quantified(..));
+        (if is_quantified { &mut self.quantified } else { &mut self.variables.names })
+            .insert(key, name.clone());
         name
     }
 

@@ -5,8 +5,9 @@ use mlc_solver::{Class, Label, Traits, Ty};
 use mlc_syntax::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Level, is_tuple};
-use crate::messages::{EITHER, FIELD, Form, Id, Part, Printer, RowKind, Tail};
+use super::sharing::{nameable_parts, parts_to_define};
+use super::{Level, is_tuple, variable_key};
+use crate::messages::{EITHER, FIELD, Form, Id, Part, Picture, Printer, RowKind, Tail};
 
 /// The writing of one type.
 struct Writing<'w, 'r> {
@@ -14,7 +15,14 @@ struct Writing<'w, 'r> {
     parts: &'w [Part],
     out: String,
     /// From this depth on, only the way to a difference is written.
+    deepest: usize,
     depth: usize,
+    /// Which parts can have names, if the type is recursive. Otherwise it is empty.
+    nameable: Vec<bool>,
+    /// The parts that the `where`s around this point define, each with its name once it has been mentioned.
+    defined: FxHashMap<Id, Option<String>>,
+    /// Those that have been mentioned and are yet to be written.
+    unwritten: Vec<Mention>,
     /// How often each part is mentioned, and the labels that a row variable is seen to lack.
     mentions: Vec<u32>,
     beside: FxHashSet<(Id, Label)>,
@@ -25,45 +33,121 @@ struct Writing<'w, 'r> {
     is_in_qualifier: bool,
 }
 
+/// The first mention of a defined part. Its definition is compared and cut short as if it stood there.
+struct Mention {
+    id: Id,
+    other: Option<Id>,
+    depth: usize,
+}
+
 /// The text of `root`, compared with `other`, and its free variables that have class constraints.
 pub fn write(
     printer: &mut Printer<'_>,
-    parts: &[Part],
+    picture: &Picture<'_>,
     root: Id,
     other: Option<Id>,
     level: Level,
-    depth: usize,
+    deepest: usize,
 ) -> (String, Vec<(String, Traits)>) {
-    let (out, beside, open, constrained, is_in_qualifier) = Default::default();
+    let (parts, (out, beside, open, defined, unwritten, constrained)) =
+        (&picture.parts[..], Default::default());
+    let nameable = if picture.is_cyclic { nameable_parts(parts) } else { Vec::new() };
+    let mentions = vec![0; parts.len()];
     let mut writing = Writing {
         printer,
         parts,
         out,
-        depth,
-        mentions: vec![0; parts.len()],
+        deepest,
+        depth: 0,
+        nameable,
+        defined,
+        unwritten,
+        mentions,
         beside,
         open,
         constrained,
-        is_in_qualifier,
+        is_in_qualifier: false,
     };
-    writing.survey(root, &mut vec![false; parts.len()]);
-    writing.ty(root, other, level);
+    // What is under a quantifier gets a `where` of its own there.
+    let is_scheme = matches!(parts[root].form, Form::Constrained | Form::Qualified | Form::Quantifier { .. })
+        && parts.iter().all(|part| !part.children.contains(&root));
+    let defined = if is_scheme { Vec::new() } else { writing.define_within(root) };
+    if defined.is_empty() {
+        writing.survey(root, &mut vec![false; parts.len()]);
+    }
+    writing.with_definitions(root, other, level, &defined);
     (writing.out, writing.constrained)
 }
 
 impl Writing<'_, '_> {
-    /// Counts mentions as far as twice, which is all that matters. A part is written out at each of its own.
-    fn survey(&mut self, id: Id, on_path: &mut [bool]) {
-        if on_path[id] || self.mentions[id] == 2 {
-            return;
+    /// Chooses the parts that a `where` around `id` defines, and counts the mentions in the type written so.
+    fn define_within(&mut self, id: Id) -> Vec<Id> {
+        if self.nameable.is_empty() {
+            return Vec::new();
         }
+        let has_name = |id| self.open.contains_key(&id) || self.defined.contains_key(&id);
+        let defined = parts_to_define(self.parts, &self.nameable, id, &has_name);
+        if !defined.is_empty() {
+            self.defined.extend(defined.iter().map(|&part| (part, None)));
+            let on_path = &mut vec![false; self.parts.len()];
+            self.survey(id, on_path);
+            defined.iter().for_each(|&part| self.survey_parts(part, on_path));
+        }
+        defined
+    }
+
+    /// Writes `id`, with a `where` for the parts `defined` if there are any.
+    fn with_definitions(&mut self, id: Id, other: Option<Id>, level: Level, defined: &[Id]) {
+        if defined.is_empty() {
+            return self.ty(id, other, level);
+        }
+        let (outer, depth) = (std::mem::take(&mut self.unwritten), self.depth);
+        let (own, mut for_outer): (FxHashSet<Id>, _) = (defined.iter().copied().collect(), outer);
+        self.out.push('(');
+        self.ty(id, other, Level::Arrow);
+        let mut keyword = " where ";
+        while !self.unwritten.is_empty() {
+            for mention in std::mem::take(&mut self.unwritten) {
+                if !own.contains(&mention.id) {
+                    for_outer.push(mention);
+                } else if self.out.len() <= self.printer.width {
+                    let name = self.defined[&mention.id].as_deref().unwrap_or_default();
+                    self.out += &format!("{}{name} = ", std::mem::replace(&mut keyword, " and "));
+                    self.depth = mention.depth + 1;
+                    with_stack(|| self.form(mention.id, mention.other));
+                } else if !self.out.ends_with("...") {
+                    self.out.push_str(" ...");
+                }
+            }
+        }
+        self.out.push(')');
+        defined.iter().for_each(|part| _ = self.defined.remove(part));
+        (self.unwritten, self.depth) = (for_outer, depth);
+    }
+
+    /// Writes a child of a quantifier, where the types that mention its variables can be defined.
+    fn scope(&mut self, id: Id, other: Option<Id>, index: usize) {
+        let (child, other) = (self.parts[id].children[index], self.counterpart(other, index));
+        let defined = self.define_within(child);
+        self.with_definitions(child, other, Level::Arrow, &defined);
+    }
+
+    /// Counts mentions as far as twice, which is all that matters. A part is written out at each of its own, unless it
+    /// is defined.
+    fn survey(&mut self, id: Id, on_path: &mut [bool]) {
+        if !(on_path[id] || self.mentions[id] >= 2 || self.defined.contains_key(&id)) {
+            self.survey_parts(id, on_path);
+        }
+    }
+
+    fn survey_parts(&mut self, id: Id, on_path: &mut [bool]) {
         self.mentions[id] += 1;
         let Part { form, children } = &self.parts[id];
         if let (Form::Row { labels, tail: Tail::Variable, .. }, Some(&tail)) = (form, children.last()) {
             let shown = labels.iter().zip(children).filter(|field| self.parts[*field.1].form != Form::Absent);
             self.beside.extend(shown.map(|field| (tail, *field.0)));
         }
-        on_path[id] = true;
+        on_path[id] = self.is_nameable(id);
         with_stack(|| children.iter().for_each(|&child| self.survey(child, on_path)));
         if matches!(form, Form::Qualified | Form::Quantifier { .. }) {
             // A variable in a class constraint needs its name, even if it occurs nowhere else.
@@ -72,6 +156,10 @@ impl Writing<'_, '_> {
             qualifiers.into_iter().for_each(|child| self.survey(child, on_path));
         }
         on_path[id] = false;
+    }
+
+    fn is_nameable(&self, id: Id) -> bool {
+        self.nameable.get(id) == Some(&true)
     }
 
     /// Whether a variable occurs once, and so links nothing to anything.
@@ -92,7 +180,7 @@ impl Writing<'_, '_> {
     }
 
     fn ty(&mut self, id: Id, other: Option<Id>, level: Level) {
-        let is_too_deep = self.open.len() >= self.depth && !self.parts[id].children.is_empty();
+        let is_too_deep = self.depth >= self.deepest && !self.parts[id].children.is_empty();
         if self.out.len() > self.printer.width
             || is_too_deep
                 && !other.is_some_and(|other| self.printer.from.differs_within(self.parts, id, other))
@@ -106,13 +194,10 @@ impl Writing<'_, '_> {
         let differs =
             other.is_some_and(|other| other != id && self.printer.from.clashes(self.parts, id, other));
         let other = other.filter(|&other| !differs && self.parts[other].form == self.parts[id].form);
-        self.open.insert(id, None);
-        let binds = with_stack(|| self.form(id, other));
-        let closing = match self.open.remove(&id).flatten() {
-            Some(name) => Some(format!(" as {name})")),
-            None => (binds < level).then(|| ")".to_string()),
-        };
-        if let Some(closing) = closing {
+        if let Some(name) = self.defined.get_mut(&id) {
+            self.unwritten.extend(name.is_none().then_some(Mention { id, other, depth: self.depth }));
+            self.out.push_str(name.get_or_insert_with(|| self.printer.bound_name(false)));
+        } else if let Some(closing) = self.unfolded(id, other, level) {
             self.out.insert(start, '(');
             self.out.push_str(&closing);
             self.printer.differences[marked..]
@@ -121,6 +206,20 @@ impl Writing<'_, '_> {
         }
         if differs {
             self.printer.differences.push(start..self.out.len());
+        }
+    }
+
+    /// Writes a part out. If it needs parentheses, gives the text that closes them.
+    fn unfolded(&mut self, id: Id, other: Option<Id>, level: Level) -> Option<String> {
+        if self.is_nameable(id) {
+            self.open.insert(id, None);
+        }
+        self.depth += 1;
+        let binds = with_stack(|| self.form(id, other));
+        self.depth -= 1;
+        match self.open.remove(&id).flatten() {
+            Some(name) => Some(format!(" as {name})")),
+            None => (binds < level).then(|| ")".to_string()),
         }
     }
 
@@ -167,7 +266,7 @@ impl Writing<'_, '_> {
             Form::Each => self.applied(id, other, |_| "each".to_string()),
             Form::Optional => self.applied(id, other, |_| "optional".to_string()),
             Form::Qualified => {
-                self.child(id, other, 0, Level::Arrow);
+                self.scope(id, other, 0);
                 self.is_in_qualifier = true;
                 self.printer.qualifiers = self.qualifiers(id, 1);
                 self.is_in_qualifier = false;
@@ -189,7 +288,7 @@ impl Writing<'_, '_> {
                     if *universal { "forall" } else { "exists" },
                     self.printer.binder(&variables, qualifiers)
                 );
-                self.child(id, other, 0, Level::Arrow);
+                self.scope(id, other, 0);
                 return Level::Arrow;
             }
             Form::Row { kind: RowKind::Record, labels, tail: Tail::Closed } if labels.is_empty() => {
@@ -226,23 +325,18 @@ impl Writing<'_, '_> {
     /// `forall 'a [lower <: upper]. body`, with the variables named in the order of the body.
     fn constrained_scheme(&mut self, id: Id) {
         let (start, count) = (self.out.len(), self.parts[id].children.len() - 1);
-        self.child(id, None, count, Level::Arrow);
+        self.scope(id, None, count);
         let body = self.out.split_off(start);
         self.list((0..count).step_by(2), ", ", |this, index| {
-            this.child(id, None, index, Level::Arrow);
+            this.scope(id, None, index);
             this.out.push_str(" <: ");
-            this.child(id, None, index + 1, Level::Arrow);
+            this.scope(id, None, index + 1);
         });
         let constraints = self.out.split_off(start);
-        let is_quantified = |name: &(&Form, &String)| {
-            self.parts.iter().any(|part| match (&part.form, name.0) {
-                (Form::Var { ty, .. }, Form::Var { ty: named, .. }) => ty == named,
-                (form, named) => form == named,
-            })
-        };
-        let mut names: Vec<&str> =
-            self.printer.variables.names.iter().filter(is_quantified).map(|name| name.1.as_str()).collect();
+        let named = |part: &Part| self.printer.variables.names.get(&variable_key(&part.form));
+        let mut names: Vec<&str> = self.parts.iter().filter_map(named).map(String::as_str).collect();
         names.sort_by_key(|name| (name.trim_start_matches('\'').len(), name.trim_start_matches('\'')));
+        names.dedup();
         self.out += &format!("forall {} [{constraints}]. {body}", names.join(" "));
     }
 
@@ -264,8 +358,11 @@ impl Writing<'_, '_> {
     }
 
     fn child(&mut self, id: Id, other: Option<Id>, index: usize, level: Level) {
-        let counterpart = other.and_then(|other| self.parts[other].children.get(index).copied());
-        self.ty(self.parts[id].children[index], counterpart, level);
+        self.ty(self.parts[id].children[index], self.counterpart(other, index), level);
+    }
+
+    fn counterpart(&self, other: Option<Id>, index: usize) -> Option<Id> {
+        other.and_then(|other| self.parts[other].children.get(index).copied())
     }
 
     fn list(

@@ -361,6 +361,7 @@ impl Walk<'_> {
                 values(row.fields).chain(default).for_each(|ty| self.ty(ty));
             }
             TyKind::As(inner, _) => self.ty(inner),
+            TyKind::Where(inner) => inner.types().for_each(|ty| self.ty(ty)),
             TyKind::Quantified(quantified) => {
                 self.predicates(quantified.predicates);
                 self.ty(&quantified.body);

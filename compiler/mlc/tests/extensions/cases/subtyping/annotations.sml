@@ -54,3 +54,7 @@ fun within (x : 'a) =
 val () = print (Int.toString (within 1))
 (*! fun f (x : 'a) = let val up : forall 'b ['b <: 'a]. 'b -> 'a = fn y => y in up 1 end *)
 (*! fun f (x : 'a) = let val up : forall 'b ['a <: 'b]. 'b -> 'a = fn y => y in x end *)
+
+(* A constraint may hold a recursive type over the variables of its scheme. *)
+val elements : forall 'a 'b ['b <: ([`Nil | `Cons of 'a * 'r] as 'r)]. 'b -> 'b * 'a list = fn x => (x, [])
+val alternating : forall 'a 'b ['b <: ('r where 'r = [`Nil | `Cons of 'a * 's] and 's = [`X of 's | `Y of 'r])]. 'b -> 'b * 'a list = fn x => (x, [])

@@ -1,6 +1,7 @@
 //! The expressions and patterns of `rows`, `forget` and `variants` (Pottier and Rémy, 10.8).
 
 pub mod parameters;
+pub mod recursive_types;
 pub mod tag_matches;
 pub mod types;
 

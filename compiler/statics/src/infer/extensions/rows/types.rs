@@ -7,11 +7,9 @@
 use mlc_ir::with_stack;
 use mlc_solver::{Bound, Head, Label, Shape, Sort, Ty};
 use mlc_syntax::ast::{self, Field, Name, RowTail, TyKind};
-use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
-use rustc_hash::FxHashSet;
+use mlc_syntax::{Diagnostic, Extension, Span};
 
 use crate::infer::context::Context;
-use crate::infer::extensions::quantifiers::unless_faulty;
 use crate::infer::extensions::subtyping::types::{either_field, either_row, is_either};
 use crate::infer::lookup::probe;
 use crate::infer::ty::{elaborate_type, type_variable};
@@ -253,43 +251,6 @@ pub fn row_of_types(cx: &mut Context<'_, '_>, ty: &ast::Ty<'_>, lacks: Shape) ->
         _ => elaborate_type(cx, ty),
     };
     cx.solver.term(Head::Uniform, &[element])
-}
-
-/// `(ty as name)`
-pub fn recursive_type(cx: &mut Context<'_, '_>, ty: &ast::Ty<'_>, name: Symbol, span: Span) -> Ty {
-    let itself = cx.solver.rigid(Bound::NONE);
-    let body = cx.scoped(|cx| {
-        cx.scope.bind(name, Binding::TyVar(itself));
-        with_stack(|| elaborate_type(cx, ty))
-    });
-    if recurs_unguarded(cx, body, itself) {
-        let fault = "may recur only inside a variant or a record, or with `rectypes` inside any type";
-        cx.error("type::circular", span, format!("`{}` {fault}", cx.text(name)));
-        return Ty::UNKNOWN;
-    }
-    match cx.solver.close(body, &[itself]) {
-        closed if closed == body => body,
-        closed => {
-            let system = cx.solver.term(Head::System(1), &[closed]);
-            let recursive = cx.solver.term(Head::Recursive(0), &[system]);
-            unless_faulty(cx, recursive, span)
-        }
-    }
-}
-
-fn recurs_unguarded(cx: &Context<'_, '_>, body: Ty, itself: Ty) -> bool {
-    let (mut pending, mut seen) = (vec![body], FxHashSet::default());
-    while let Some(ty) = pending.pop() {
-        if ty == itself {
-            return true;
-        }
-        let binds = |head: Head| head.is_quantifier() || matches!(head, Head::Recursive(_) | Head::System(_));
-        let guards = |head| !binds(head) && cx.solver.guards(head);
-        if !cx.solver.head(ty).is_none_or(guards) && seen.insert(ty) {
-            pending.extend(cx.solver.args(ty));
-        }
-    }
-    false
 }
 
 /// A template, and the variable for each bare `...` in it.

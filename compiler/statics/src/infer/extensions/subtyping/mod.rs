@@ -7,8 +7,9 @@ pub mod row_functions;
 pub mod summaries;
 pub mod types;
 pub mod values;
+pub mod variances;
 
-use mlc_ir::{Builtin, with_stack};
+use mlc_ir::with_stack;
 use mlc_solver::{Con, Constraint, Head, Inequality, Label, Site, Ty};
 use mlc_syntax::ast::{self, ExpKind};
 use mlc_syntax::{Diagnostic, Extension, Extensions, Span};
@@ -19,7 +20,7 @@ use crate::infer::exp::infer_compound;
 use crate::infer::extensions::rows::{over_row, present_field};
 use crate::infer::extensions::subtyping::row_functions::{add_row_functions, note_row_function};
 use crate::messages::Reason;
-use crate::store::{EnvId, Family, FamilyId, Place, Rep, TyCon, TypeOrigin, ValueId, ValueType};
+use crate::store::{EnvId, Place, ValueId, ValueType};
 use crate::typed::{Exp, Subsumption, Use};
 
 #[derive(Default)]
@@ -68,33 +69,6 @@ fn begin_subtyping(cx: &mut Context<'_, '_>) {
     add_row_functions(cx);
     if let Some(Head::Con(first)) = cx.solver.head(cx.builtins.int) {
         cx.extensions.subtyping.unvisited = Some(first);
-    }
-}
-
-/// Finds those of the type names made since the last call.
-pub fn find_variances(cx: &mut Context<'_, '_>) {
-    let Some(first) = cx.extensions.subtyping.unvisited.replace(cx.solver.next_con()) else { return };
-    for con in cx.solver.cons_since(first) {
-        match cx.tables[con] {
-            TyCon { origin: TypeOrigin::Instance { original, .. }, .. } => {
-                cx.solver.copy_variances(original, con)
-            }
-            TyCon { rep: Rep::Builtin(Builtin::Vector), .. } => {
-                let element = cx.solver.term(Head::Param(0), &[]);
-                cx.solver.infer_variances(&[(con, 1, vec![element])]);
-            }
-            TyCon { rep: Rep::Data(family), .. }
-                if cx.tables[family].con == con && cx.tables[family].group.start == family.0 =>
-            {
-                let families = cx.tables[family].group.clone().map(|id| &cx.tables[FamilyId(id)]);
-                let payloads =
-                    |family: &Family| family.constructors.iter().filter_map(|it| it.payload).collect();
-                let group: Vec<_> =
-                    families.map(|family| (family.con, family.arity, payloads(family))).collect();
-                cx.solver.infer_variances(&group);
-            }
-            _ => {}
-        }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::infer::context::Context;
 use crate::infer::extensions::quantifiers::scheme_of;
 use crate::infer::extensions::quantifiers::schemes::bind_free_variables;
 use crate::infer::extensions::rows::types::{row_of_types, special_word};
-use crate::infer::extensions::subtyping::find_variances;
+use crate::infer::extensions::subtyping::variances::find_variances;
 use crate::infer::lookup::lookup_type;
 use crate::infer::ty::{annotated_type, elaborate_type, explicit_variable};
 

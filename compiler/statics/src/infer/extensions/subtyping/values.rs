@@ -199,6 +199,7 @@ fn generalize_block<'t>(
         inner.extend(
             names.iter().map(|name| name.1).filter(|&it| matches!(cx.tables[it].ty, ValueType::Mono(_))),
         );
+        inner.iter().for_each(|&value| cx.tables[value].is_unused = false);
         let uses: Vec<Use> = inner.iter().map(|&value| use_value(cx, value, span)).collect();
         let arena = cx.arena;
         let (body, ty) = if let [only] = uses[..] {
