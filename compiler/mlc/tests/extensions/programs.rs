@@ -80,6 +80,14 @@ fn a_plain_file_selects_from_a_record_over_a_row() {
 }
 
 #[test]
+fn constraints_that_double_at_each_step_reach_a_limit() {
+    let mut source = "(* mlc: classes *) class ('c, 'e) C ['c -> 'e] = sig val f0 : 'c -> 'e end".to_owned();
+    (0..40).for_each(|step| source += &format!(" fun f{} c = f{step} (f{step} c)", step + 1));
+    let errors = Compiler::new().compile(&Arena::new(), &source).diagnostics;
+    assert_eq!(errors.iter().map(|error| error.code).collect::<Vec<_>>(), ["limit::types"]);
+}
+
+#[test]
 fn diamonds_of_superclasses_are_not_built_path_by_path() {
     let mut source = "(* mlc: classes *) class 'a C0 = sig val m : 'a -> int end
         instance int C0 = struct fun m n = n end

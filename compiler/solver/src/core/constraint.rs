@@ -102,6 +102,8 @@ pub enum Cause {
     AmbiguousPredicate,
     /// The chain has grown past its limit.
     EndlessResolution,
+    /// A scheme would have more predicates than this limit.
+    TooManyPredicates(usize),
     /// A variable would stand for a type with a quantifier or a bound variable in it.
     Impredicative,
     /// A constructor would be mentioned outside its scope.

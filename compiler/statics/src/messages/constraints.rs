@@ -179,7 +179,9 @@ impl Reporter<'_> {
         for relation in solver.relations_at(solver.let_relations(binding), variables) {
             predicates.push(format!("{} <: {}", printer.show(relation.lower), printer.show(relation.upper)));
         }
-        let (names, body) = (names.join(" "), printer.show(solver.let_type(binding)));
+        let (qualifiers, body) = solver.qualifiers(solver.let_type(binding));
+        predicates.extend(qualifiers.into_iter().map(|(class, subject)| printer.predicate(class, subject)));
+        let (names, body) = (names.join(" "), printer.show(body));
         match (names.is_empty(), predicates.is_empty()) {
             (true, _) => body,
             (_, true) => format!("∀{names}. {body}"),

@@ -30,9 +30,13 @@ impl Reporter<'_> {
                 self.presence(label, [has, lacks], failure, span, reason)
             }
             (Cause::NoInstance, _) => self.no_instance(self.solver.instance_chain(), span, reason),
-            (Cause::BrokenDependency | Cause::AmbiguousPredicate | Cause::EndlessResolution, _) => {
-                self.unresolved_predicate(failure.cause, span, reason)
-            }
+            (
+                Cause::BrokenDependency
+                | Cause::AmbiguousPredicate
+                | Cause::EndlessResolution
+                | Cause::TooManyPredicates(_),
+                _,
+            ) => self.unresolved_predicate(failure.cause, span, reason),
             (Cause::Impredicative, Some(sides)) => self.impredicative(sides, span),
             (Cause::TwoShapes { first, second }, _) => self.two_shapes(first, second, span),
             (Cause::UnresolvedRecord(record), _) => {

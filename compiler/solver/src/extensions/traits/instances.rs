@@ -6,13 +6,21 @@
 use rustc_hash::FxHashMap;
 
 use super::matching::{
-    Variables, are_same, match_all, may_match, parameters_in, plain_head, unifier, variables_in,
+    Variables, are_same, fixed_head, match_all, may_match, parameters_in, plain_head, unifier, variables_in,
 };
 use super::{Dependency, Predicate, at, with_superclasses};
 use crate::{Head, Scheme, Solver, Trait, Ty, with_stack};
 
 /// How many instances may be looked into to find the variables that only the context of one mentions.
 const MOST_STEPS: usize = 1_000_000;
+
+/// Those of a trait that is not unary.
+#[derive(Debug, Default)]
+pub(super) struct Instances {
+    all: Vec<Scheme>,
+    /// By the place of an argument, and its head if that is fixed.
+    by_head: FxHashMap<(usize, Option<Head>), Vec<Scheme>>,
+}
 
 /// Why an instance cannot be declared.
 #[doc(hidden)]
@@ -36,7 +44,13 @@ impl Solver {
     pub fn declare_instance(&mut self, of: Trait, instance: Scheme) {
         match self.head(self.unqualified(instance.body)) {
             Some(head) if self.is_unary(of) => _ = self.traits.unary_instances.insert((of, head), instance),
-            _ => self.traits.other_instances.entry(of).or_default().push(instance),
+            _ => {
+                let heads: Vec<_> =
+                    patterns(self, of, instance).into_iter().map(|arg| fixed_head(self, arg)).collect();
+                let Instances { all, by_head } = self.traits.other_instances.entry(of).or_default();
+                heads.into_iter().enumerate().for_each(|key| by_head.entry(key).or_default().push(instance));
+                all.push(instance);
+            }
         }
     }
 
@@ -68,9 +82,11 @@ impl Solver {
                 .copied()
                 .map(InstanceFault::Overlap);
         }
-        instances_for(self, (of, subject), &[])
-            .into_iter()
-            .find_map(|earlier| clash(self, of, instance, earlier))
+        let starts = self.dependencies(of).iter().map(|dependency| dependency.from.clone());
+        let starts: Vec<Vec<usize>> = [(0..args.len()).collect()].into_iter().chain(starts).collect();
+        let near: Vec<Scheme> =
+            starts.iter().flat_map(|places| instances_for(self, (of, subject), places)).collect();
+        near.into_iter().find_map(|earlier| clash(self, of, instance, earlier))
     }
 
     /// The instance for a solved predicate, and what its parameters stand for. `given` are the predicates in scope.
@@ -143,7 +159,14 @@ pub(super) fn instances_for(solver: &mut Solver, (of, subject): Predicate, place
     }
     let types = at(&solver.trait_arguments((of, subject)), places);
     let suits = |instance: &Scheme| may_match(solver, &at(&patterns(solver, of, *instance), places), &types);
-    solver.traits.other_instances.get(&of).into_iter().flatten().copied().filter(suits).collect()
+    let Some(Instances { all, by_head }) = solver.traits.other_instances.get(&of) else { return Vec::new() };
+    let with_head = |(&place, &ty): (&usize, &Ty)| {
+        let heads = [Some(fixed_head(solver, ty)?), None];
+        Some(heads.map(|head| by_head.get(&(place, head)).map_or(&[][..], Vec::as_slice)))
+    };
+    let fewest =
+        places.iter().zip(&types).filter_map(with_head).min_by_key(|lists| lists[0].len() + lists[1].len());
+    fewest.unwrap_or([all, &[]]).into_iter().flatten().copied().filter(suits).collect()
 }
 
 fn patterns(solver: &Solver, of: Trait, instance: Scheme) -> Vec<Ty> {

@@ -173,11 +173,14 @@ pub(super) fn match_all(solver: &mut Solver, patterns: &[Ty], types: &[Ty], args
     true
 }
 
+/// The head of `ty`, if all the types that it may equal or match have that one.
+pub(super) fn fixed_head(solver: &Solver, ty: Ty) -> Option<Head> {
+    solver.head(solver.resolve(ty)).filter(|head| !head.has_laws() && !matches!(head, Head::Param(_)))
+}
+
 /// A quick test that `types` may be, or may yet become, instances of `patterns`. It looks only at the heads.
 pub(super) fn may_match(solver: &Solver, patterns: &[Ty], types: &[Ty]) -> bool {
-    let fixed = |ty| {
-        solver.head(solver.resolve(ty)).filter(|head| !head.has_laws() && !matches!(head, Head::Param(_)))
-    };
+    let fixed = |ty| fixed_head(solver, ty);
     patterns
         .iter()
         .zip(types)

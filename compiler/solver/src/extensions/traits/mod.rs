@@ -74,7 +74,7 @@ pub(crate) struct TraitTable {
     sets: IndexSet<Box<[Trait]>, FxBuildHasher>,
     /// An instance is the scheme of its subject, whose bounds and qualifiers are its context.
     unary_instances: FxHashMap<(Trait, Head), Scheme>,
-    other_instances: FxHashMap<Trait, Vec<Scheme>>,
+    other_instances: FxHashMap<Trait, instances::Instances>,
     has_qualifiers: bool,
     chain: Vec<Predicate>,
     pub goals: Goals,

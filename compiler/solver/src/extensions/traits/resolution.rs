@@ -26,7 +26,7 @@ const LONGEST_CHAIN: u32 = 20_000;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Goal {
     pub predicate: Predicate,
-    site: Site,
+    pub site: Site,
     /// The goal that needed it, among [`Goals::reduced`], and the length of the chain that ends here.
     parent: Option<u32>,
     depth: u32,

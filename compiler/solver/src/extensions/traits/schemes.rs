@@ -17,6 +17,9 @@ use crate::core::generalize::set_scheme;
 use crate::core::graph::State;
 use crate::{Bound, Cause, Constraint, Failure, Head, Let, Site, Solver, Trait, Ty};
 
+/// Each of a chain of definitions can double the predicates of the one before, so one scheme may infer only this many.
+const MOST_QUALIFIERS: usize = 1_000;
+
 /// The constraints on qualified types.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
@@ -215,6 +218,9 @@ fn close_scope(solver: &mut Solver, young: u32, bindings: &[Let]) -> Result<(), 
         if is_needed && solver.quantifiers(binding).is_empty() {
             quantified.extend(qualify_let(solver, binding, &predicates, &mut is_taken, bindings.len() == 1));
         }
+    }
+    if is_taken.iter().filter(|&&is_taken| is_taken).count() > MOST_QUALIFIERS {
+        return Err(Cause::TooManyPredicates(MOST_QUALIFIERS).at(candidates[0].site));
     }
     for (goal, _) in candidates.into_iter().zip(is_taken).filter(|candidate| !candidate.1) {
         let variables = variables_in(solver, &[goal.predicate.1]);

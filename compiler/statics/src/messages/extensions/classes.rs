@@ -74,6 +74,12 @@ impl Reporter<'_> {
                 Diagnostic::error("class::termination", span, message)
                     .help("a dependency makes one of these types contain itself; check their annotations")
             }
+            (Cause::TooManyPredicates(most), _) => {
+                let message =
+                    format!("this definition needs more than the limit of {most} class constraints");
+                Diagnostic::error("limit::types", span, message)
+                    .help("annotate it with the types that it is used at")
+            }
             (_, &[(class, subject), ..]) => self.ambiguous(class, subject, span),
             _ => self.too_large(),
         };
