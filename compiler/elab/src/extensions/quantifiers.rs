@@ -8,6 +8,7 @@ use mlc_statics::typed::{Abstraction, Instantiation, Match, Rule, Use};
 
 use crate::builder::Builder;
 use crate::exp::build_exp;
+use crate::extensions::classes::early_calls::with_early_calls;
 use crate::extensions::evidence::{
     assume_hidden, package_type, pass_evidence, pass_qualifiers, passes_no_evidence, qualified_type,
     qualified_use, retract, solver_arguments, with_evidence, with_package_evidence,
@@ -57,22 +58,35 @@ pub fn binder_type(cx: &mut Builder<'_, '_>, head: Head, ty: Ty) -> Type {
     quantified_type(cx, quantifier, &bounds, body)
 }
 
-pub fn build_abstraction<'ir>(
+pub fn build_abstraction<'ir>(cx: &mut Builder<'_, 'ir>, abstraction: &Abstraction<'_>) -> Term<'ir> {
+    abstracted_value(cx, abstraction).unwrap_or_else(|| {
+        with_early_calls(cx, |cx| {
+            abstracted_value(cx, abstraction).unwrap_or_else(|| {
+                cx.out.extensions.evidence.faults.push(Fault::Expansive { at: abstraction.at });
+                Term::UNIT
+            })
+        })
+    })
+}
+
+/// None if its evidence keeps the body from being a value.
+fn abstracted_value<'ir>(
     cx: &mut Builder<'_, 'ir>,
-    &Abstraction { binding, exp, at }: &Abstraction<'_>,
-) -> Term<'ir> {
+    &Abstraction { binding, exp, .. }: &Abstraction<'_>,
+) -> Option<Term<'ir>> {
     let params = start_abstraction(cx, binding);
     let mut body = with_evidence(cx, binding, params, |cx| build_exp(cx, exp));
     if cx.features.uses_evidence && !passes_no_evidence(&body) {
         // The context has fixed the type, so only a function can be put off, by waiting for its argument.
         let ty = cx.ty(cx.solver.let_type(binding));
         if cx.out.program.types.head(ty) != ir::Head::Arrow {
-            cx.out.extensions.evidence.faults.push(Fault::Expansive { at });
+            // After a fault no IR is given, so there is no need to try again.
+            return (!cx.out.extensions.evidence.faults.is_empty()).then_some(Term::UNIT);
         }
         let param = cx.parameter_of(ty);
         body = cx.lambda(param, cx.apply(body, Term::Var(param)));
     }
-    cx.type_lambda(params, body)
+    Some(cx.type_lambda(params, body))
 }
 
 pub fn build_instantiation<'ir>(

@@ -35,7 +35,7 @@ cases! {
     variants: matches recursive_types rectypes definitions;
     forall: higher_rank constructors containment;
     impredicative: figure_2 data branches local modules classes rows forget coercions;
-    classes: instances sharing existentials modules several_parameters related_modules recursion;
+    classes: constants instances sharing existentials modules several_parameters related_modules recursion;
     coercions: declarations places schemes rows modules;
     thesis: records typings;
     together: forall_and_rows forall_and_variants forall_and_recursion forall_and_forget classes_and_rows dependencies_and_rows forget_and_classes coercions_and_rows coercions_and_classes coercions_and_forget;

@@ -22,10 +22,12 @@ struct
   fun arm () = if !phase = Idle then (phase := Armed; Prim.at_exit next) else ()
 
   fun atExit (action : unit -> unit) = if !phase = Ending then () else (arm (); actions := action :: !actions)
+  (* Without List, which a program that only writes need not load. *)
+  fun stillOpen (all : stream list) = foldr (fn (stream, rest) => if #isOpen stream () then stream :: rest else rest) [] all
   fun addStream (stream : stream) =
     (arm ();
      if !room > 0 then room := !room - 1
-     else (streams := List.filter (fn {isOpen, ...} => isOpen ()) (!streams); room := length (!streams) + 16);
+     else (streams := stillOpen (!streams); room := length (!streams) + 16);
      streams := stream :: !streams)
 
   fun terminate (code : int) =

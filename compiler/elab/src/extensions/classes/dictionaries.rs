@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::Builder;
 use crate::extensions::classes::cells::{delayed_var, memoised};
+use crate::extensions::classes::early_calls::EarlyCalls;
 use crate::extensions::classes::layout::{
     dictionary_type, is_constant, method_type, select_method, select_superclass,
 };
@@ -96,6 +97,7 @@ pub struct Dictionaries<'ir> {
     pub own: Option<Own>,
     /// Whether a helper is being built that is evaluated together with its dictionary.
     pub is_in_helper: bool,
+    pub early: Option<EarlyCalls<'ir>>,
 }
 
 impl Dictionaries<'_> {

@@ -8,6 +8,7 @@ use mlc_ir::{self as ir, Term, Type, with_stack};
 use mlc_solver::{Head, Trait};
 
 use crate::builder::{Builder, entry};
+use crate::extensions::classes::early_calls::call_field;
 
 pub fn is_constant(cx: &Builder<'_, '_>, class: Trait, index: usize) -> bool {
     let template = cx.tables.classes[class.index()].methods[index].ty;
@@ -44,7 +45,7 @@ pub fn select_method<'ir>(
 ) -> Term<'ir> {
     let label = method_label(cx, class, index);
     let field = cx.select(dictionary, label);
-    if is_constant(cx, class, index) { cx.apply(field, Term::UNIT) } else { field }
+    if is_constant(cx, class, index) { call_field(cx, field) } else { field }
 }
 
 pub fn select_superclass<'ir>(
@@ -55,7 +56,7 @@ pub fn select_superclass<'ir>(
 ) -> Term<'ir> {
     let label = superclass_labels(cx, class)[place];
     let field = cx.select(dictionary, label);
-    if delays_superclasses(cx, class) { cx.apply(field, Term::UNIT) } else { field }
+    if delays_superclasses(cx, class) { call_field(cx, field) } else { field }
 }
 
 /// `template`, which is over the parameters of `class`, at a subject: the one argument, or the tuple of several.

@@ -2,6 +2,7 @@
 
 mod cells;
 pub mod dictionaries;
+pub mod early_calls;
 pub mod instances;
 pub mod layout;
 pub mod methods;
