@@ -17,7 +17,7 @@ mod seen;
 mod source;
 mod symbol;
 
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Definition, Details, Diagnostic, Severity};
 pub use encoding::decode;
 pub use extension::{Conflict, Extension, Extensions, Form};
 pub use fixity::{Declared, Fixities, Snapshot};

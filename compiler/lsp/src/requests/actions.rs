@@ -91,30 +91,10 @@ fn insertion(offset: u32, text: String) -> (Span, String) {
     (Span { start: offset, end: offset }, text)
 }
 
-/// The message of a name that is not found quotes last the part of it that is wrong.
 fn spelling(query: &Query<'_>, found: &Diagnostic) -> Option<Edit> {
-    let help = found.help.as_deref().filter(|_| found.code.contains("unbound"))?;
-    let right = help.strip_prefix("did you mean `").and_then(|rest| rest.strip_suffix("`?"));
-    let right = right
-        .or_else(|| help.strip_prefix("write `")?.strip_suffix('`'))
-        .filter(|right| !right.contains([' ', '`']))?;
-    let wrong = found.message.rsplit('`').nth(1)?;
-    let respell = |span: Span| {
-        let written = query.analysis.sources.slice(span);
-        let is_part = |&(at, _): &(usize, &str)| {
-            (at == 0 || written[..at].ends_with(['.', ' ']))
-                && written[at + wrong.len()..].chars().next().is_none_or(|next| next == '.')
-        };
-        let at = written.match_indices(wrong).find(is_part)?.0 as u32;
-        Some((Span { start: span.start + at, end: span.start + at + wrong.len() as u32 }, right.to_owned()))
-    };
-    let repeats = found.labels.iter().map(|label| label.0).filter(|&span| {
-        span != found.span && query.analysis.sources.slice(span) == query.analysis.sources.slice(found.span)
-    });
-    Some(Edit(
-        format!("Change `{wrong}` to `{right}`"),
-        std::iter::once(found.span).chain(repeats).map(respell).collect::<Option<_>>()?,
-    ))
+    let (span, right) = found.details.replacements.first()?;
+    let wrong = query.analysis.sources.slice(*span);
+    Some(Edit(format!("Change `{wrong}` to `{right}`"), found.details.replacements.clone()))
 }
 
 fn missing_cases(query: &Query<'_>, gap: &Gap) -> Edit {

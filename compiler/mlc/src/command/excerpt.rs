@@ -85,6 +85,15 @@ pub fn excerpts(diagnostic: &Diagnostic) -> Vec<Excerpt> {
         marks.extend(own.and_then(|place| Mark::new(place, None, true)));
     }
     marks.sort_by_key(|mark| (&mark.place.path, mark.file.as_ptr(), mark.range.start));
+    // Miette draws a label that lies inside another on the same line past the end of that one.
+    for index in 1..marks.len() {
+        let (outer, inner) = (&marks[index - 1], &marks[index]);
+        let is_on_one_line = std::ptr::eq(outer.file, inner.file) && outer.last_line == outer.place.line;
+        if is_on_one_line && outer.range.start < inner.range.start && inner.range.start < outer.range.end {
+            let kept = outer.file[outer.range.start..inner.range.start].trim_end().len();
+            marks[index - 1].range.end = outer.range.start + kept;
+        }
+    }
 
     let mut reach = 0;
     let groups = marks.chunk_by(|left, right| {

@@ -29,6 +29,11 @@ fn a_spelling_is_taken() {
     );
     assert_eq!(after("val n = Lsit.length []", "Lsit", "Change"), "val n = List.length []");
     assert_eq!(after("val n = List.lenght []", "List", "Change"), "val n = List.length []");
+    assert_eq!(after("val n = op List.lenght []", "List", "Change"), "val n = op List.length []");
+    assert_eq!(after("val b = True", "True", "Change"), "val b = true");
+    let (wrong, right) = (["cuont"; 9].join(" + "), ["count"; 9].join(" + "));
+    let program = |sum: &str| format!("val count = 1 val n = {sum}");
+    assert_eq!(after(&program(&wrong), "cuont", "Change"), program(&right));
 }
 
 #[test]

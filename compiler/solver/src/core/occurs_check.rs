@@ -72,6 +72,14 @@ pub(super) fn occurs_check(solver: &mut Solver) -> Result<(), Failure> {
     Ok(())
 }
 
+impl Solver {
+    /// The last constraint that had a part in resolving `ty`, if any but that at `Site(0)` had.
+    #[doc(hidden)]
+    pub fn bound_at(&self, ty: Ty) -> Option<Site> {
+        Some(latest_link(self, ty)).filter(|&site| site != Site(0))
+    }
+}
+
 /// The last constraint that had a part in resolving `ty`.
 fn latest_link(solver: &Solver, mut ty: Ty) -> Site {
     let mut latest = Site(0);

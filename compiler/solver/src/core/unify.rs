@@ -188,7 +188,8 @@ fn decompose_plainly(solver: &mut Solver, expected: Ty, found: Ty, site: Site) {
             solver.unifier.pending.push((left, right));
         }
     }
-    let (from, into) = if found.is_node() { (found, expected) } else { (expected, found) };
+    // A term or else the older node stays, whose links tell a message where its parts came from.
+    let (from, into) = if found.0 > expected.0 { (found, expected) } else { (expected, found) };
     solver.merge(from, into, site);
 }
 

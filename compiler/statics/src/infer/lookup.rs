@@ -1,13 +1,13 @@
 //! Looking up short and long identifiers. A failure is reported here, so callers only have to carry on.
 
 use mlc_syntax::ast::Name;
-use mlc_syntax::{Diagnostic, Symbol};
+use mlc_syntax::{Diagnostic, Span, Symbol};
 
 use crate::infer::context::Context;
 use crate::infer::failed_bindings::may_be_replicated;
 use crate::infer::hooks;
 use crate::infer::noting::{facts, note_name, note_name_in};
-use crate::infer::suggestions::{errors_here, similar_component, unbound_help};
+use crate::infer::suggestions::{errors_here, similar_component, unbound_advice};
 use crate::store::{Binding, Component, EnvId, Space, TypeId, ValueId};
 
 /// Finds a name without reporting its absence.
@@ -108,7 +108,8 @@ fn report_unbound(cx: &mut Context<'_, '_>, space: Space, name: Name) {
         let start = outer_structure(cx, first)?;
         descend(cx, start.binding, rest, space).err()
     });
-    let (space, message, help) = match failure {
+    // `index` is that of the part of the name that is not found.
+    let (space, message, index, advice) = match failure {
         _ if cx.log.is_muted || cx.log.has_halted => return,
         Some((EnvId::UNKNOWN, _)) => return,
         Some((env, found)) => {
@@ -119,7 +120,7 @@ fn report_unbound(cx: &mut Context<'_, '_>, space: Space, name: Name) {
             let owner: Vec<&str> = parts[..=found].iter().map(|&part| cx.text(part)).collect();
             let (owner, missing) = (owner.join("."), parts[found + 1]);
             let message = format!("structure `{owner}` has no {} `{}`", space.noun(), cx.text(missing));
-            (space, message, similar_component(cx, env, space, missing))
+            (space, message, found + 1, similar_component(cx, env, space, missing))
         }
         None if cx.scope.is_uncertain() => return,
         None if space == Space::Value && may_be_replicated(cx, None, name.symbol) => return,
@@ -134,10 +135,30 @@ fn report_unbound(cx: &mut Context<'_, '_>, space: Space, name: Name) {
             let (space, missing) =
                 parts.first().map_or((space, name.symbol), |&first| (Space::Structure, first));
             let message = format!("the {} `{}` is not defined", space.noun(), cx.text(missing));
-            (space, message, unbound_help(cx, space, Name { symbol: missing, ..name }))
+            (space, message, 0, unbound_advice(cx, space, Name { symbol: missing, ..name }))
         }
     };
-    cx.report(Diagnostic { help, ..Diagnostic::error(unbound_code(space), name.span, message) });
+    let mut error = Diagnostic::error(unbound_code(space), name.span, message);
+    if let Some(right) = advice.as_ref().and_then(|advice| advice.replacement.as_ref()) {
+        error.details.replacements.push((span_of_part(cx, name, index), right.clone()));
+        error.labels.extend(similar_binding(cx, space, right).filter(|_| parts.is_empty()));
+    }
+    cx.report(Diagnostic { help: advice.map(|advice| advice.help), ..error });
+}
+
+/// The place of one part of a long name, or of a short name without its `op`.
+fn span_of_part(cx: &Context<'_, '_>, name: Name, index: usize) -> Span {
+    let (text, end) = (cx.text(name.symbol), name.span.end);
+    let before: usize = text.split('.').take(index).map(|part| part.len() + 1).sum();
+    let start = end.saturating_sub((text.len() - before) as u32);
+    Span { start, end: start + text.split('.').nth(index).map_or(0, str::len) as u32 }
+}
+
+/// A label for the program's own value of this name, since the slip may just as well be there.
+fn similar_binding(cx: &Context<'_, '_>, space: Space, name: &str) -> Option<(Span, String)> {
+    let Binding::Value(value) = cx.scope.peek(cx.tables, space, cx.symbols.get(name)?)? else { return None };
+    let span = cx.tables[value].span;
+    (!cx.reporter().is_predefined(span)).then(|| (span, format!("`{name}` is bound here")))
 }
 
 fn unbound_code(space: Space) -> &'static str {

@@ -16,7 +16,8 @@ use crate::infer::noting::{facts, note_name, note_variable};
 use crate::infer::ty::annotated_type;
 use crate::messages::{Event, Reason};
 use crate::store::{
-    Binding, Def, FamilyId, Key, Mark, Path, Place, Space, Status, Step, ValueId, ValueType, solver_label,
+    Binding, Def, EnvId, FamilyId, Key, Mark, Path, Place, Space, Status, Step, ValueId, ValueType,
+    solver_label,
 };
 
 const NIL: Key<'static> = Key::Constructor { family: FamilyId::LIST, index: 0 };
@@ -211,6 +212,8 @@ fn name_pattern(cx: &mut Context<'_, '_>, name: Name, expected: Expected, place:
         let text = cx.text(name.symbol);
         let message = format!("the constructor `{text}` needs an argument in this pattern");
         let help = format!("write `{text} _` to ignore it; as a parameter of `fun` that needs parentheses");
+        // The argument may have been meant to bind any name.
+        cx.scope.open_in_place(EnvId::UNKNOWN);
         return cx.report(Diagnostic::error("pattern::missing_argument", name.span, message).help(help));
     }
     hooks::before_constructor(cx, value, expected, name.span);
@@ -263,6 +266,12 @@ fn not_a_constructor(cx: &mut Context<'_, '_>, name: Name) {
     let before = cx.sources.slice(Span { start: name.span.start.saturating_sub(4), end: name.span.start });
     let text = cx.text(name.symbol);
     let help = match before {
+        _ if text == "@" => {
+            Some("a pattern cannot split a list in two; `x :: rest` takes off its first element".to_string())
+        }
+        _ if text == "^" => Some(
+            "a pattern cannot split a string; match on `explode s`, or use `String.isPrefix`".to_string(),
+        ),
         "val " => Some(format!("to declare a function, write `fun {text} ... = ...`")),
         _ if before.ends_with("fn ") => {
             Some("`fn` takes one parameter: write `fn x => fn y => ...` or `fn (x, y) => ...`".to_string())
@@ -272,7 +281,8 @@ fn not_a_constructor(cx: &mut Context<'_, '_>, name: Name) {
         }
         _ => None,
     };
-    if let (Some(help), false) = (help, looks_like_constructor(cx, name.symbol)) {
+    if let Some(help) = help.filter(|_| matches!(text, "@" | "^") || !looks_like_constructor(cx, name.symbol))
+    {
         let message = format!("`{text}` is not a constructor, so it cannot take an argument in a pattern");
         cx.report(Diagnostic::error("pattern::not_a_constructor", name.span, message).help(help));
         // Its uses are not to blame.

@@ -8,11 +8,12 @@ use std::ops::Range;
 
 use mlc_solver::{Failure, Let, Ty};
 use mlc_syntax::Span;
+use mlc_syntax::ast::Dec;
 
 use crate::infer::context::{Context, OpenGroup};
 use crate::infer::hooks;
 use crate::infer::suggestions::follows_from_unbound;
-use crate::messages::Notes;
+use crate::messages::{Declaration, Notes};
 use crate::store::ValueId;
 
 /// Each failure costs a search of the graph, so a declaration has at most this many.
@@ -53,7 +54,7 @@ pub fn solve_constraints(cx: &mut Context<'_, '_>) -> Result<(), Failure> {
 }
 
 /// The same for a declaration, whose failures are reported. Says whether there was none.
-pub fn solve_declaration(cx: &mut Context<'_, '_>) -> bool {
+pub fn solve_declaration(cx: &mut Context<'_, '_>, tree: Option<&Dec<'_>>) -> bool {
     hooks::before_solving(cx);
     let (mut next, mut early) = hooks::solved_so_far(cx);
     let (mut constraints, mut blamed) = (std::mem::take(&mut cx.group.constraints), Vec::new());
@@ -62,13 +63,13 @@ pub fn solve_declaration(cx: &mut Context<'_, '_>) -> bool {
         .map(|failure| (0, failure))
         .or_else(|| cx.solver.solve_until_failure(&constraints[next..]).err())
     {
-        blame(cx, failure, &mut blamed);
+        blame(cx, tree.map(|tree| Declaration { tree, constraints: &constraints }), failure, &mut blamed);
         let (failed, goes_on) = (next + index, blamed.len() < MOST_FAILURES && !cx.log.has_halted);
         next = goes_on.then(|| abandon_part(cx, failed)).flatten().unwrap_or(constraints.len());
         constraints[failed + 1..next].iter().for_each(|&skipped| cx.solver.pass_over(skipped));
     }
     if let Err(failure) = hooks::after_solving(cx, Ok(())) {
-        blame(cx, failure, &mut blamed);
+        blame(cx, None, failure, &mut blamed);
     }
     note_restrictions(cx);
     constraints.clear();
@@ -92,10 +93,15 @@ struct Blame {
 }
 
 #[cold]
-fn blame(cx: &mut Context<'_, '_>, first: Failure, blamed: &mut Vec<Blame>) {
+fn blame(
+    cx: &mut Context<'_, '_>,
+    declaration: Option<Declaration<'_>>,
+    first: Failure,
+    blamed: &mut Vec<Blame>,
+) {
     note_restrictions(cx);
     for failure in std::iter::once(first).chain(cx.solver.further_failures()).take(MOST_FAILURES) {
-        let diagnostic = cx.reporter().failure(failure);
+        let diagnostic = cx.reporter().failure_in(declaration, failure);
         let blame = Blame { span: diagnostic.span, flow: cx.reporter().flow(failure, diagnostic.span) };
         if cx.solver.is_exhausted() {
             cx.log.halt(diagnostic);

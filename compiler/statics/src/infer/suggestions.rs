@@ -4,7 +4,7 @@ use mlc_syntax::ast::Name;
 use mlc_syntax::{Diagnostic, Extension, Span, Symbol};
 
 use crate::infer::context::Context;
-use crate::messages::closest;
+use crate::messages::{closest, did_you_mean, intended_name};
 use crate::store::{Binding, EnvId, Space};
 
 /// Functions that other languages have at top level, by the structure that holds them here.
@@ -15,6 +15,27 @@ const QUALIFIED: [(&str, &[&str]); 4] = [
     ("Math", &["cos", "exp", "ln", "pi", "pow", "sin", "sqrt"]),
 ];
 
+/// Help for a name that is not found.
+pub struct Advice {
+    pub help: String,
+    /// The name to write instead, if the help gives one.
+    pub replacement: Option<String>,
+}
+
+impl Advice {
+    fn remark(help: impl Into<String>) -> Advice {
+        Advice { help: help.into(), replacement: None }
+    }
+
+    fn write(name: &str) -> Advice {
+        Advice { help: format!("write `{name}`"), replacement: Some(name.to_string()) }
+    }
+
+    pub fn guess(name: &str) -> Advice {
+        Advice { help: did_you_mean(name), replacement: Some(name.to_string()) }
+    }
+}
+
 pub fn similar_name(
     cx: &Context<'_, '_>,
     name: Symbol,
@@ -23,41 +44,50 @@ pub fn similar_name(
     closest(cx.text(name), candidates.map(|candidate| cx.text(candidate)))
 }
 
-pub fn similar_component(cx: &Context<'_, '_>, env: EnvId, space: Space, name: Symbol) -> Option<String> {
+pub fn similar_component(cx: &Context<'_, '_>, env: EnvId, space: Space, name: Symbol) -> Option<Advice> {
     let components = cx.tables[env].written.iter().filter(|component| component.binding.space() == space);
-    similar_name(cx, name, components.map(|component| component.name))
+    intended_name(cx.text(name), components.map(|component| cx.text(component.name))).map(Advice::guess)
 }
 
 /// For a name that no structure qualifies.
-pub fn unbound_help(cx: &Context<'_, '_>, space: Space, name: Name) -> Option<String> {
+pub fn unbound_advice(cx: &Context<'_, '_>, space: Space, name: Name) -> Option<Advice> {
     let text = cx.text(name.symbol);
     let known = match (space, text) {
-        (Space::Structure, "Row") => Some(format!("for `Row`, {}", Extension::Rows.how_to_enable())),
-        (Space::Value, "True" | "False") => Some(format!("write `{}`", text.to_ascii_lowercase())),
-        (Space::Value, "None" | "Nothing") => Some("write `NONE`".to_string()),
-        (Space::Value, "Some" | "Just") => Some("write `SOME`".to_string()),
-        (Space::Value, "++") => Some("lists are joined with `@`, and strings with `^`".to_string()),
-        (Space::Value, "%") => Some("the remainder is written `mod`".to_string()),
-        (Space::Value, "use") => Some(
-            "a file is loaded by `use \"file\";`, at the top level of a script and with a constant path"
-                .to_string(),
-        ),
-        (Space::Value, "fst") => Some("the first component of a tuple is `#1 pair`".to_string()),
-        (Space::Value, "snd") => Some("the second component of a tuple is `#2 pair`".to_string()),
-        (Space::Value, _) => defined_too_late(cx, name).or_else(|| {
+        (Space::Structure, "Row") => {
+            Some(Advice::remark(format!("for `Row`, {}", Extension::Rows.how_to_enable())))
+        }
+        (Space::Value | Space::Type, _) if is_in_unnamed_basis(cx, space, name.symbol) => {
+            Some(Advice::remark(format!(
+                "`{text}` is in the Basis Library; a `.mlb` file gets that by naming `$(SML_LIB)/basis/basis.mlb`, and a \
+             `.cm` file by listing `$/basis.cm`"
+            )))
+        }
+        (Space::Value, "True" | "False") => Some(Advice::write(&text.to_ascii_lowercase())),
+        (Space::Value, "None" | "Nothing") => Some(Advice::write("NONE")),
+        (Space::Value, "Some" | "Just") => Some(Advice::write("SOME")),
+        (Space::Value, "++") => Some(Advice::remark("lists are joined with `@`, and strings with `^`")),
+        (Space::Value, "%") => Some(Advice::remark("the remainder is written `mod`")),
+        (Space::Value, "use") => Some(Advice::remark(
+            "a file is loaded by `use \"file\";`, at the top level of a script and with a constant path",
+        )),
+        (Space::Value, "fst") => Some(Advice::remark("the first component of a tuple is `#1 pair`")),
+        (Space::Value, "snd") => Some(Advice::remark("the second component of a tuple is `#2 pair`")),
+        (Space::Value, "&&") => Some(Advice::write("andalso")),
+        (Space::Value, "||") => Some(Advice::write("orelse")),
+        (Space::Value, _) => defined_too_late(cx, name).map(Advice::remark).or_else(|| {
             let holder = QUALIFIED.iter().find(|holder| holder.1.contains(&text));
-            let qualified = holder.map(|holder| format!("did you mean `{}.{text}`?", holder.0));
-            qualified.or_else(|| mlc_syntax::mistaken_word(text))
+            let qualified = holder.map(|holder| Advice::guess(&format!("{}.{text}", holder.0)));
+            qualified.or_else(|| mlc_syntax::mistaken_word(text).map(Advice::remark))
         }),
-        (Space::Type, "float" | "double") => Some("write `real`".to_string()),
-        (Space::Type, "boolean" | "Boolean") => Some("write `bool`".to_string()),
-        (Space::Type, "integer" | "Integer") => Some("write `int`".to_string()),
+        (Space::Type, "float" | "double") => Some(Advice::write("real")),
+        (Space::Type, "boolean" | "Boolean") => Some(Advice::write("bool")),
+        (Space::Type, "integer" | "Integer") => Some(Advice::write("int")),
         (Space::Structure | Space::Signature | Space::Functor, _) => {
-            other_meaning(cx, space, name).or_else(|| in_a_library(space, text))
+            other_meaning(cx, space, name).or_else(|| in_a_library(space, text)).map(Advice::remark)
         }
-        (Space::Type, "xs" | "ys" | "rest" | "tail") => {
-            Some(format!("`:` gives a type; a list is taken apart with `::`, as in `x :: {text}`"))
-        }
+        (Space::Type, "xs" | "ys" | "rest" | "tail") => Some(Advice::remark(format!(
+            "`:` gives a type; a list is taken apart with `::`, as in `x :: {text}`"
+        ))),
         _ => None,
     };
     // A part of the Basis Library is in scope only if the program names it. Its signatures are in capitals.
@@ -67,9 +97,35 @@ pub fn unbound_help(cx: &Context<'_, '_>, space: Space, name: Name) -> Option<St
         _ => false,
     });
     let candidates = cx.scope.names(cx.tables, space).map(|candidate| cx.text(candidate));
-    known
-        .or_else(|| in_a_structure(cx, space, name.symbol))
-        .or_else(|| closest(text, candidates.chain(library).filter(|&other| other != text)))
+    known.or_else(|| in_a_structure(cx, space, name.symbol)).or_else(|| {
+        intended_name(text, candidates.chain(library).filter(|&other| other != text)).map(Advice::guess)
+    })
+}
+
+/// Whether the name is at the top level of the Basis Library, which the file's project has not asked for.
+fn is_in_unnamed_basis(cx: &Context<'_, '_>, space: Space, name: Symbol) -> bool {
+    let text = cx.text(name);
+    let binders: &[&str] = match space {
+        Space::Type => &["type", "datatype", "abstype"],
+        _ => &["val", "fun", "exception"],
+    };
+    // The prelude declares each at the start of a line, among the words before the `=` or, for constructors, after it.
+    let declares = |line: &str| {
+        let (keyword, rest) = line.split_once(' ').unwrap_or_default();
+        let mut words = rest.split([' ', '(', ')']).filter(|word| *word != "op");
+        match keyword {
+            "datatype" | "exception" if space == Space::Value => {
+                text.starts_with(char::is_uppercase) && words.any(|it| it == text)
+            }
+            _ if !binders.contains(&keyword) => false,
+            _ if text.starts_with(char::is_alphabetic) => {
+                words.find(|word| !word.starts_with('\'')) == Some(text)
+            }
+            _ => words.take_while(|word| *word != "=").any(|word| word == text),
+        }
+    };
+    let is_built_in = cx.tables[cx.builtins.env].written.get(space, name).is_some();
+    !text.ends_with('_') && (is_built_in || mlc_basis::UNITS[0].text.lines().any(declares))
 }
 
 /// For a built-in module that the file's project has not asked for.
@@ -115,7 +171,7 @@ fn other_meaning(cx: &Context<'_, '_>, wanted: Space, name: Name) -> Option<Stri
 }
 
 /// Finds the name in a structure that is in scope, but not open.
-fn in_a_structure(cx: &Context<'_, '_>, space: Space, name: Symbol) -> Option<String> {
+fn in_a_structure(cx: &Context<'_, '_>, space: Space, name: Symbol) -> Option<Advice> {
     let holds = |owner: &Symbol| {
         let structure = cx.scope.peek(cx.tables, Space::Structure, *owner);
         matches!(structure, Some(Binding::Structure(env)) if cx.tables[env].written.get(space, name).is_some())
@@ -123,7 +179,7 @@ fn in_a_structure(cx: &Context<'_, '_>, space: Space, name: Symbol) -> Option<St
     // Which of the library's are loaded depends on the rest of the program.
     let owners = cx.scope.names(cx.tables, Space::Structure).filter(holds);
     let owner = owners.map(|owner| cx.text(owner)).filter(|it| mlc_basis::find(it).is_none()).min()?;
-    Some(format!("did you mean `{owner}.{}`?", cx.text(name)))
+    Some(Advice::guess(&format!("{owner}.{}", cx.text(name))))
 }
 
 /// Looks in the text for a declaration of the name around its use, or after it.

@@ -1,21 +1,28 @@
 //! One message for each way in which a constraint can fail.
 
-use mlc_solver::{Cause, Class, Con, Failure, Head, Label, Shape, Ty, View};
+use mlc_solver::{Cause, Class, Con, Equality, Failure, Head, Label, Shape, Ty, View};
 use mlc_syntax::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
-use crate::messages::{Reason, Reporter, closest};
+use crate::messages::{Declaration, Equation, Reason, Reporter, closest};
 use crate::store::{Builtins, Rep};
 
 /// The most labels that a message lists.
 const MOST_LABELS: usize = 12;
+/// The most places that are pointed out as closing a cycle, besides the last.
+const MOST_CYCLE_STEPS: usize = 2;
 
 impl Reporter<'_> {
     pub fn failure(self, failure: Failure) -> Diagnostic {
+        self.failure_in(None, failure)
+    }
+
+    /// With the `declaration` at hand, the message can point at the smallest phrase, and at where its types come from.
+    pub fn failure_in(self, declaration: Option<Declaration<'_>>, failure: Failure) -> Diagnostic {
         let Some(site) = failure.site.filter(|_| !self.solver.is_exhausted()) else {
             return self.too_large();
         };
-        let (span, reason) =
-            self.notes.sites.get(site.0 as usize).copied().unwrap_or((self.notes.span, Reason::Free));
+        let (span, reason) = self.site(site);
         if let Some(diagnostic) = self.flow_failure(failure.cause, span) {
             return diagnostic;
         }
@@ -53,15 +60,57 @@ impl Reporter<'_> {
                 let message = "this needs a total record whose functions take or give its own fields";
                 Diagnostic::error("type::circular", span, message)
             }
-            (Cause::Cycle { variable, structure }, _) => {
-                let [variable, structure] = self.show_pair(variable, structure);
-                let message = format!("this needs a type that contains itself: `{variable}` = `{structure}`");
-                let help = "look for a missing or extra argument, or for a list used as its own element";
-                Diagnostic::error("type::circular", span, message).help(help)
-            }
-            (cause, Some((expected, found))) => self.mismatch(cause, expected, found, span, reason),
+            (Cause::Cycle { variable, structure }, _) => self.cycle(variable, structure, span),
+            (cause, Some((expected, found))) => self.failed_equation(
+                cause,
+                Equation { site, expected, found, span, reason, phrases: Vec::new() },
+                declaration,
+            ),
             (_, None) => self.too_large(),
         }
+    }
+
+    fn cycle(self, variable: Ty, structure: Ty, span: Span) -> Diagnostic {
+        let [name, whole] = self.show_pair(variable, structure);
+        let message = format!("this needs a type that contains itself: `{name}` = `{whole}`");
+        let help = "look for a missing or extra argument, or for a list used as its own element";
+        let mut diagnostic = Diagnostic::error("type::circular", span, message).help(help);
+        let route = self.occurrences(structure, variable).into_iter().next().map(|found| found.0);
+        for link in self.links(structure, &route.unwrap_or_default()) {
+            let other = self.site(link.site).0;
+            let is_new = !span.holds(other) && diagnostic.labels.iter().all(|label| label.0 != other);
+            if is_new && diagnostic.labels.len() < MOST_CYCLE_STEPS {
+                diagnostic
+                    .labels
+                    .push((other, format!("this also has a part in making `{name}` contain itself")));
+            }
+        }
+        diagnostic
+    }
+
+    /// Why a datatype has no equality, if one of its constructors tells.
+    fn constructor_without_equality(self, con: Con) -> Option<String> {
+        let Rep::Data(family) = self.tables[con].rep else { return None };
+        self.tables[family].constructors.iter().find_map(|variant| {
+            let (mut pending, mut seen) = (vec![variant.payload?], FxHashSet::default());
+            while let Some(ty) = pending.pop() {
+                match self.solver.head(self.solver.resolve(ty)) {
+                    _ if !seen.insert(ty) => continue,
+                    Some(Head::Con(own)) if own == con || self.solver.equality(own) == Equality::Always => {
+                        continue;
+                    }
+                    Some(Head::Con(own)) if self.solver.equality(own) == Equality::Never => {}
+                    Some(Head::Arrow) => {}
+                    _ => {
+                        pending.extend(self.solver.args(self.solver.resolve(ty)));
+                        continue;
+                    }
+                }
+                let (name, part) = (self.symbols.text(variant.name), self.show(ty));
+                return Some(format!("its constructor `{name}` holds a `{part}`, which has no equality"));
+            }
+            None
+        })
     }
 
     /// The types of an overloading class that are a default for something.
@@ -100,8 +149,10 @@ impl Reporter<'_> {
             View::App(Head::Con(con)) if matches!(self.tables[con].rep, Rep::Sealed(_) | Rep::Abstract) => {
                 "the signature keeps this type abstract; `eqtype` would specify it with equality".to_string()
             }
-            _ => "it is abstract, or holds a real, a function or an exception; use patterns instead"
-                .to_string(),
+            View::App(Head::Con(con)) if let Some(reason) = self.constructor_without_equality(con) => {
+                format!("{reason}; use patterns instead")
+            }
+            _ => format!("`{part}` has no equality; use patterns, or a function that compares its values"),
         };
         let diagnostic = Diagnostic::error("type::equality", span, message).help(help);
         match reason {

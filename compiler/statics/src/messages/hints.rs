@@ -3,12 +3,21 @@
 use indexmap::IndexSet;
 use mlc_solver::{Cause, Class, Head, Ty, View};
 use mlc_syntax::Span;
+use mlc_syntax::ast::{Exp, ExpKind, Phrase, Step};
 
-use crate::messages::{Reason, Reporter, TrailingRule, enumerate};
+use crate::messages::{Clash, Equation, Reason, Reporter, TrailingRule, enumerate};
 use crate::store::{Rep, ValueId};
 
 /// Suggests the candidate that `name` is most likely a misspelling of.
 pub fn closest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<String> {
+    intended_name(name, candidates).map(did_you_mean)
+}
+
+pub fn did_you_mean(name: &str) -> String {
+    format!("did you mean `{name}`?")
+}
+
+pub fn intended_name<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<&'c str> {
     let (wanted, tolerance) =
         (name.to_ascii_lowercase(), name.len().saturating_sub(1).min(2).min(name.len() / 3 + 1));
     // An edit changes at most two bits of this, which rules most candidates out at once.
@@ -23,17 +32,7 @@ pub fn closest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Opt
     let scored = near.map(|other| (strsim::osa_distance(&wanted, &other.to_ascii_lowercase()), other));
     let (_, best) =
         scored.filter(|&(distance, other)| distance <= tolerance && distance * 2 < other.len()).min()?;
-    Some(format!("did you mean `{best}`?"))
-}
-
-/// An equation that has failed.
-#[derive(Clone, Copy)]
-pub struct Mismatch {
-    pub cause: Cause,
-    pub expected: Ty,
-    pub found: Ty,
-    pub span: Span,
-    pub reason: Reason,
+    Some(best)
 }
 
 impl Reporter<'_> {
@@ -53,8 +52,8 @@ impl Reporter<'_> {
         known.into_iter().find(|&known| known == name).unwrap_or("")
     }
 
-    pub fn mismatch_hint(self, mismatch: Mismatch) -> Option<String> {
-        let Mismatch { cause, expected, found, span, reason } = mismatch;
+    pub fn mismatch_hint(self, cause: Cause, failed: &Equation<'_>, clash: Option<&Clash>) -> Option<String> {
+        let Equation { expected, found, span, reason, .. } = *failed;
         if let Reason::Subject(_) | Reason::Parameter | Reason::Handled | Reason::Branch(_) = reason
             && let Some(hint) = self.swallowed_rule(span)
         {
@@ -66,7 +65,7 @@ impl Reporter<'_> {
         let source = reason.origin().map_or("", |origin| self.sources.slice(origin));
         let (operator, function) = match reason {
             Reason::Operand(_) => (source, ""),
-            Reason::Argument(_) => ("", source.split_whitespace().next().unwrap_or("f")),
+            Reason::Argument(_) => ("", source),
             _ => ("", ""),
         };
         let (wanted, has) = (self.type_name(expected), self.type_name(found));
@@ -81,33 +80,35 @@ impl Reporter<'_> {
             origin.end <= span.start
                 && self.sources.slice(Span { start: origin.end, end: span.start }).trim().is_empty()
         });
-        let names = |separator: &str, tuple: Ty| {
-            let width = self.tuple_width(tuple).unwrap_or(2).min(6);
-            ["a", "b", "c", "d", "e", "f"][..width].join(separator)
+        let is_in_list =
+            matches!(failed.phrases[..], [.., Phrase::Exp(Exp { kind: ExpKind::List(_), .. }), _]);
+        let content = |ty| self.parts(ty).first().map_or(Ty::UNKNOWN, |part| part.1);
+        let follows_minus = || {
+            let after = reason.origin().map(|minus| Span { start: minus.end, end: minus.end + 1 });
+            operator == "-"
+                && after
+                    .is_some_and(|it| self.sources.slice(it).starts_with(|next: char| !next.is_whitespace()))
+        };
+        let missing_argument = || {
+            let Clash { expected, found, .. } = *clash?;
+            [[found, expected], [expected, found]]
+                .into_iter()
+                .find_map(|pair| self.missing_argument_hint(failed, pair))
         };
         let hint = match (wanted, has) {
             (_, "list") if matches!(reason, Reason::Applied(_)) && source.starts_with('[') => {
                 "a list is indexed with `List.nth (xs, i)`, and two are joined with `@`"
             }
             _ if matches!(reason, Reason::Applied(_)) => {
-                "there may be one argument too many, or an operator, comma or `;` missing before it"
+                let general = || {
+                    "if what follows is no argument, put an operator, a comma or `;` before it".to_string()
+                };
+                return Some(self.surplus_hint(failed).unwrap_or_else(general));
             }
-            (_, "->") if operator == "-" => {
+            (_, "->") if follows_minus() => {
                 "a negative number is written with a tilde, as in `f ~1`; `f -1` subtracts"
             }
-            ("*", has) if has != "*" && !function.is_empty() => {
-                return Some(format!(
-                    "`{function}` takes its arguments as one tuple: write `{function} ({})`",
-                    names(", ", expected)
-                ));
-            }
-            (wanted, "*") if wanted != "*" && !function.is_empty() => {
-                return Some(format!(
-                    "if `{function}` is curried, it takes them one by one: write `{function} {}`",
-                    names(" ", found)
-                ));
-            }
-            _ if self.needs_parentheses(mismatch) => {
+            _ if self.needs_parentheses(failed) => {
                 "application binds tighter than any operator: `f x + y` is `(f x) + y`, not `f (x + y)`"
             }
             (_, "*") if matches!(cause, Cause::NotInClass { .. }) && !operator.is_empty() => {
@@ -119,34 +120,46 @@ impl Reporter<'_> {
                 "`/` divides reals; integers are divided with `div`, or converted with `real`"
             }
             (_, "real") if operator == "div" => "`div` divides integers; reals are divided with `/`",
-            ("list", has) if operator == "@" && has != "list" => {
+            ("list", has) if operator == "@" && has != "list" && self.fits(content(expected), found) => {
                 "`@` joins two lists; put one element in brackets, or use `::`"
             }
-            ("list", "int" | "real" | "string" | "char" | "bool") if operator == "::" && follows_origin => {
+            ("list", has)
+                if operator == "::"
+                    && follows_origin
+                    && has != "list"
+                    && self.fits(content(expected), found) =>
+            {
                 "`::` needs a list on its right; put the last element in brackets, as in `a :: [b]`"
             }
-            ("list", _) if operator == "::" => "`::` puts one element before a list; `@` joins two lists",
-            (wanted, "ref") if wanted != "ref" => "read a reference with `!`, as in `!r`",
+            ("list", _)
+                if operator == "::"
+                    && (follows_origin || is_in_list)
+                    && self.fits(content(expected), found) =>
+            {
+                "`::` puts one element before a list; `@` joins two lists"
+            }
+            (_, "ref") if self.fits(expected, content(found)) => "read a reference with `!`, as in `!r`",
             ("ref", has) if has != "ref" && (operator == ":=" || function == "!") => {
                 "only a reference can change; make one with `ref`"
             }
-            (wanted, "option") if wanted != "option" => {
+            (_, "option") if self.fits(expected, content(found)) => {
                 "take the value out of the option with `case ... of SOME x => ... | NONE => ...`"
             }
-            ("option", has) if has != "option" && has != "->" => "wrap the value in `SOME`",
+            _ if let Some(hint) = missing_argument() => return Some(hint),
+            ("option", _) if self.fits(content(expected), found) => "wrap the value in `SOME`",
             ("string", "int") => "convert a number with `Int.toString`",
             ("string", "real") => "convert a number with `Real.toString`",
-            ("string", "char") | ("char", "string") => {
-                "`#\"a\"` is a character and `\"a\"` a string; `str` turns one into the other"
+            ("string", "char") => {
+                "`#\"a\"` is a character and `\"a\"` a string; `str` makes a string of a character"
+            }
+            ("char", "string") => {
+                "`\"a\"` is a string and `#\"a\"` a character; `String.sub` takes one out of a string"
             }
             _ if matches!(inner, ("int", "real") | ("real", "int")) => {
                 "`int` and `real` never mix: write `2.0` for a real, and convert with `real` or `round`"
             }
             _ if inner.0 == "'" || inner.1 == "'" => {
                 "a type variable in an annotation stands for every type, so it cannot be narrowed"
-            }
-            (wanted, "->") if wanted != "->" => {
-                "this is a function; is an argument missing, or a pair of parentheses?"
             }
             _ => match cause {
                 Cause::NotInClass { class, .. }
@@ -164,7 +177,7 @@ impl Reporter<'_> {
     }
 
     /// Whether the fault is that of `print "a" ^ b` or of `not a = b`.
-    fn needs_parentheses(self, Mismatch { found, span, reason, .. }: Mismatch) -> bool {
+    fn needs_parentheses(self, &Equation { found, span, reason, .. }: &Equation<'_>) -> bool {
         match reason {
             Reason::Operand(operator) => {
                 let is_call = self.sources.slice(span).split_once(' ').is_some_and(|(name, _)| {
@@ -242,18 +255,14 @@ impl Reporter<'_> {
         })
     }
 
-    /// Where a value that is used on the line of `span` was kept from being polymorphic, and help for that.
-    pub fn restriction_hint(self, span: Span) -> Option<(Span, String)> {
-        let line = self.sources.locate(span.start).line;
-        let is_suspect = |used: &&(Span, ValueId)| {
-            self.tables[used.1].is_restricted && self.sources.locate(used.0.start).line == line
-        };
-        let value = &self.tables[self.notes.uses.iter().find(is_suspect)?.1];
-        let name = self.symbols.text(value.name);
-        let note = format!(
+    pub fn restriction_hint(self, value: ValueId) -> String {
+        let name = self.symbols.text(self.tables[value].name);
+        let is_function = self.part(self.tables[value].ty.body(self.solver), Step::Result).is_some();
+        let remedy = format!("; a function can be made polymorphic with `fun {name} x = ... x`");
+        format!(
             "`{name}` is not defined by a value, so it has just one type, which its first use decides \
-     (the value restriction); a function can be made polymorphic with `fun {name} x = ... x`"
-        );
-        Some((value.span, note))
+             (the value restriction){}",
+            if is_function { &remedy } else { "" }
+        )
     }
 }

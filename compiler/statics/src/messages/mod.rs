@@ -1,16 +1,20 @@
 //! Putting types and the solver's failures into words.
 
 mod abbreviations;
+mod calls;
 mod constraints;
 mod declarations;
 mod difference;
 mod display_type;
+mod equations;
 mod extensions;
 mod failure;
 mod hints;
 mod log;
 mod mismatch;
 mod notes;
+mod origins;
+mod routes;
 mod show;
 
 use mlc_solver::{Con, Scheme, Solver, Trait, Ty};
@@ -22,11 +26,14 @@ pub use self::abbreviations::*;
 pub use self::constraints::*;
 pub use self::declarations::*;
 pub use self::display_type::*;
+pub use self::equations::*;
 pub use self::extensions::*;
 pub use self::failure::*;
 pub use self::hints::*;
 pub use self::log::*;
 pub use self::notes::*;
+pub use self::origins::*;
+pub use self::routes::*;
 pub use self::show::*;
 
 /// Why a phrase must have a type. A span is that of the phrase which makes the demand.

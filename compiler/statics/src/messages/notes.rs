@@ -42,6 +42,10 @@ impl Notes {
     pub fn start_declaration(&mut self, span: Span) {
         self.span = span;
         self.uses.clear();
+        if self.sites.is_empty() {
+            // The solver puts `Site(0)` on the links that no constraint has made.
+            self.sites.push((span, Reason::Free));
+        }
         self.trailing_rules.clear();
     }
 

@@ -1,6 +1,7 @@
 //! One declaration at structure level: its constraints are generated, and then solved.
 
 use mlc_solver::{Class, Site};
+use mlc_syntax::ast::Dec;
 use mlc_syntax::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
@@ -10,9 +11,11 @@ use crate::infer::solve::solve_declaration;
 use crate::messages::{Event, list_constraint, list_solution};
 use crate::store::{Mark, ValueId, ValueType};
 
+/// Messages look into the `tree`, if it is a declaration of the Core.
 pub fn check_declaration<'t>(
     cx: &mut Context<'_, 't>,
     span: Span,
+    tree: Option<&Dec<'_>>,
     generate: impl FnOnce(&mut Context<'_, 't>),
 ) {
     let (mark, errors, first_site) =
@@ -30,7 +33,7 @@ pub fn check_declaration<'t>(
         .trace
         .as_ref()
         .and_then(|trace| list_constraint(cx.reporter(), trace, &cx.group.constraints));
-    let is_solved = solve_declaration(cx);
+    let is_solved = solve_declaration(cx, tree);
     if let Some((constraint, variables)) = listed {
         let solution =
             list_solution(cx.reporter(), is_solved.then_some(variables), cx.scope.values_since(mark));

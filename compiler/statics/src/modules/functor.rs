@@ -197,7 +197,7 @@ fn repeat_inequalities(cx: &mut Context<'_, '_>, functor: FunctorId, realisation
     if cx.tables[functor].inequalities.is_empty() {
         return;
     }
-    check_declaration(cx, span, |cx| {
+    check_declaration(cx, span, None, |cx| {
         for sides in cx.tables[functor].inequalities.clone() {
             let sides = sides.map(|side| {
                 let template = cx.tables.realise(cx.solver, side, realisation);

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use mlc_ir::with_stack;
 use mlc_solver::{Con, Constraint, Scheme, Ty};
-use mlc_syntax::{Diagnostic, Span, Symbol};
+use mlc_syntax::{Definition, Diagnostic, Span, Symbol};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -187,7 +187,7 @@ fn match_value<'t>(
             "`{}` is specified as {what}, but the structure's is not one",
             component_name(cx, name, matching)
         );
-        report_mismatch(cx, message, None, places, matching);
+        cx.report(mismatch(message, places, matching));
         return Some(Adapter::Failed);
     }
     let is_plain = spec.status != Status::Variable || !hooks::may_replace_values(cx);
@@ -213,9 +213,14 @@ fn match_value<'t>(
     };
     // The error about its datatype covers a constructor.
     if spec.status != Status::Constructor || !matching.has_wrong_type {
+        let from = cx.reporter();
+        let clash = from.clash(scheme.body, has.ty.body(from.solver)).filter(|_| is_plain);
         let reason = reason.unwrap_or_else(|| {
-            let sides = cx.reporter().value_sides(scheme, has.ty);
-            format!("`{}`, but it has type `{}`", sides[0], sides[1])
+            let [wanted, own] = from.value_sides(scheme, has.ty);
+            let buried = clash
+                .as_ref()
+                .map(|it| from.buried_clash(&mut from.printer(), scheme.body, it, [&wanted, &own]));
+            format!("`{wanted}`, but it has type `{own}`{}", buried.unwrap_or_default())
         });
         let message =
             format!("the signature gives `{}` the type {reason}", component_name(cx, name, matching));
@@ -223,7 +228,14 @@ fn match_value<'t>(
         let help = help.then_some(
             "its definition is not a value, so the value restriction keeps it from being polymorphic",
         );
-        report_mismatch(cx, message, help, places, matching);
+        let mut error = mismatch(message, places, matching);
+        error.help = help.map(str::to_string);
+        error.details.definitions.extend(clash.map(|it| Definition {
+            name: places[1],
+            route: it.route,
+            keeps_label: true,
+        }));
+        cx.report(error);
     }
     Some(Adapter::Failed)
 }
@@ -276,23 +288,17 @@ fn report_missing(cx: &mut Context<'_, '_>, spec: Component, structure: EnvId, m
     if span != Span::default() {
         diagnostic = diagnostic.label(matching.span, "matched here").label(span, "specified here");
     }
-    diagnostic.help = similar_component(cx, structure, spec.binding.space(), spec.name);
+    diagnostic.help =
+        similar_component(cx, structure, spec.binding.space(), spec.name).map(|advice| advice.help);
     cx.report(diagnostic);
 }
 
 /// `places` are those of the specification and of the definition, where they have one.
-pub fn report_mismatch(
-    cx: &mut Context<'_, '_>,
-    message: String,
-    help: Option<&str>,
-    places: [Span; 2],
-    matching: &Matching,
-) {
+pub fn mismatch(message: String, places: [Span; 2], matching: &Matching) -> Diagnostic {
     let mut diagnostic = Diagnostic::error("module::mismatch", matching.span, message);
     diagnostic.labels.push((matching.span, "matched here".to_string()));
     let labels =
         places.into_iter().zip(["specified here", "defined here"]).filter(|label| label.0 != Span::default());
     diagnostic.labels.extend(labels.map(|(span, text)| (span, text.to_string())));
-    diagnostic.help = help.map(str::to_string);
-    cx.report(diagnostic);
+    diagnostic
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::infer::context::Context;
 use crate::infer::solve::solve_constraints;
 use crate::messages::{Reason, count};
-use crate::modules::matching::{Matching, component_name, report_mismatch};
+use crate::modules::matching::{Matching, component_name, mismatch};
 use crate::store::{
     Binding, EnvId, Rep, SignatureId, TyCon, TypeDef, TypeId, TypeOrigin, ValueId, ValueType, type_name,
 };
@@ -35,8 +35,14 @@ pub fn match_type(
         let arguments = count(wanted.arity as usize, "argument");
         format!("takes {arguments} in the signature, but {} in the structure", has.arity)
     } else if !same_template(cx, wanted.body, has.body, has.arity, matching.span) {
-        let [wanted, has] = cx.reporter().show_pair(wanted.body, has.body);
-        format!("is `{wanted}` in the signature, but `{has}` in the structure")
+        let (from, [specified, own]) = (cx.reporter(), cx.reporter().show_pair(wanted.body, has.body));
+        let clash = from.clash(wanted.body, has.body);
+        let buried =
+            clash.map(|it| from.buried_clash(&mut from.printer(), wanted.body, &it, [&specified, &own]));
+        format!(
+            "is `{specified}` in the signature, but `{own}` in the structure{}",
+            buried.unwrap_or_default()
+        )
     } else if let Some(fault) = constructor_fault(cx, &wanted, &has, matching) {
         fault
     } else {
@@ -46,7 +52,8 @@ pub fn match_type(
     let specified = type_name(cx.solver, cx.tables[written].body, wanted.arity)
         .filter(|&con| cx.tables[con].origin == TypeOrigin::Specified);
     let message = format!("the type `{}` {fault}", component_name(cx, name, matching));
-    report_mismatch(cx, message, None, declarations(cx, specified, has.body, has.arity), matching);
+    let places = declarations(cx, specified, has.body, has.arity);
+    cx.report(mismatch(message, places, matching));
 }
 
 /// Each flexible name that admits equality must stand for a type function that does.
@@ -64,7 +71,8 @@ pub fn require_equality_types(
             let (name, has) = (cx.tables.long_name(cx.symbols, path, name), cx.reporter().show(function));
             let message =
                 format!("the type `{name}` must admit equality, but the structure's `{has}` does not");
-            report_mismatch(cx, message, None, declarations(cx, Some(con), function, arity), matching);
+            let places = declarations(cx, Some(con), function, arity);
+            cx.report(mismatch(message, places, matching));
         }
     }
 }

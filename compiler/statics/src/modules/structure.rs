@@ -44,7 +44,7 @@ pub fn check_top_dec(checker: &mut Checker<'_>, dec: &TopDec<'_>) {
         TopDec::Subtype(dec) => dec.span,
     };
     end_overloading(checker);
-    checker.infer(|cx, out| check_declaration(cx, span, |cx| hooks::top_dec(cx, dec, out)));
+    checker.infer(|cx, out| check_declaration(cx, span, None, |cx| hooks::top_dec(cx, dec, out)));
     end_overloading(checker);
     checker.infer(|cx, _| {
         hooks::after_top_dec(cx);
@@ -58,7 +58,7 @@ fn check_str_dec(checker: &mut Checker<'_>, dec: &StrDec<'_>) {
         _ if checker.log.has_halted => {}
         StrDec::Core(dec) => {
             super::prefetch::around(dec);
-            checker.infer(|cx, out| check_declaration(cx, dec.span, |cx| check_dec(cx, dec, out)));
+            checker.infer(|cx, out| check_declaration(cx, dec.span, Some(dec), |cx| check_dec(cx, dec, out)));
             end_context(checker, ResolveScope::Dec);
         }
         StrDec::Local(hidden, visible) => checker.local(hidden, visible, check_str_decs),

@@ -8,7 +8,9 @@
 mod core;
 mod extensions;
 mod modules;
+mod phrases;
 
 pub use self::core::*;
 pub use self::extensions::*;
 pub use self::modules::*;
+pub use self::phrases::*;

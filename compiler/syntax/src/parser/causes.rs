@@ -6,6 +6,7 @@ use bumpalo::Bump;
 
 use super::Parsed;
 use super::dec::starts_dec;
+use super::definitions::point_into_definitions;
 use super::hints::Headless;
 use super::layout::nesting;
 use super::state::State;
@@ -42,7 +43,9 @@ impl Parsed<'_> {
             super::unsupported::explain_names(&mut found, &review.state);
             review.find_missing_keywords(&mut found);
             review.fold_repeats(&mut found);
+            review.fold_uses(&mut found);
         }
+        point_into_definitions(self.unit.decs, sources, &mut found);
         found.extend_from_slice(&self.errors);
         found.sort_by_key(|message| message.span.start);
         found
@@ -74,6 +77,11 @@ fn outer_declarations(state: &State) -> Vec<usize> {
         }
     }
     starts
+}
+
+/// Whether a replacement is a long name in one of the program's own structures.
+fn is_own_component((_, name): &(Span, String)) -> bool {
+    name.split_once('.').is_some_and(|(structure, _)| mlc_basis::find(structure).is_none())
 }
 
 struct Review<'t, 'a> {
@@ -139,6 +147,38 @@ impl Review<'_, '_> {
             || error.code == "name::unbound_value" && self.position(error.span).is_some_and(is_undeclared)
     }
 
+    /// A definition with the wrong type or a misspelt name fails in the same way at each of its uses, and so does a
+    /// missing `open`. That is one error, with a label at each use.
+    fn fold_uses(&self, diagnostics: &mut Vec<Diagnostic>) {
+        for error in std::mem::take(diagnostics) {
+            let is_same =
+                |first: &&mut Diagnostic| first.message == error.message && first.help == error.help;
+            let shares_label =
+                |first: &&mut Diagnostic| error.labels.iter().any(|it| first.labels.contains(it));
+            // A constant of the wrong type is a mistake of its own.
+            let is_constant =
+                self.position(error.span).is_some_and(|at| self.state.tokens.kind(at).is_literal());
+            let mut same = diagnostics.iter_mut().filter(is_same);
+            let first = match error.code {
+                "type::mismatch" if !is_constant => same.find(shares_label),
+                "name::unbound_value" if error.details.replacements.iter().any(is_own_component) => {
+                    same.next()
+                }
+                "name::unbound_value" => same.find(shares_label),
+                _ => None,
+            };
+            match first {
+                Some(first) => {
+                    let repeats = error.details.replacements.iter().skip(1).map(|replacement| replacement.0);
+                    let places = std::iter::once(error.span).chain(repeats.take(MOST_REPEATS));
+                    first.labels.extend(places.map(|span| (span, "the same error is here".to_owned())));
+                    first.details.replacements.extend(error.details.replacements);
+                }
+                None => diagnostics.push(error),
+            }
+        }
+    }
+
     /// A name that is wrong in one way all through a declaration is one error, with a label at each use.
     fn fold_repeats(&self, diagnostics: &mut Vec<Diagnostic>) {
         for error in std::mem::take(diagnostics) {
@@ -154,12 +194,15 @@ impl Review<'_, '_> {
                     diagnostics.iter_mut().rev().take_while(|it| self.declaration(it.span) == declaration);
                 near.find(|first| first.code == error.code && is_same(first))
             });
-            match first {
-                Some(first) if first.span.start != error.span.start && first.labels.len() < MOST_REPEATS => {
+            let Some(first) = first else {
+                diagnostics.push(error);
+                continue;
+            };
+            if first.span.start != error.span.start {
+                first.details.replacements.extend(error.details.replacements);
+                if first.labels.len() < MOST_REPEATS {
                     first.labels.push((error.span, "and here".to_owned()));
                 }
-                Some(_) => {}
-                None => diagnostics.push(error),
             }
         }
     }

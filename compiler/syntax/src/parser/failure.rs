@@ -2,6 +2,9 @@
 
 use super::hints;
 use super::layout::nesting;
+use super::omissions::{
+    Omission, closer_of, missing_then, show_gap, starts_item, swallowed_clause, unclosed_phrase,
+};
 use super::state::State;
 use crate::Diagnostic;
 use crate::lexer::Kind;
@@ -63,6 +66,9 @@ impl Failure {
                         Expected::Declaration | Expected::Closer(Kind::End | Kind::In, _)
                     )
             }
+            Kind::EndOfFile => {
+                state.lost_count && matches!(self.expected, Expected::Closer(Kind::End | Kind::In, _))
+            }
             _ => false,
         }
     }
@@ -72,39 +78,76 @@ impl Failure {
         {
             return error;
         }
-        let (kind, span) = (state.tokens.kind(self.position), state.tokens.span(self.position));
-        let (expected, found) = (self.expected.describe(), self.found(state));
         let help = hints::help(self, state);
+        if let Some(omission) = self.unclosed(state, help.is_some()) {
+            let Omission { opener, before } = omission;
+            let closer = Expected::Token(closer_of(state.tokens.kind(opener))).describe();
+            return show_gap(state, unmatched(state, opener, closer), before, "the phrase", closer);
+        }
+        let (kind, span) = (state.tokens.kind(self.position), state.tokens.span(self.position));
+        let (expected, found) = (self.expected.describe(), state.describe(self.position));
+        let error =
+            Diagnostic::error("syntax::unexpected", span, format!("expected {expected}, found {found}"));
         let error = match (self.expected, self.opener) {
-            (Expected::Closer(closer, _), Some(opener))
-                if help.is_none() && ends_phrase(kind) && may_be_missing(closer, state) =>
+            (Expected::Closer(closer @ (Kind::In | Kind::With), _), Some(opener))
+                if help.is_none() && ends_phrase(kind) =>
             {
-                let opener = if closer == Kind::End { self.lacks_end(opener, state) } else { opener };
-                let (opening, closer) = (state.tokens.span(opener), Expected::Token(closer).describe());
-                let message = format!("this `{}` has no matching {closer}", state.text(opener));
-                Diagnostic::error("syntax::unclosed", opening, message)
-                    .label(opening, "opened here")
-                    .label(span, format!("expected {closer} before {found}"))
+                let closer = Expected::Token(closer).describe();
+                unmatched(state, opener, closer).label(span, format!("expected {closer} before {found}"))
             }
-            (_, opener) => {
-                let error = Diagnostic::error(
-                    "syntax::unexpected",
-                    span,
-                    format!("expected {expected}, found {found}"),
-                );
-                match opener
-                    .filter(|_| matches!(self.expected, Expected::Closer(..)) || kind == Kind::EndOfFile)
-                {
-                    Some(opener) => error
-                        .label(state.tokens.span(opener), format!("inside this `{}`", state.text(opener))),
-                    None if self.is_cut_short(state) => {
-                        error.label(state.tokens.span(self.position - 1), "something is missing after this")
+            (Expected::Token(Kind::Then), _)
+                if let Some((keyword, branch)) = missing_then(state, self.position) =>
+            {
+                let error = error.label(state.tokens.span(keyword), "this `if` has no `then`");
+                match branch {
+                    Some(branch) => show_gap(state, error, branch, "the condition", "`then`"),
+                    None => {
+                        error.label(state.tokens.span(self.position - 1), "the condition runs on to here")
                     }
-                    None => error,
                 }
             }
+            (expected, Some(opener))
+                if matches!(expected, Expected::Closer(..)) || kind == Kind::EndOfFile =>
+            {
+                error.label(state.tokens.span(opener), format!("inside this `{}`", state.text(opener)))
+            }
+            _ if self.is_cut_short(state) => {
+                error.label(state.tokens.span(self.position - 1), "something is missing after this")
+            }
+            _ => error,
         };
         Diagnostic { help, ..error }
+    }
+
+    /// The phrase that was left open, if that is the likely cause.
+    fn unclosed(self, state: &State, has_other_cause: bool) -> Option<Omission> {
+        use Kind::*;
+        let opener = self.opener.filter(|&opener| opener < self.position)?;
+        let (closer, found) = (closer_of(state.tokens.kind(opener)), state.tokens.kind(self.position));
+        if !is_lacking(closer, state) {
+            return None;
+        }
+        let is_between_phrases = match self.expected {
+            Expected::Closer(expected, _) if expected != closer => return None,
+            Expected::Closer(..) => true,
+            // A `;` that was meant to end the declaration, or `()` without its second half.
+            Expected::Expression => {
+                matches!(state.tokens.kind(self.position - 1), Semicolon | OpenParen | OpenBracket)
+            }
+            _ => false,
+        };
+        let may_follow =
+            matches!(found, And | Bar | Of | Comma | Semicolon | Equals | DoubleArrow) && !has_other_cause;
+        if is_between_phrases && (ends_phrase(found) || may_follow) {
+            return Some(unclosed_phrase(state, opener, self.position));
+        } else if matches!(state.tokens.kind(opener), Struct | Sig | Local) {
+            return None;
+        }
+        // An expression that is left open may take in what follows it, and fail somewhere in that.
+        let clause = swallowed_clause(state, opener, self.position)
+            .filter(|_| self.expected == Expected::Token(DoubleArrow));
+        Some(unclosed_phrase(state, opener, clause.unwrap_or(self.position)))
+            .filter(|it| it.before < self.position)
     }
 
     /// Whether the fault is at the end of the line before, rather than in the token that was found.
@@ -114,56 +157,28 @@ impl Failure {
             && state.indentation(self.position).is_some()
             && ends_phrase(state.tokens.kind(self.position))
     }
-
-    fn found(self, state: &State) -> String {
-        let text = state.text(self.position);
-        match state.tokens.kind(self.position) {
-            Kind::EndOfFile => "the end of the file".to_owned(),
-            Kind::String => "a string".to_owned(),
-            Kind::Char => "a character".to_owned(),
-            _ => match text.char_indices().nth(40) {
-                Some((cut, _)) => format!("`{}...`", &text[..cut]),
-                None => format!("`{text}`"),
-            },
-        }
-    }
-
-    /// A phrase that lacks its `end` takes that of the phrase around it, which then seems to be the open one.
-    /// Indentation tells: the culprit is the first whose `end` is indented less than the line that opened it.
-    fn lacks_end(self, opener: usize, state: &State) -> usize {
-        let (mut open, mut indentation) = (Vec::new(), state.margin(opener));
-        for position in opener + 1..self.position {
-            indentation = state.indentation(position).unwrap_or(indentation);
-            match nesting(state.tokens.kind(position)).0 {
-                1 => open.push((position, indentation)),
-                -1 => {
-                    if let Some((inner, _)) = open.pop().filter(|&(_, opened_at)| indentation < opened_at) {
-                        return inner;
-                    }
-                }
-                _ => {}
-            }
-        }
-        opener
-    }
 }
 
-fn may_be_missing(closer: Kind, state: &State) -> bool {
-    match nesting(closer) {
-        (0, 0) => true,
-        (0, _) => !state.balance().brackets && !state.balance().spare_brackets,
-        _ => !state.balance().ends && !state.balance().spare_ends,
+fn unmatched(state: &State, opener: usize, closer: &str) -> Diagnostic {
+    let (span, message) =
+        (state.tokens.span(opener), format!("this `{}` has no matching {closer}", state.text(opener)));
+    Diagnostic::error("syntax::unclosed", span, message).label(span, "opened here")
+}
+
+/// Whether the file has too few closers of this kind.
+fn is_lacking(closer: Kind, state: &State) -> bool {
+    let balance = state.balance();
+    if closer == Kind::End {
+        !balance.ends && !balance.spare_ends
+    } else {
+        !balance.brackets && !balance.spare_brackets
     }
 }
 
 /// Whether the token belongs to what follows a phrase, so that the phrase was more likely left open than
 /// miswritten.
 fn ends_phrase(kind: Kind) -> bool {
-    use Kind::*;
-    super::dec::starts_dec(kind)
-        || matches!(kind, EndOfFile | End | In | CloseParen | CloseBracket | CloseBrace | Then | Else)
-        || matches!(
-            kind,
-            Structure | Signature | Functor | Infix | Infixr | Nonfix | Class | Instance | Subtype
-        )
+    starts_item(kind)
+        || nesting(kind) < (0, 0)
+        || matches!(kind, Kind::EndOfFile | Kind::In | Kind::Then | Kind::Else)
 }

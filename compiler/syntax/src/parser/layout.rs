@@ -49,8 +49,13 @@ impl Balance {
     }
 }
 
-fn width(text: &str) -> usize {
-    text.chars().fold(0, |column, character| if character == '\t' { (column | 7) + 1 } else { column + 1 })
+/// The column after `text`, if that starts in `column`.
+pub(super) fn advance(column: usize, text: &str) -> usize {
+    text.chars().fold(column, |column, character| match character {
+        '\n' => 0,
+        '\t' => (column | 7) + 1,
+        _ => column + 1,
+    })
 }
 
 impl State<'_, '_> {
@@ -58,7 +63,7 @@ impl State<'_, '_> {
     pub fn indentation(&self, position: usize) -> Option<usize> {
         let Some(previous) = position.checked_sub(1) else { return Some(self.column(0)) };
         let gap = self.source(self.tokens.span(previous).end, self.tokens.span(position).start);
-        gap.rsplit_once('\n').map(|(_, margin)| width(margin))
+        gap.rsplit_once('\n').map(|(_, margin)| advance(0, margin))
     }
 
     /// The indentation of the line that a token is on.
@@ -68,7 +73,7 @@ impl State<'_, '_> {
 
     pub fn column(&self, position: usize) -> usize {
         let before = self.source(self.base, self.tokens.span(position).start);
-        width(before.rsplit('\n').next().unwrap_or_default())
+        advance(0, before.rsplit('\n').next().unwrap_or_default())
     }
 
     /// A token's position, then those of the nearest tokens before it on its line.

@@ -77,8 +77,8 @@ impl Block {
     /// that, this is the first item that was meant to be outside.
     fn overrun(self, state: &State) -> Option<usize> {
         let balance = state.balance();
-        let opener =
-            self.opener.filter(|_| state.failure.is_some() && !balance.ends && !balance.spare_ends)?;
+        let is_own = state.failure?.opener.is_none_or(|inner| Some(inner) == self.opener);
+        let opener = self.opener.filter(|_| is_own && !balance.ends && !balance.spare_ends)?;
         let margin = state.margin(opener);
         let is_outside = |&position: &usize| {
             (self.starts_item)(state.tokens.kind(position))

@@ -117,10 +117,28 @@ impl<'t, 'a> State<'t, 'a> {
         &self.source[(start - self.base) as usize..(end - self.base) as usize]
     }
 
+    pub fn source_from(&self, start: u32) -> &'t str {
+        &self.source[(start - self.base) as usize..]
+    }
+
     /// The token's spelling; empty past the last.
     pub fn text(&self, position: usize) -> &'t str {
         let span = self.tokens.span(position.min(self.tokens.kinds.len() - 1));
         self.source(span.start, span.end)
+    }
+
+    /// The token as a message names it.
+    pub fn describe(&self, position: usize) -> String {
+        let text = self.text(position);
+        match self.tokens.kind(position) {
+            Kind::EndOfFile => "the end of the file".to_owned(),
+            Kind::String => "a string".to_owned(),
+            Kind::Char => "a character".to_owned(),
+            _ => match text.char_indices().nth(40) {
+                Some((cut, _)) => format!("`{}...`", &text[..cut]),
+                None => format!("`{text}`"),
+            },
+        }
     }
 
     pub fn spelling(&self, name: Name) -> &str {
@@ -241,7 +259,13 @@ impl<'t, 'a> State<'t, 'a> {
             self.report(error);
             self.distrust_from(self.tokens.span(failure.position).start);
         } else if !failure.follows_on(self) {
-            self.report(failure.explain(self));
+            let error = failure.explain(self);
+            // What follows a `sig` that is left open would be taken for specifications.
+            let is_in_signature = failure.opener.is_some_and(|at| self.tokens.kind(at) == Kind::Sig);
+            self.gives_up |= error.code == "syntax::unclosed"
+                && is_in_signature
+                && self.tokens.kind(failure.position) == Kind::Equals;
+            self.report(error);
         }
     }
 

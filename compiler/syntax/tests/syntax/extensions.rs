@@ -129,7 +129,7 @@ fn only_subtyping_excludes_others() {
 
 #[test]
 fn a_word_that_parses_as_a_name_still_has_advice() {
-    assert_eq!(mistaken_word("&&").as_deref(), Some("write `andalso`"));
+    assert_eq!(mistaken_word("==").as_deref(), Some("equality is written `=`"));
     assert!(mistaken_word("`").unwrap().contains("--ext=variants"));
     assert_eq!(mistaken_word("length"), None);
 }

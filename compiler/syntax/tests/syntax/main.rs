@@ -38,7 +38,7 @@ fn messages(diagnostics: &[Diagnostic], sources: &Sources) -> Vec<String> {
         format!("{path}:{}:{}", location.line, location.column)
     };
     let mut lines = Vec::new();
-    for Diagnostic { severity, code, message, span, labels, help } in diagnostics {
+    for Diagnostic { severity, code, message, span, labels, help, .. } in diagnostics {
         lines.push(format!("{}: {severity:?}[{code}]: {message}", place(*span)));
         lines.extend(labels.iter().map(|(span, text)| format!("  {}: {text}", place(*span))));
         lines.extend(help.iter().map(|help| format!("  help: {help}")));

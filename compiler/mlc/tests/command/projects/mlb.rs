@@ -235,3 +235,18 @@ fn only_a_lexer_from_ml_lex_sees_unsafe_unasked() {
     ]);
     folder.mlc("--message-format=short p.mlb").fails_once("b.sml:1:24: error[name::unbound_module]");
 }
+
+#[test]
+fn a_name_of_the_basis_says_that_the_project_lacks_the_library() {
+    let says_so = |source| {
+        let ran = Folder::with(&[("p.mlb", "a.sml"), ("a.sml", source)]).mlc("--message-format=json p.mlb");
+        assert_eq!(ran.status, 1, "{source}");
+        ran.err.contains("is in the Basis Library")
+    };
+    for source in
+        ["val f = print", "val f = op ^", "val f = op @", "val e = Fail", "val x = NONE", "type t = int"]
+    {
+        assert!(says_so(source), "{source}");
+    }
+    assert!(!says_so("val f = prnit") && !says_so("type t = print") && !says_so("val f = x"));
+}

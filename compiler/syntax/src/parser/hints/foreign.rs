@@ -16,8 +16,6 @@ pub fn mistaken_word(word: &str) -> Option<String> {
     let advice = match word {
         "`" => return needs("a tag", Extension::Variants),
         "subtype" => return needs("a subtype", Extension::Coercions),
-        "&&" => "write `andalso`",
-        "||" => "write `orelse`",
         "==" => "equality is written `=`",
         "!=" | "/=" => "inequality is written `<>`",
         "--" | "//" | "/*" => "a comment is written `(* like this *)`",

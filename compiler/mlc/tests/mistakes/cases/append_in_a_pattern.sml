@@ -1,0 +1,2 @@
+fun sum [] = 0
+  | sum (x @ rest) = x + sum rest

@@ -1,0 +1,2 @@
+datatype item = Number of int
+fun push (stack : item list) = Number :: stack

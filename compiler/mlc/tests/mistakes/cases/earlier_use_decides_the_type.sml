@@ -1,0 +1,4 @@
+fun report (out, line) =
+  (TextIO.output out;
+   print line;
+   TextIO.flushOut out)

@@ -1,0 +1,2 @@
+datatype shape = Dot | Circle of int * real
+fun isDot shape = shape = Dot

@@ -1,0 +1,2 @@
+fun fold f [] = (fn b => b
+  | fold f (a :: rest) = (fn b => fold f rest (f (a, b)))

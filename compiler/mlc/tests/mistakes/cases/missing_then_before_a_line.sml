@@ -1,0 +1,4 @@
+fun check n =
+  if n < 0
+    print "negative"
+  else ()

@@ -1,0 +1,3 @@
+fun area {width = widht,
+          height} =
+  width * height

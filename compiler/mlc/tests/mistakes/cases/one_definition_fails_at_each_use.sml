@@ -1,0 +1,4 @@
+fun push (item, stack) =
+  item @ stack;
+fun one (x : int) = push (x, [])
+fun two (y : int) = push (y, [2])

@@ -1,0 +1,2 @@
+val cache = ref []
+val n = length (!cache) + "1"

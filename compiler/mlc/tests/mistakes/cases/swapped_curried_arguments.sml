@@ -1,0 +1,1 @@
+val sizes = List.map ["a", "bc"] size

@@ -1,0 +1,1 @@
+fun each (l, f) = List.map (f, l)
