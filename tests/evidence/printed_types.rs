@@ -51,6 +51,7 @@ fn write_back(dialect: Dialect, (own, prelude): (&str, &str), later: &[&str]) {
     let mut count = 0;
     for seed in seeds(2) {
         let source = under(own, &(prelude.to_owned() + &under("", &program(seed, dialect))));
+        let source = source + if dialect.classes { CONSTRAINED } else { "" };
         let signature = accepted(seed, &[&source]);
         count += values(&signature).count();
         if !own.is_empty() {
@@ -75,6 +76,11 @@ fn accepted(seed: u64, files: &[&str]) -> String {
     let _case = Case(seed, files.join("\n(* The next file. *)\n"));
     signature_of(files).unwrap_or_else(|error| panic!("rejected: {error}"))
 }
+
+/// The generator declares its classes at top level, but not the functions that have their constraints.
+const CONSTRAINED: &str = "fun fill (bag, x) = (put (bag, x), show x)
+    fun describe shelf = title shelf ^ show (items shelf)
+    fun nested bag = weight (items (Boxed bag))";
 
 const ROWS: Dialect = Dialect { rows: true, variants: true, ..Dialect::PLAIN };
 
