@@ -141,10 +141,10 @@ fn several_files_and_projects() {
     assert_eq!(agreed_codes(&[first.clone(), second("val n = op ++ (1.0, 2)")]), ["type::mismatch"]);
     assert_eq!(agreed_codes(&[project.clone(), first.clone(), second("val n = 1 ++ 2")]), [""; 0]);
     let broken = second("val n = op ++ (1.0, 2) val m = (");
-    assert_eq!(agreed_codes(&[first.clone(), broken.clone()]), ["type::mismatch", "syntax::unexpected"]);
+    assert_eq!(agreed_codes(&[first.clone(), broken.clone()]), ["type::mismatch", "syntax::unclosed"]);
     assert_eq!(
         agreed_codes(&[project.clone(), first.clone(), broken]),
-        ["type::mismatch", "syntax::unexpected"]
+        ["type::mismatch", "syntax::unclosed"]
     );
     let with_rows = second("(* mlc: rows *) fun get r = #a r");
     assert_eq!(agreed_codes(&[first.clone(), with_rows.clone()]), [""; 0]);
