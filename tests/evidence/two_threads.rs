@@ -34,8 +34,15 @@ fn agreed_codes(files: &[(&str, String)]) -> Vec<&'static str> {
         let compiled = compiler.compile_files(&arena, &paths, read);
         assert!(threads == Threads::Always || !was_helped(&compiled));
         let codes: Vec<_> = compiled.diagnostics.iter().map(|found| found.code).collect();
-        let messages: Vec<_> =
-            compiled.diagnostics.iter().map(|found| format!("{found} {:?}", found.help)).collect();
+        let messages: Vec<_> = compiled
+            .diagnostics
+            .iter()
+            .map(|found| {
+                let labels: Vec<_> =
+                    found.labels.iter().map(|label| format!("{} {}", label.0, label.1)).collect();
+                format!("{found} {:?} {labels:?}", found.help)
+            })
+            .collect();
         let printed = compiled.program.map(|mut program| {
             mlc_check::check(&mut program).expect("it verifies again");
             let mut text = Vec::new();
@@ -124,6 +131,15 @@ fn errors_that_come_late() {
         ["type::mismatch", "syntax::unexpected"]
     );
     assert_eq!(codes_around("val x = \"a"), ["syntax::unclosed_string"]);
+}
+
+#[test]
+fn errors_about_definitions_near_and_far() {
+    let gap = format!("{0} (*{1}*)\n{0}", many(FILLER), " ".repeat(300_000));
+    let source = format!(
+        "fun far x = [x + 1]\n{gap} fun near x = [x + 1]\n{gap} val a : int = far 1 val b : string = near 1\n{gap}{gap}"
+    );
+    assert_eq!(agreed_codes(&[("a.sml", source)]), ["type::mismatch"; 2]);
 }
 
 #[test]

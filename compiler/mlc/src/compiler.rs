@@ -200,8 +200,8 @@ impl Compiler {
         self
     }
 
-    /// For a caller that will not read the IR. From this many bytes of source on, trees and terms may be dropped once
-    /// they are checked. The program then has no declarations, and messages do not point into earlier definitions.
+    /// For a caller that will not read the IR. From this many bytes of source on, terms may be dropped once they are
+    /// verified, and the program then has no declarations.
     #[doc(hidden)]
     #[must_use]
     pub fn save_memory_from(mut self, bytes: usize) -> Self {

@@ -203,7 +203,7 @@ impl SourceChecker<'_, '_> {
                 (check_whole(checker, &parsed), parsed, syntax)
             }
             Trees::Arriving(arrivals) if tokens.must_be_parsed_whole() => {
-                let parsed = arrivals.next_file(&mut |_| {});
+                let parsed = arrivals.next_file(&mut |_| false);
                 (check_whole(checker, &parsed), parsed, Syntax::default())
             }
             Trees::Arriving(arrivals) => {

@@ -104,7 +104,7 @@ pub(super) fn run<'a>(
         // Without the trees, parts of the Basis Library are loaded that may not be needed. Their code must not show.
         let may_overlap = !options.whole_program && !request.is_kept && source_size >= LEAST_FOR_HELPER;
         let threads = if may_overlap { options.threads } else { Threads::Never };
-        let (helper, (departures, arrivals)) = (Helper::start(scope, threads), trees::line(saves_memory));
+        let (helper, (departures, arrivals)) = (Helper::start(scope, threads), trees::line());
         let (parsed, mut basis_errors) = match helper {
             Some(_) => (Trees::Arriving(arrivals), Vec::new()),
             None => parser.parse_all(&trees, (sources, symbols), &mut kept, request.is_kept),

@@ -1,5 +1,6 @@
 //! The syntax trees of a run: all made in advance, or made on another thread a little ahead of the checker.
 
+use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use mlc_ir::Arena;
@@ -10,7 +11,7 @@ use mlc_syntax::{Batch, Declared, Diagnostic, File, Parsed, Snapshot, Sources, S
 use super::files::{KeptFile, Syntax};
 use crate::threads::{pass_on_panic, receive};
 
-/// How many batches there are at most, when memory is to be saved.
+/// How many batches the parser may be ahead. It gets an arena back for each one that is checked.
 const MOST_AHEAD: usize = 24;
 /// Arenas go back this many at a time, since waking the parser costs more than checking a declaration.
 const RETURNED_TOGETHER: usize = 8;
@@ -37,9 +38,11 @@ enum Delivery<'t> {
 pub(super) struct Arrivals<'t> {
     deliveries: Receiver<Delivery<'t>>,
     returns: Sender<Vec<Arena>>,
-    /// Those of the present file. Its messages may point into any of them, so they are kept unless memory is to be saved.
-    checked: Vec<Batch<'t>>,
-    saves_memory: bool,
+    /// The batches of the present file that a message may still point into.
+    checked: VecDeque<Batch<'t>>,
+    /// The arenas of the others, and how many the parser is owed.
+    spare: Vec<Arena>,
+    owed: usize,
 }
 
 /// The parser's end.
@@ -47,52 +50,45 @@ pub(super) struct Departures<'t> {
     deliveries: Sender<Delivery<'t>>,
     returns: Receiver<Vec<Arena>>,
     spare: Vec<Arena>,
-    /// How many more arenas it may make.
-    arenas_left: usize,
 }
 
-pub(super) fn line<'t>(saves_memory: bool) -> (Departures<'t>, Arrivals<'t>) {
+pub(super) fn line<'t>() -> (Departures<'t>, Arrivals<'t>) {
     let ((deliver, deliveries), (give_back, returns)) = (mpsc::channel(), mpsc::channel());
+    let spare = std::iter::repeat_with(Arena::new).take(MOST_AHEAD).collect();
     (
-        Departures {
-            deliveries: deliver,
-            returns,
-            spare: Vec::new(),
-            arenas_left: if saves_memory { MOST_AHEAD } else { usize::MAX },
-        },
-        Arrivals { deliveries, returns: give_back, checked: Vec::new(), saves_memory },
+        Departures { deliveries: deliver, returns, spare },
+        Arrivals { deliveries, returns: give_back, checked: VecDeque::new(), spare: Vec::new(), owed: 0 },
     )
 }
 
 impl<'t> Arrivals<'t> {
-    /// Hands the batches of the next file to `check`, and gives what else there is of it.
-    pub fn next_file(&mut self, check: &mut dyn FnMut(&[TopDec<'_>])) -> Parsed<'t> {
-        self.give_back();
+    /// Hands the batches of the next file to `check`, which says whether the file has an error so far. Gives what else
+    /// there is of the file.
+    pub fn next_file(&mut self, check: &mut dyn FnMut(&[TopDec<'_>]) -> bool) -> Parsed<'t> {
+        self.spare.extend(self.checked.drain(..).map(Batch::into_arena));
         loop {
-            match receive(&self.deliveries).unwrap_or_else(|| pass_on_panic()) {
+            let batch = match receive(&self.deliveries).unwrap_or_else(|| pass_on_panic()) {
                 Delivery::EndOfFile(parsed) => return parsed,
-                Delivery::Declarations(batch) => {
-                    check(batch.declarations());
-                    self.checked.push(batch);
-                }
+                Delivery::Declarations(batch) => batch,
+            };
+            let has_error = check(batch.declarations());
+            while let Some(old) = self.checked.pop_front_if(|old| !has_error && old.is_out_of_reach(&batch)) {
+                self.spare.push(old.into_arena());
             }
-            if self.saves_memory && self.checked.len() == RETURNED_TOGETHER {
-                self.give_back();
+            self.checked.push_back(batch);
+            self.owed += 1;
+            if self.owed == RETURNED_TOGETHER {
+                let arenas =
+                    (0..std::mem::take(&mut self.owed)).map(|_| self.spare.pop().unwrap_or_default());
+                // The parser may have finished.
+                let _ = self.returns.send(arenas.collect());
             }
         }
     }
 
-    /// The declarations of the file that has just been checked, if they are kept.
+    /// The declarations that the messages of the file that has just been checked may point into.
     pub fn declarations(&self) -> Vec<TopDec<'_>> {
-        let kept = self.checked.iter().filter(|_| !self.saves_memory);
-        kept.flat_map(|batch| batch.declarations()).copied().collect()
-    }
-
-    fn give_back(&mut self) {
-        if !self.checked.is_empty() {
-            // The parser may have finished.
-            let _ = self.returns.send(self.checked.drain(..).map(Batch::into_arena).collect());
-        }
+        self.checked.iter().flat_map(|batch| batch.declarations()).copied().collect()
     }
 }
 
@@ -103,14 +99,11 @@ impl<'t> Departures<'t> {
     }
 
     fn empty_arena(&mut self) -> Arena {
-        self.spare.extend(self.returns.try_iter().flatten());
-        if self.spare.is_empty() && self.arenas_left == 0 {
+        if self.spare.is_empty() {
             self.spare = self.returns.recv().unwrap_or_default();
         }
-        self.spare.pop().unwrap_or_else(|| {
-            self.arenas_left = self.arenas_left.saturating_sub(1);
-            Arena::with_capacity(60 << 10)
-        })
+        let used = self.spare.pop().filter(|arena| arena.allocated_bytes() > 0);
+        used.unwrap_or_else(|| Arena::with_capacity(60 << 10))
     }
 }
 

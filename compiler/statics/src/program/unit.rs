@@ -21,7 +21,8 @@ use crate::modules::weak_types::warn_of_open_types;
 use crate::store::{Component, EnvId, Features, Imports, Path, Scope, Store, Visible};
 use crate::typed::Group;
 
-type Batches<'b> = &'b mut dyn FnMut(&mut dyn FnMut(&[TopDec<'_>]));
+/// It is told after each batch whether the file has an error so far.
+type Batches<'b> = &'b mut dyn FnMut(&mut dyn FnMut(&[TopDec<'_>]) -> bool);
 
 /// What is wanted of a file, besides its messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,7 +101,7 @@ impl<'c> Checker<'c> {
 
     /// Checks a file, and brings what it exports into scope.
     pub fn check(&mut self, file: &ast::Unit<'_>, request: Request) -> Unit {
-        self.check_in_batches(file, request, &mut |check| check(file.decs))
+        self.check_in_batches(file, request, &mut |check| _ = check(file.decs))
     }
 
     /// The same for declarations that `batches` hands over as they are parsed, in place of those of `file`.
@@ -116,7 +117,10 @@ impl<'c> Checker<'c> {
             self.give_up_open_types();
             self.store.take_open_types().into_iter().for_each(|weak| self.store.solver.default_weak(weak));
         }
-        batches(&mut |decs| decs.iter().for_each(|dec| check_top_dec(self, dec)));
+        batches(&mut |decs| {
+            decs.iter().for_each(|dec| check_top_dec(self, dec));
+            self.log.errors > 0
+        });
         end_phrase(self);
         finish_if_possible(self);
 

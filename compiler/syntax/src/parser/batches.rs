@@ -5,11 +5,13 @@ use std::marker::PhantomData;
 use bumpalo::Bump;
 use self_cell::self_cell;
 
+use super::definitions::REACH;
 use super::{File, Parsed, finish, next_batch, start};
-use crate::Fixities;
 use crate::ast::TopDec;
+use crate::{Fixities, Span};
 
-type Declarations<'a> = &'a [TopDec<'a>];
+/// They have the offsets from that of their first token to that of the next batch's.
+type Declarations<'a> = (&'a [TopDec<'a>], Span);
 
 /// The trees point at the literals of tokens that live for `'t`.
 struct Memory<'t>(Bump, PhantomData<&'t ()>);
@@ -25,7 +27,12 @@ self_cell!(
 
 impl Batch<'_> {
     pub fn declarations(&self) -> &[TopDec<'_>] {
-        self.borrow_dependent()
+        self.borrow_dependent().0
+    }
+
+    /// Whether no message about `later`, or about what follows it, points into this batch.
+    pub fn is_out_of_reach(&self, later: &Batch<'_>) -> bool {
+        later.borrow_dependent().1.start.saturating_sub(self.borrow_dependent().1.end) > REACH
     }
 
     /// Its arena, emptied.
@@ -51,7 +58,9 @@ pub fn parse_in_batches<'t>(
         let mut after = None;
         let batch = Batch::new(Memory(std::mem::take(spare), PhantomData), |memory| {
             let mut state = state.moved_to(&memory.0, &file);
-            let decs = next_batch(&mut state, &mut position);
+            let offset = |position: Option<usize>| position.map_or(u32::MAX, |at| file.tokens.span(at).start);
+            let start = offset(position);
+            let decs = (next_batch(&mut state, &mut position), Span { start, end: offset(position) });
             after = Some(state.moved_to(arena, &file));
             decs
         });

@@ -10,6 +10,8 @@ use crate::{Definition, Diagnostic, Sources, Span, Symbol, with_stack};
 
 /// The most uses of a parameter that get a label.
 const MOST_USES: usize = 2;
+/// A definition more than this many bytes before an error is not looked into, so that its tree need not be kept.
+pub(super) const REACH: u32 = 512 << 10;
 
 /// Moves the label of each definition in `decs` from its name to the phrases that decide the part in question.
 pub(super) fn point_into_definitions(decs: &[TopDec<'_>], sources: &Sources, diagnostics: &mut [Diagnostic]) {
@@ -20,6 +22,9 @@ pub(super) fn point_into_definitions(decs: &[TopDec<'_>], sources: &Sources, dia
     decs.iter().for_each(|dec| collect_top(dec, &mut all));
     for diagnostic in diagnostics {
         for Definition { name, route, keeps_label } in &diagnostic.details.definitions {
+            if diagnostic.span.start.saturating_sub(name.start) > REACH {
+                continue;
+            }
             let Some(dec) = all.get(all.partition_point(|dec| dec.span.end < name.end)) else { continue };
             let search = Search { sources, name: sources.slice(*name) };
             let mut labels = search.in_declaration(dec, *name, route);
