@@ -136,14 +136,7 @@ pub(super) fn run<'a>(
         }
         let (sources, symbols, helper_trees) = (&*sources, &*symbols, &mut helper_trees);
         let parsing = helper.as_ref().map(|helper| {
-            helper.run(move || {
-                let (trees, started) = (&*helper_trees, Instant::now());
-                (
-                    parser.deliver_all(trees, (sources, symbols), departures),
-                    started.elapsed(),
-                    trees.allocated_bytes(),
-                )
-            })
+            helper.run(move || parser.deliver_all(helper_trees, (sources, symbols), departures))
         });
         let is_plain = tokens.iter().all(|tokens| tokens.extensions().is_plain());
         let (mut outlet, mut verifier) =
@@ -199,9 +192,11 @@ pub(super) fn run<'a>(
             usage.add(&ending.facts, false);
             results.report(usage.warnings((&store.tables, symbols, sources), &results.diagnostics));
         }
-        if let Some((errors, time, size)) = parsing.map(Pending::wait) {
-            (basis_errors, phases[parse_phase].time, phases[parse_phase].size) =
-                (errors, phases[parse_phase].time + time, size);
+        if let Some((errors, time)) = parsing.map(Pending::wait) {
+            let (time, size) =
+                (phases[parse_phase].time + time, tokens.iter().map(|tokens| tokens.count()).sum());
+            (basis_errors, phases[parse_phase]) =
+                (errors, Phase { name: "parse", time, size, unit: "tokens" });
         }
         results.report(basis_errors);
         (*current, *around) = (Some(results.files.len()), results.around);

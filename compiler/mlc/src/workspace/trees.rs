@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
 
 use mlc_ir::Arena;
 use mlc_syntax::ast::TopDec;
@@ -50,13 +51,15 @@ pub(super) struct Departures<'t> {
     deliveries: Sender<Delivery<'t>>,
     returns: Receiver<Vec<Arena>>,
     spare: Vec<Arena>,
+    /// How long it has waited for the checker.
+    idle: Duration,
 }
 
 pub(super) fn line<'t>() -> (Departures<'t>, Arrivals<'t>) {
     let ((deliver, deliveries), (give_back, returns)) = (mpsc::channel(), mpsc::channel());
     let spare = std::iter::repeat_with(Arena::new).take(MOST_AHEAD).collect();
     (
-        Departures { deliveries: deliver, returns, spare },
+        Departures { deliveries: deliver, returns, spare, idle: Duration::ZERO },
         Arrivals { deliveries, returns: give_back, checked: VecDeque::new(), spare: Vec::new(), owed: 0 },
     )
 }
@@ -100,7 +103,9 @@ impl<'t> Departures<'t> {
 
     fn empty_arena(&mut self) -> Arena {
         if self.spare.is_empty() {
+            let since = Instant::now();
             self.spare = self.returns.recv().unwrap_or_default();
+            self.idle += since.elapsed();
         }
         let used = self.spare.pop().filter(|arena| arena.allocated_bytes() > 0);
         used.unwrap_or_else(|| Arena::with_capacity(60 << 10))
@@ -133,15 +138,15 @@ impl<'t> Parser<'t> {
         (Trees::Ready(trees), errors)
     }
 
-    /// Parses every file, and sends its declarations on as they come.
+    /// Parses every file, and sends its declarations on as they come. Gives the time that it took when not waiting too.
     pub fn deliver_all(
         self,
         arena: &'t Arena,
         (sources, symbols): (&'t Sources, &'t Symbols),
         mut line: Departures<'t>,
-    ) -> Vec<Diagnostic> {
-        let mut spare = line.empty_arena();
-        project::with_fixities(self.plan, symbols, &mut |index, fixities| {
+    ) -> (Vec<Diagnostic>, Duration) {
+        let (started, mut spare) = (Instant::now(), line.empty_arena());
+        let errors = project::with_fixities(self.plan, symbols, &mut |index, fixities| {
             let tokens = self.tokens[index];
             let parsed = if tokens.must_be_parsed_whole() {
                 mlc_syntax::parse_tokens(arena, sources, tokens, symbols, fixities)
@@ -153,7 +158,8 @@ impl<'t> Parser<'t> {
                 })
             };
             line.send(Delivery::EndOfFile(parsed));
-        })
+        });
+        (errors, started.elapsed().saturating_sub(line.idle))
     }
 }
 

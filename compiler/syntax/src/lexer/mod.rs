@@ -57,6 +57,10 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    pub fn count(&self) -> usize {
+        self.kinds.len()
+    }
+
     pub fn file(&self) -> FileId {
         self.file
     }
